@@ -1,0 +1,36 @@
+# Each part adds its sources, its libraries, and the names of the elements that it defines with
+# GST_ELEMENT_REGISTER_DEFINE.
+plugin_table = {
+  'measure': ['P.1140 meters, test signals and reports',
+              ['measure/meters', 'measure/report', 'measure/source']],
+  'modem': ['The eCall in-band modem', ['modem']],
+  'sim': ['A simulated car and a simulated mobile network',
+          ['sim/codec', 'sim/channel', 'sim/ivs']],
+}
+
+plugins = []
+foreach plugin_name, entry : plugin_table
+  plugin_sources = files('plugin.c')
+  plugin_deps = [ecall_private_dep]
+  plugin_elements = []
+  plugin_licence = 'LGPL'
+  foreach part : entry[1]
+    if fs.exists(part / 'meson.build')
+      subdir(part)
+    endif
+  endforeach
+
+  element_list = ''
+  foreach element : plugin_elements
+    element_list += 'ELEMENT(@0@)'.format(element)
+  endforeach
+  plugins += shared_module('gstecall' + plugin_name, plugin_sources,
+    c_args: ['-DPLUGIN_NAME=ecall' + plugin_name, '-DPLUGIN_ELEMENTS=' + element_list,
+             '-DPLUGIN_DESCRIPTION="@0@"'.format(entry[0]),
+             '-DPLUGIN_LICENCE="@0@"'.format(plugin_licence)],
+    link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+    dependencies: plugin_deps,
+    install: true, install_dir: plugins_install_dir, install_rpath: '$ORIGIN/..')
+endforeach
+
+meson.add_devenv({'GST_PLUGIN_PATH': meson.current_build_dir()})

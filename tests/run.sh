@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the tests.
+# Usage: tests/run.sh [--sanitize] [PYTEST_ARGUMENT...]
+# --sanitize runs them under ASan and UBSan. With pytest arguments, the C unit tests are left out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+build=build options=() selection=()
+if [[ ${1:-} == --sanitize ]]; then
+  shift
+  build=build-sanitize
+  options=("-Db_sanitize=address,undefined" -Db_lundef=false)
+  selection=(-m "not unsanitized")
+  export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:exitcode=99
+  export LSAN_OPTIONS=suppressions=$PWD/tests/leaks.supp:print_suppressions=0
+  export G_SLICE=always-malloc
+fi
+.ci/setup tests "$build" "${options[@]}"
+
+results=$build/test-results
+rm -rf "$results"
+mkdir -p "$results"
+status=0
+if (($# == 0)); then
+  meson test -C "$build" --no-rebuild --print-errorlogs --quiet || status=1
+  cp "$build/meson-logs/testlog.junit.xml" "$results/unit.xml"
+  set -- -n auto
+fi
+
+python=(/usr/bin/python3)
+if [[ $build == build-sanitize ]]; then
+  # gst-launch and Python are not built with ASan, so its runtime must be loaded first.
+  python=(env "LD_PRELOAD=$(cc -print-file-name=libasan.so)"
+    ASAN_OPTIONS=detect_leaks=0:exitcode=99 "${python[@]}")
+fi
+ECALL_BUILD=$PWD/$build "${python[@]}" -m pytest -c tests/pytest.ini --rootdir . \
+  --junitxml="$results/pytest.xml" "${selection[@]}" "$@" || status=1
+/usr/bin/python3 tests/count.py "$results"/*.xml || status=1
+exit "$status"
