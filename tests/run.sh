@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 build=build options=() selection=()
 if [[ ${1:-} == --sanitize ]]; then
   shift
-  build=build-sanitize
+  build="build-sanitize"
   options=("-Db_sanitize=address,undefined" -Db_lundef=false)
   selection=(-m "not unsanitized")
   export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:exitcode=99
@@ -33,7 +33,7 @@ if [[ $build == build-sanitize ]]; then
   python=(env "LD_PRELOAD=$(cc -print-file-name=libasan.so)"
     ASAN_OPTIONS=detect_leaks=0:exitcode=99 "${python[@]}")
 fi
-ECALL_BUILD=$PWD/$build "${python[@]}" -m pytest -c tests/pytest.ini --rootdir . \
+ECALL_BUILD=$PWD/$build "${python[@]}" -m pytest \
   --junitxml="$results/pytest.xml" "${selection[@]}" "$@" || status=1
 /usr/bin/python3 tests/count.py "$results"/*.xml || status=1
 exit "$status"
