@@ -1,0 +1,1 @@
+ecall_private_sources += files('file.c', 'jsonfile.c', 'number.c', 'text.c')
