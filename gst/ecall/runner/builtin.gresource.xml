@@ -1,0 +1,6 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<gresources>
+  <gresource prefix="/org/freedesktop/gstreamer/ecall">
+    <file>rigs/sim.rig</file>
+  </gresource>
+</gresources>

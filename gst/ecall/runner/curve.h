@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A transducer's frequency response in dB, from a curve file. Equalising subtracts it. */
+#pragma once
+
+#include <glib.h>
+
+#define ECALL_CURVE_MAX_BYTES (1024 * 1024)
+#define ECALL_CURVE_MAX_POINTS 20000
+
+typedef struct {
+  double *hz; /* rising */
+  double *db;
+  gsize n_points; /* at least two */
+} EcallCurve;
+
+EcallCurve *ecall_curve_load (const char *path, GError **error);
+
+/* @text is decoded already; @name stands for it in messages. */
+EcallCurve *ecall_curve_parse (const char *text, const char *name, GError **error);
+void ecall_curve_free (EcallCurve *curve);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallCurve, ecall_curve_free)
+
+/* Straight lines on a logarithmic frequency axis; level beyond both ends. */
+double ecall_curve_response_db (const EcallCurve *curve, double frequency_hz);
+
+/* "100:2.5 125:1.8 ...", the form that the equalisation property of p1140src takes. */
+char *ecall_curve_to_property (const EcallCurve *curve);
+
+/* Replaces the file in one step. @comment is one line, or NULL. */
+gboolean ecall_curve_save (
+    const EcallCurve *curve, const char *comment, const char *path, GError **error);

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "roles.h"
+
+const char *const ecall_seats[] = { "driver", "co-driver", "rear-left", "rear-right", NULL };
+
+int
+ecall_role_from_name (const char *name)
+{
+  for (int role = 0; role < ECALL_N_ROLES; role++) {
+    if (g_ascii_strcasecmp (name, gst_ecall_role_get_name (role)) == 0)
+      return role;
+  }
+  return -1;
+}
+
+GstEcallRole
+ecall_role_get_monitor (GstEcallRole output)
+{
+  static const GstEcallRole monitors[ECALL_N_OUTPUTS] = {
+    [GST_ECALL_ROLE_MOUTH] = GST_ECALL_ROLE_MRP,
+    [GST_ECALL_ROLE_DOWNLINK] = GST_ECALL_ROLE_DOWNLINK_LOOPBACK,
+    [GST_ECALL_ROLE_NOISE] = GST_ECALL_ROLE_CABIN_MIC,
+  };
+  return monitors[output];
+}
+
+char *
+ecall_roles_to_string (EcallRoles roles)
+{
+  GString *text = g_string_new (NULL);
+  for (int role = 0; role < ECALL_N_ROLES; role++) {
+    if (roles & ECALL_ROLE_BIT (role))
+      g_string_append_printf (text, "%s%s", text->len ? ", " : "", gst_ecall_role_get_name (role));
+  }
+  return g_string_free (text, FALSE);
+}
