@@ -16,6 +16,8 @@ const char *const msd_era_diagnostic_names[] = { "microphone-wiring", "microphon
 const char *const msd_era_crash_names[] = { "front", "left", "right", "rear", "rollover", "side",
   "front-or-side", "other", NULL };
 
+const char *const msd_era_coordinate_system_names[] = { "WGS-84", "PZ-90", NULL };
+
 static const MsdBytes first_oid = { 3, { 1, 4, 1 } };
 static const MsdBytes second_oid = { 3, { 1, 4, 2 } };
 

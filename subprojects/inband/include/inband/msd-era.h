@@ -26,6 +26,7 @@ typedef struct {
 /* Names in wire order, each list ending in NULL. */
 extern const char *const msd_era_diagnostic_names[];
 extern const char *const msd_era_crash_names[];
+extern const char *const msd_era_coordinate_system_names[]; /* indexed by pz90 */
 
 /* Whether the additional data has the identifier 1.4.1 or 1.4.2. */
 bool msd_has_era (const Msd *msd);
