@@ -1,10 +1,29 @@
-dsp_sources = files('fft.c')
+orcc = find_program('orcc')
+orc_header = custom_target(input: 'kernels.orc', output: 'kernels-orc.h',
+  command: [orcc, '--include', 'glib.h', '--header', '-o', '@OUTPUT@', '@INPUT@'])
+orc_source = custom_target(input: 'kernels.orc', output: 'kernels-orc.c',
+  command: [orcc, '--include', 'glib.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])
+# Generated code is not held to our warnings.
+orc_lib = static_library('dsporc', orc_source, c_args: '-w', dependencies: [glib_dep, orc_dep],
+  override_options: ['c_std=gnu11'], pic: true)
+
+dsp_sources = files(
+  'bands.c',
+  'curve.c',
+  'fft.c',
+  'filter.c',
+  'kernels.c',
+  'level.c',
+  'spectra.c',
+  'weighting.c',
+)
 if fs.exists('stream/meson.build')
   subdir('stream')
 endif
 
 dsp_deps = [glib_dep, fftw_dep, orc_dep, m_dep]
-dsp_lib = static_library('dsp', dsp_sources,
+dsp_lib = static_library('dsp', dsp_sources, orc_header, link_with: orc_lib,
+  c_args: cc.get_supported_arguments('-ffp-contract=fast'),
   include_directories: root_inc, dependencies: dsp_deps, pic: true)
-dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root_inc,
-  dependencies: dsp_deps)
+dsp_dep = declare_dependency(link_with: dsp_lib, sources: orc_header,
+  include_directories: root_inc, dependencies: dsp_deps)

@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The dispatcher runs before ThreadSanitizer is ready, and clang 14 cannot link it. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
+#define DISPATCHED __attribute__ ((target_clones ("arch=x86-64-v3", "default")))
+#else
+#define DISPATCHED
+#endif
+
+/* Sums in float stay accurate over this many terms; longer ones go on in double. */
+#define FLOAT_RUN 1024
+
+typedef float Lanes __attribute__ ((vector_size (DSP_TAP_GROUP * sizeof (float))));
+
+DISPATCHED DspMoments
+dsp_moments (const float *samples, gsize count)
+{
+  /* Summing about the first sample keeps a faint signal on a large offset. */
+  const float pivot = samples[0];
+  float sum = 0, squares = 0, lowest = pivot, highest = pivot;
+
+#pragma omp simd reduction(+ : sum, squares) reduction(min : lowest) reduction(max : highest)
+  for (gsize i = 0; i < count; i++) {
+    const float sample = samples[i];
+    sum += sample - pivot;
+    squares += (sample - pivot) * (sample - pivot);
+    lowest = lowest < sample ? lowest : sample;
+    highest = highest > sample ? highest : sample;
+  }
+  const float mean = sum / (float) count;
+  return (
+      DspMoments){ pivot + mean, fabsf (squares / (float) count - mean * mean), lowest, highest };
+}
+
+DISPATCHED double
+dsp_sum (const float *values, gsize count)
+{
+  double total = 0;
+
+  for (gsize first = 0; first < count; first += FLOAT_RUN) {
+    const gsize end = MIN (count, first + FLOAT_RUN);
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (gsize i = first; i < end; i++)
+      sum += values[i];
+    total += sum;
+  }
+  return total;
+}
+
+DISPATCHED double
+dsp_dot (const float *a, const float *b, gsize count)
+{
+  double total = 0;
+
+  for (gsize first = 0; first < count; first += FLOAT_RUN) {
+    const gsize end = MIN (count, first + FLOAT_RUN);
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (gsize i = first; i < end; i++)
+      sum += a[i] * b[i];
+    total += sum;
+  }
+  return total;
+}
+
+DISPATCHED float
+dsp_weighted_energy (const float *samples, float offset, const float *weights, gsize count)
+{
+  float sum = 0;
+
+#pragma omp simd reduction(+ : sum)
+  for (gsize i = 0; i < count; i++)
+    sum += weights[i] * (samples[i] - offset) * (samples[i] - offset);
+  return sum;
+}
+
+DISPATCHED float
+dsp_largest_magnitude (const float *values, gsize count)
+{
+  float largest = 0;
+
+#pragma omp simd reduction(max : largest)
+  for (gsize i = 0; i < count; i++) {
+    const float magnitude = fabsf (values[i]);
+    largest = largest > magnitude ? largest : magnitude;
+  }
+  return largest;
+}
+
+DISPATCHED void
+dsp_strided_dots (
+    float *out, gsize count, const float *samples, gsize step, const float *taps, gsize n_taps)
+{
+  for (gsize i = 0; i < count; i++) {
+    Lanes sum = { 0 }, a, b;
+    for (gsize k = 0; k < n_taps; k += DSP_TAP_GROUP) {
+      memcpy (&a, samples + i * step + k, sizeof a);
+      memcpy (&b, taps + k, sizeof b);
+      sum += a * b;
+    }
+    out[i] = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+  }
+}
+
+DISPATCHED void
+dsp_pick (float *out, const float *samples, gsize step, gsize count)
+{
+  /* A constant step lets the compiler shuffle whole vectors; two channels are the usual case. */
+  if (step == 2) {
+#pragma omp simd
+    for (gsize i = 0; i < count; i++)
+      out[i] = samples[2 * i];
+    return;
+  }
+  for (gsize i = 0; i < count; i++)
+    out[i] = samples[i * step];
+}
+
+DISPATCHED void
+dsp_add_power (float *sum, const float complex *bins, gsize count)
+{
+  const float *parts = (const float *) bins;
+
+#pragma omp simd
+  for (gsize i = 0; i < count; i++)
+    sum[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+}
+
+DISPATCHED void
+dsp_add_cross (float complex *sum, const float complex *x, const float complex *y, gsize count)
+{
+  const float *a = (const float *) x, *b = (const float *) y;
+  float *out = (float *) sum;
+
+#pragma omp simd
+  for (gsize i = 0; i < count; i++) {
+    out[2 * i] += a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1];
+    out[2 * i + 1] += a[2 * i] * b[2 * i + 1] - a[2 * i + 1] * b[2 * i];
+  }
+}
+
+DISPATCHED void
+dsp_keep_phase (float complex *bins, gsize count)
+{
+  float *parts = (float *) bins;
+
+#pragma omp simd
+  for (gsize i = 0; i < count; i++) {
+    const float re = parts[2 * i], im = parts[2 * i + 1];
+    const float gain = 1 / sqrtf (re * re + im * im + 1e-36F);
+    parts[2 * i] = re * gain;
+    parts[2 * i + 1] = im * gain;
+  }
+}
