@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Pieces of gst-launch descriptions, as rigs and plans hold them. */
+#pragma once
+
+#include <gst/gst.h>
+
+/* Refuses an unknown element or property, and a value that the property cannot take. GStreamer's
+ * own parser only warns of a value that is out of range, and then measures with the default. */
+gboolean ecall_fragment_check (const char *fragment, GError **error);
+
+/* Sets a property on each element of this project that has it, unless the fragment sets it there
+ * already. Replaces *fragment. A @value of NULL, or NAN, changes nothing. */
+void ecall_fragment_offer (char **fragment, const char *property, const char *value);
+void ecall_fragment_offer_number (char **fragment, const char *property, double value);
+
+/* Puts "PROPERTY=VALUE ..." on the first @element, in place of its own values for these. FALSE if
+ * the fragment has no such element. */
+gboolean ecall_fragment_override (char **fragment, const char *element, const char *assignments);
+
+gboolean ecall_fragment_has_element (const char *fragment, const char *element);
+
+/* The first value given to @property, or NULL. */
+char *ecall_fragment_get (const char *fragment, const char *property);
+
+/* A value in the form that the parser reads back as the same text. */
+char *ecall_fragment_quote (const char *value);
+
+/* A gst-launch-1.0 command for a POSIX shell. */
+char *ecall_fragment_to_command (const char *description);
