@@ -1,0 +1,21 @@
+# Each target, with the sources that it needs from outside the libraries. See run.sh.
+fuzz_targets = {
+  'curve': [],
+  'msd': [],
+  'rig': [],
+}
+
+fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
+fuzzers = []
+foreach name, sources : fuzz_targets
+  if get_option('fuzzers')
+    fuzzers += executable('fuzz-' + name, name + '.c', sources, link_whole: fuzz_lib,
+      dependencies: ecall_private_dep, link_args: '-fsanitize=fuzzer')
+  else
+    # Compiled all the same, so that no target falls behind its parser.
+    static_library('fuzz-' + name, name + '.c', dependencies: ecall_private_dep)
+  endif
+endforeach
+if get_option('fuzzers')
+  alias_target('fuzzers', fuzzers)
+endif
