@@ -41,8 +41,8 @@ ecall_capture_free (EcallCapture *capture)
 char *
 ecall_bench_caps (GstEcallRig *rig, gboolean playback)
 {
-  guint channels =
-      playback ? gst_ecall_rig_get_playback_channels (rig) : gst_ecall_rig_get_capture_channels (rig);
+  guint channels = playback ? gst_ecall_rig_get_playback_channels (rig)
+                            : gst_ecall_rig_get_capture_channels (rig);
   const char *mask = gst_ecall_rig_get_value (
       rig, "rig", playback ? "playback-channel-mask" : "capture-channel-mask");
   if (!mask && channels > 2)
@@ -117,7 +117,8 @@ on_need_data (GstAppSrc *source, guint bytes, gpointer data)
 {
   Bench *bench = data;
   gsize first = bench->played;
-  gsize frames = bench->is_live ? BLOCK_FRAMES : MIN (BLOCK_FRAMES, bench->playback->length - first);
+  gsize frames =
+      bench->is_live ? BLOCK_FRAMES : MIN (BLOCK_FRAMES, bench->playback->length - first);
   if (frames == 0) {
     gst_app_src_end_of_stream (source);
     return;
@@ -228,8 +229,9 @@ watch (Bench *bench, EcallPipeline *capture, guint *silent_polls, GError **error
 static gboolean
 simulate (Bench *bench, GCancellable *cancellable, GError **error)
 {
-  const char *device = bench->playback->device ? bench->playback->device
-                                               : gst_ecall_rig_get_value (bench->rig, "rig", "device");
+  const char *device = bench->playback->device
+      ? bench->playback->device
+      : gst_ecall_rig_get_value (bench->rig, "rig", "device");
   g_autofree char *source = g_strconcat ("appsrc name=bench-out ! ", device, NULL);
   g_autoptr (EcallPipeline) pipeline = new_capture (bench, source, error);
   if (!pipeline)
@@ -286,7 +288,8 @@ play_live (Bench *bench, GCancellable *cancellable, GError **error)
   }
   if (!captures || !plays)
     g_prefix_error (error,
-        "the %s failed. Check the sound server, the device, and the rate, channels and channel mask "
+        "the %s failed. Check the sound server, the device, and the rate, channels and channel "
+        "mask "
         "in %s. The cause: ",
         plays ? "capture" : "playback", gst_ecall_rig_get_path (bench->rig));
   return captures && plays;
@@ -299,8 +302,9 @@ find_stall (const Bench *bench)
 {
   double wait_ms = (double) bench->longest_wait_us / 1000;
   if (wait_ms > gst_ecall_rig_get_number (bench->rig, "rig", "max-stall-ms"))
-    return g_strdup_printf ("The capture stalled for %.0f ms. Relieve the computer, or give the rig "
-                            "longer buffers and a higher max-stall-ms.",
+    return g_strdup_printf (
+        "The capture stalled for %.0f ms. Relieve the computer, or give the rig "
+        "longer buffers and a higher max-stall-ms.",
         wait_ms);
   if (bench->saw_discont)
     return g_strdup ("The capture lost samples. Relieve the computer, or use longer buffers.");

@@ -16,8 +16,7 @@
 void
 ecall_curve_free (EcallCurve *curve)
 {
-  g_free (curve->hz);
-  g_free (curve->db);
+  g_free (curve->points);
   g_free (curve);
 }
 
@@ -57,12 +56,11 @@ add_point (EcallCurve *curve, GStrv fields, const char *name, guint line, GError
         MIN_HZ, MAX_HZ);
   if (fabs (db) > MAX_ABS_DB)
     return ecall_text_fail (error, name, line, "%s is beyond +-%.0f dB", fields[1], MAX_ABS_DB);
-  if (curve->n_points > 0 && hz <= curve->hz[curve->n_points - 1])
+  if (curve->n_points > 0 && hz <= curve->points[curve->n_points - 1].hz)
     return ecall_text_fail (error, name, line, "the frequencies must rise. Sort the rows");
   if (curve->n_points == ECALL_CURVE_MAX_POINTS)
     return ecall_text_fail (error, name, line, "more than %d points", ECALL_CURVE_MAX_POINTS);
-  curve->hz[curve->n_points] = hz;
-  curve->db[curve->n_points++] = db;
+  curve->points[curve->n_points++] = (DspPoint){ hz, db };
   return TRUE;
 }
 
@@ -79,8 +77,7 @@ ecall_curve_parse (const char *text, const char *name, GError **error)
 {
   g_autoptr (EcallCurve) curve = g_new0 (EcallCurve, 1);
   gsize room = MIN (strlen (text) / 2 + 1, ECALL_CURVE_MAX_POINTS);
-  curve->hz = g_new (double, room);
-  curve->db = g_new (double, room);
+  curve->points = g_new0 (DspPoint, room);
 
   g_autofree char *scratch = g_strdup (text);
   EcallLines lines = { scratch, 0 };
@@ -108,26 +105,14 @@ ecall_curve_load (const char *path, GError **error)
   return text ? ecall_curve_parse (text, path, error) : NULL;
 }
 
-double
-ecall_curve_response_db (const EcallCurve *curve, double frequency_hz)
-{
-  gsize low = 0, high = curve->n_points - 1;
-  frequency_hz = CLAMP (frequency_hz, curve->hz[low], curve->hz[high]);
-  while (high - low > 1) {
-    gsize middle = (low + high) / 2;
-    *(curve->hz[middle] <= frequency_hz ? &low : &high) = middle;
-  }
-  double share = log (frequency_hz / curve->hz[low]) / log (curve->hz[high] / curve->hz[low]);
-  return curve->db[low] + share * (curve->db[high] - curve->db[low]);
-}
-
 static char *
 format_points (const EcallCurve *curve, const char *within, const char *between)
 {
   GString *text = g_string_new (NULL);
   for (gsize i = 0; i < curve->n_points; i++)
     g_string_append_printf (text, "%s%s%s%s", i ? between : "",
-        ecall_rounded (curve->hz[i], 10).text, within, ecall_rounded (curve->db[i], 6).text);
+        ecall_rounded (curve->points[i].hz, 10).text, within,
+        ecall_rounded (curve->points[i].db, 6).text);
   return g_string_free (text, FALSE);
 }
 

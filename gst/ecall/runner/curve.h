@@ -2,14 +2,13 @@
 /* A transducer's frequency response in dB, from a curve file. Equalising subtracts it. */
 #pragma once
 
-#include <glib.h>
+#include <gst/dsp/curve.h>
 
 #define ECALL_CURVE_MAX_BYTES (1024 * 1024)
 #define ECALL_CURVE_MAX_POINTS 20000
 
 typedef struct {
-  double *hz; /* rising */
-  double *db;
+  DspPoint *points; /* by rising frequency */
   gsize n_points; /* at least two */
 } EcallCurve;
 
@@ -20,8 +19,11 @@ EcallCurve *ecall_curve_parse (const char *text, const char *name, GError **erro
 void ecall_curve_free (EcallCurve *curve);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallCurve, ecall_curve_free)
 
-/* Straight lines on a logarithmic frequency axis; level beyond both ends. */
-double ecall_curve_response_db (const EcallCurve *curve, double frequency_hz);
+static inline DspCurve
+ecall_curve_view (const EcallCurve *curve)
+{
+  return (DspCurve){ curve->points, curve->n_points };
+}
 
 /* "100:2.5 125:1.8 ...", the form that the equalisation property of p1140src takes. */
 char *ecall_curve_to_property (const EcallCurve *curve);

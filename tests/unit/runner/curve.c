@@ -24,16 +24,6 @@ test_spellings (void)
 }
 
 static void
-test_interpolation (void)
-{
-  g_autoptr (EcallCurve) curve = ecall_curve_parse ("100 -2\n10000 6\n20000 0", "curve", NULL);
-  g_assert_cmpfloat_with_epsilon (ecall_curve_response_db (curve, 1000), 2, 1e-9);
-  g_assert_cmpfloat_with_epsilon (ecall_curve_response_db (curve, 10000), 6, 1e-9);
-  g_assert_cmpfloat_with_epsilon (ecall_curve_response_db (curve, 0), -2, 1e-9);
-  g_assert_cmpfloat_with_epsilon (ecall_curve_response_db (curve, 24000), 0, 1e-9);
-}
-
-static void
 test_refusals (void)
 {
   static const char *const cases[][2] = {
@@ -69,7 +59,6 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/curve/spellings", test_spellings);
-  g_test_add_func ("/curve/interpolation", test_interpolation);
   g_test_add_func ("/curve/refusals", test_refusals);
   g_test_add_func ("/curve/too-many-points", test_too_many_points);
   return g_test_run ();
