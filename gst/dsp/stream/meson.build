@@ -1,0 +1,1 @@
+dsp_sources += files('biquad.c', 'fir.c', 'noise.c', 'ratechange.c')

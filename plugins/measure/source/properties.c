@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "properties.h"
+
+#include <gst/ecall/util/property.h>
+#include <gst/gst.h>
+
+#include <math.h>
+
+/* For properties whose default depends on others, or on a rig. They stay NAN until they are set. */
+#define UNSET_FLAGS (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+#define FLAGS (UNSET_FLAGS | G_PARAM_CONSTRUCT)
+#define INSTALL(field, pspec) \
+  ecall_property_install (klass, offset + G_STRUCT_OFFSET (SourceSettings, field), pspec)
+
+static const GEnumValue signals[] = {
+  { P1140_SIGNAL_SPEECH, "Single-talk speech (P.501 7.3.2)", "speech" },
+  { P1140_SIGNAL_SPEECH_COMPRESSED, "Compressed speech (P.501 7.3.3)", "speech-compressed" },
+  { P1140_SIGNAL_SPEECH_COMPETING, "The competing talker (P.501 7.3.5)", "speech-competing" },
+  { P1140_SIGNAL_CSS, "The composite source signal (8.8.2)", "css" },
+  { P1140_SIGNAL_CSS_DELAY, "CSS with the 16k noise part (8.2)", "css-delay" },
+  { P1140_SIGNAL_CSS_RAMP, "CSS bursts that rise by 1 dB (8.9)", "css-ramp" },
+  { P1140_SIGNAL_CSS_ACTIVATION, "Four CSS bursts (8.7)", "css-activation" },
+  { P1140_SIGNAL_AM_FM, "The AM-FM comb of the role's direction (8.10.3)", "am-fm" },
+  { P1140_SIGNAL_NOISE_A1, "Highway traffic (7.2)", "noise-a1" },
+  { P1140_SIGNAL_NOISE_A2, "Highway traffic and voices (7.2)", "noise-a2" },
+  { P1140_SIGNAL_NOISE_A3, "Stationary noise with the spectrum of A1 (8.4)", "noise-a3" },
+  { P1140_SIGNAL_NOISE_A4, "Single passing vehicles (8.11.1)", "noise-a4" },
+  { P1140_SIGNAL_SHAPED_NOISE, "Stationary noise with the spectrum of location", "shaped-noise" },
+  { P1140_SIGNAL_PINK_NOISE, "Pink noise from 80 Hz to 12 kHz", "pink-noise" },
+  { P1140_SIGNAL_FILE, "The sound file at location", "file" },
+  { P1140_SIGNAL_TONE, "A sine at frequency-hz", "tone" },
+  { P1140_SIGNAL_SILENCE, "Silence", "silence" },
+  { 0 },
+};
+
+static const GEnumValue roles[] = {
+  { P1140_OUTPUT_MOUTH, "The artificial mouth; levels in dBPa", "mouth" },
+  { P1140_OUTPUT_DOWNLINK, "The network simulator; band-limited, levels in dBm0", "downlink" },
+  { P1140_OUTPUT_NOISE, "The noise loudspeakers; levels in dBPa(A)", "noise" },
+  { 0 },
+};
+
+const char *
+source_signal_name (P1140Signal signal)
+{
+  return signals[signal].value_nick;
+}
+
+SourceSettings
+source_settings_copy (const SourceSettings *settings)
+{
+  SourceSettings copy = *settings;
+
+  copy.sentences = g_strdup (settings->sentences);
+  copy.speech_dir = g_strdup (settings->speech_dir);
+  copy.location = g_strdup (settings->location);
+  copy.rig = g_strdup (settings->rig);
+  copy.equalisation = g_strdup (settings->equalisation);
+  return copy;
+}
+
+void
+source_settings_clear (SourceSettings *settings)
+{
+  g_free (settings->sentences);
+  g_free (settings->speech_dir);
+  g_free (settings->location);
+  g_free (settings->rig);
+  g_free (settings->equalisation);
+}
+
+void
+source_properties_init (SourceSettings *settings)
+{
+  settings->stimulus.level_db = settings->stimulus.file_scale_db = NAN;
+  settings->stimulus.scale_db = settings->ceiling_dbfs = NAN;
+}
+
+double
+source_properties_get_unset (const SourceSettings *settings, const double *field)
+{
+  const P1140Stimulus *stimulus = &settings->stimulus;
+
+  if (field == &stimulus->level_db)
+    return p1140_stimulus_clause_level_db (stimulus->signal, stimulus->output);
+  if (field == &stimulus->scale_db && stimulus->output == P1140_OUTPUT_DOWNLINK)
+    return P1140_G711_SCALE_DBV;
+  return 0;
+}
+
+static void
+install_signal (GObjectClass *klass, gsize offset)
+{
+  INSTALL (stimulus.signal,
+      g_param_spec_enum ("signal", "Signal", "The test signal",
+          g_enum_register_static ("GstP1140SrcSignal", signals), P1140_SIGNAL_SPEECH, FLAGS));
+  INSTALL (stimulus.output,
+      g_param_spec_enum ("role", "Role", "The output of the bench that plays it",
+          g_enum_register_static ("GstP1140SrcRole", roles), P1140_OUTPUT_DOWNLINK, FLAGS));
+  INSTALL (stimulus.band,
+      g_param_spec_enum ("band", "Band", "Chooses the downlink's band limit and the AM-FM comb",
+          ecall_property_register_band ("GstP1140SrcBand"), P1140_BAND_NARROW, FLAGS));
+  INSTALL (stimulus.rate_hz,
+      g_param_spec_uint ("rate", "Rate", "The rate in Hz, unless downstream needs another", 8000,
+          192000, 48000, FLAGS));
+  INSTALL (sentences,
+      g_param_spec_string ("sentences", "Sentences",
+          "Which of the twelve parts of a speech signal to play, such as 1,4 or 1-6", NULL, FLAGS));
+  INSTALL (speech_dir,
+      g_param_spec_string ("speech-dir", "Speech folder",
+          "The folder with the ITU's speech and noise files; without it, stand-ins are played",
+          NULL, FLAGS));
+  INSTALL (location,
+      g_param_spec_string (
+          "location", "Location", "The sound file for signal=file and shaped-noise", NULL, FLAGS));
+  INSTALL (file_channel,
+      g_param_spec_uint ("file-channel", "File channel",
+          "The channel, from 0, of location or of a noise file", 0, 63, 0, FLAGS));
+  INSTALL (frequency_hz,
+      g_param_spec_double (
+          "frequency-hz", "Frequency", "The tone's frequency, in Hz", 20, 20000, 1000, FLAGS));
+  INSTALL (seed,
+      g_param_spec_uint ("seed", "Seed", "Chooses the generated noise", 0, G_MAXUINT16, 1, FLAGS));
+}
+
+static void
+install_timing (GObjectClass *klass, gsize offset)
+{
+  INSTALL (stimulus.lead_in_s,
+      g_param_spec_double ("lead-in-s", "Lead-in", "Silence at the start, in s", 0,
+          SOURCE_MAX_DURATION_S, 0.5, FLAGS));
+  INSTALL (stimulus.training_s,
+      g_param_spec_double ("training-s", "Training",
+          "Time before the test signal, in s: speech on the downlink, silence on other roles", 0,
+          SOURCE_MAX_DURATION_S, 0, FLAGS));
+  INSTALL (stimulus.duration_s,
+      g_param_spec_double ("duration-s", "Duration",
+          "Cuts or repeats the test signal to this time, in s; 0 for its usual length", 0,
+          SOURCE_MAX_DURATION_S, 0, FLAGS));
+  INSTALL (stimulus.tail_s,
+      g_param_spec_double (
+          "tail-s", "Tail", "Silence at the end, in s", 0, SOURCE_MAX_DURATION_S, 0.5, FLAGS));
+}
+
+static void
+install_levels (GObjectClass *klass, gsize offset)
+{
+  INSTALL (stimulus.level_db,
+      g_param_spec_double ("level-db", "Level",
+          "The average level in dBPa, dBm0 or dBPa(A), by role; unset, the clause's", -120, 40,
+          P1140_RECEIVE_LEVEL_DBM0, UNSET_FLAGS));
+  INSTALL (stimulus.level_offset_db,
+      g_param_spec_double (
+          "level-offset-db", "Level offset", "Added to the level, in dB", -80, 40, 0, FLAGS));
+  INSTALL (stimulus.lombard_noise_dba,
+      g_param_spec_double ("lombard-noise-dba", "Lombard noise",
+          "The noise at the driver's head, in dB SPL(A), which raises the mouth's level (6.5)", 0,
+          140, 0, FLAGS));
+  INSTALL (stimulus.file_scale_db,
+      g_param_spec_double ("file-scale-db", "File scale",
+          "The dBPa or dBV of an RMS of 1.0 in the file; if set, it plays at its original level",
+          -100, 100, 0, UNSET_FLAGS));
+  INSTALL (rig,
+      g_param_spec_string ("rig", "Rig",
+          "A rig file that supplies the role's scale, ceiling and equalisation; a property that is "
+          "set wins",
+          NULL, FLAGS));
+  INSTALL (stimulus.scale_db,
+      g_param_spec_double ("scale-db", "Scale",
+          "The dBPa or dBV that an RMS of 1.0 gives; unset, 0 dBPa or the G.711 scale", -200, 200,
+          P1140_G711_SCALE_DBV, UNSET_FLAGS));
+  INSTALL (equalisation,
+      g_param_spec_string ("equalisation", "Equalisation",
+          "The transducer's response as HZ:DB pairs, such as \"100:2.5 1000:0\"; it is subtracted",
+          NULL, FLAGS));
+  INSTALL (ceiling_dbfs,
+      g_param_spec_double ("ceiling-dbfs", "Ceiling",
+          "A stimulus that peaks above this, in dBFS, is refused; unset, one above 0 gets a "
+          "warning",
+          -200, 200, 0, UNSET_FLAGS));
+}
+
+void
+source_properties_install (GObjectClass *klass, gsize offset)
+{
+  install_signal (klass, offset);
+  install_timing (klass, offset);
+  install_levels (klass, offset);
+}

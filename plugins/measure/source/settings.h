@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the properties of p1140src say. */
+#pragma once
+
+#include <gst/p1140/signals/stimulus.h>
+
+#define SOURCE_MAX_DURATION_S 600
+
+typedef struct {
+  P1140Stimulus stimulus; /* its scale_db is NAN when unset */
+  char *sentences;
+  char *speech_dir;
+  char *location;
+  guint file_channel;
+  double frequency_hz;
+  guint seed;
+  char *rig;
+  char *equalisation;
+  double ceiling_dbfs; /* NAN when unset */
+} SourceSettings;
+
+SourceSettings source_settings_copy (const SourceSettings *settings);
+void source_settings_clear (SourceSettings *settings);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SourceSettings, source_settings_clear)
