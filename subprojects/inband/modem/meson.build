@@ -1,4 +1,4 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 inband_sources += files(
-  'event.c',
-)
+  'correlator.c', 'decoder.c', 'demodulator.c', 'detector.c', 'equaliser.c', 'event.c', 'ivs.c',
+  'monitor.c', 'psap.c', 'receiver.c', 'tables.c', 'transmit.c', 'trellis.c', 'wire.c')

@@ -51,10 +51,12 @@ typedef struct {
   InbandDirection direction;
   int value;
   int channel; /* the monitor's input channel; otherwise 0 */
-  int64_t start_sample; /* where its tone starts; for an MSD, the tone of its burst */
+  int64_t start_sample; /* where its tone starts; when a burst ends, the tone of that burst */
   int64_t heard_sample; /* the end of the frame in which the receiver knew of it */
   bool inverted; /* the line negates its samples */
   float quality; /* normalised correlation of the preamble, 0 to 1 */
+  float amplitude; /* of the preamble's pulses, which are sent at 20000 */
+  float information; /* when a burst ends: how much had arrived, in MSDs; about 1.1 decodes */
   uint8_t msd[INBAND_PAYLOAD_BYTES]; /* INBAND_EVENT_MSD only */
 } InbandEvent;
 
@@ -138,6 +140,9 @@ void inband_monitor_reset (InbandMonitor *monitor);
 void inband_monitor_free (InbandMonitor *monitor);
 /* `in` is one frame of every channel, interleaved. */
 void inband_monitor_process (InbandMonitor *monitor, const int16_t *in);
+/* Ends the recording, so that the last events come out. Only _reset can start another. */
+void inband_monitor_drain (InbandMonitor *monitor);
+/* With two channels, the first events of each direction come 0.7 s after they were heard. */
 bool inband_monitor_next_event (InbandMonitor *monitor, InbandEvent *event);
 
 #endif

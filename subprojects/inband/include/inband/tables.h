@@ -33,8 +33,16 @@ typedef struct {
  */
 void inband_tables_stand_in (InbandTables *tables);
 
+/* The names of the arrays in TS 26.268. */
+#define INBAND_ARRAY_SCRAMBLER "scramblingSeq"
+#define INBAND_ARRAY_INTERLEAVER "interleaverSeq"
+#define INBAND_ARRAY_VERSIONS "redVerIndex"
+#define INBAND_ARRAY_FAST_PULSE "m4smp_ulPulse"
+#define INBAND_ARRAY_ROBUST_PULSE "m8smp_ulPulse"
+#define INBAND_ARRAY_CODEWORDS "dlPcmData"
+
 typedef struct {
-  const char *array; /* its name in TS 26.268 */
+  const char *array;
   int index; /* the first bad value, or -1 if the fault is in the whole array */
   const char *problem;
 } InbandTablesFault;

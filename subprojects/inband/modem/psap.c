@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The emergency centre's end. The counts are those of TS 26.268 and TS 26.269; the rules around
+ * them are unverified. */
+#include "receiver.h"
+#include "tables.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define PREAMBLES_TO_TRIGGER 2
+#define ACKS_ALONE 5
+#define ACKS_BEFORE_HLACK 4
+#define HLACKS 5
+#define MAX_ASKING_MS 200000
+
+struct InbandPsap {
+  InbandSettings settings;
+  InbandTables tables;
+  Detector detector;
+  Receiver receiver;
+  EventQueue queue;
+  InbandPsapState state;
+
+  bool awaiting_send; /* T4 is running */
+  bool gave_up; /* it ignores bursts until it asks again */
+  int64_t start_sample;
+  int acknowledgements; /* of the present kind, begun so far */
+
+  int16_t message[INBAND_MESSAGE_SAMPLES];
+  int message_position;
+};
+
+InbandPsap *
+inband_psap_new (const InbandSettings *settings, const InbandTables *tables)
+{
+  InbandPsap *psap = malloc (sizeof *psap);
+
+  if (!psap || !inband_tables_adopt (&psap->tables, tables)) {
+    free (psap);
+    return NULL;
+  }
+  psap->settings = *settings;
+  inband_psap_reset (psap);
+  return psap;
+}
+
+void
+inband_psap_reset (InbandPsap *psap)
+{
+  inband_detector_reset (&psap->detector, &psap->tables);
+  inband_receiver_reset (&psap->receiver, &psap->tables);
+  memset (&psap->queue, 0, sizeof psap->queue);
+  psap->state = psap->settings.push ? INBAND_PSAP_IDLE : INBAND_PSAP_ASKING;
+  psap->awaiting_send = psap->settings.push;
+  psap->gave_up = false;
+  psap->start_sample = NEVER;
+  psap->message_position = INBAND_MESSAGE_SAMPLES;
+}
+
+void
+inband_psap_free (InbandPsap *psap)
+{
+  free (psap);
+}
+
+void
+inband_psap_request (InbandPsap *psap)
+{
+  if (psap->state != INBAND_PSAP_IDLE)
+    return;
+  psap->state = INBAND_PSAP_ASKING;
+  psap->start_sample = NEVER;
+  psap->awaiting_send = psap->gave_up = false;
+}
+
+static bool
+is_waiting_for_msd (const InbandPsap *psap)
+{
+  return psap->state == INBAND_PSAP_ASKING || psap->state == INBAND_PSAP_RECEIVING;
+}
+
+/* Its own messages, echoed by the line, are ignored. */
+static void
+hear_sync (InbandPsap *psap, const Sync *sync)
+{
+  if (sync->kind == INBAND_EVENT_SEND) {
+    inband_queue_add_sync (&psap->queue, sync->kind, 0, sync);
+    if (sync->run >= PREAMBLES_TO_TRIGGER)
+      inband_psap_request (psap);
+  }
+  if (!psap->gave_up)
+    inband_receiver_offer (&psap->receiver, sync);
+}
+
+/* NACK begins with the sync frame, before the burst is confirmed: an IVS that goes on hearing
+ * START would begin again. */
+static void
+follow_receiver (InbandPsap *psap)
+{
+  if (psap->receiver.burst.live)
+    inband_psap_request (psap);
+  if (is_waiting_for_msd (psap))
+    psap->state =
+        inband_receiver_is_busy (&psap->receiver) ? INBAND_PSAP_RECEIVING : INBAND_PSAP_ASKING;
+  for (int i = 0; i < psap->queue.count; i++) {
+    if (psap->queue.events[i].kind == INBAND_EVENT_MSD) {
+      psap->state = INBAND_PSAP_ACKNOWLEDGING;
+      psap->acknowledgements = 0;
+    }
+  }
+}
+
+static void
+give_up (InbandPsap *psap, InbandTimeout timeout)
+{
+  inband_receiver_abandon (&psap->receiver, &psap->queue);
+  inband_queue_add (&psap->queue, INBAND_EVENT_TIMEOUT, INBAND_UPLINK, (int) timeout);
+  psap->state = INBAND_PSAP_IDLE;
+  psap->awaiting_send = false;
+  psap->gave_up = true;
+}
+
+static void
+check_timers (InbandPsap *psap)
+{
+  int64_t now = psap->queue.now;
+
+  if (psap->awaiting_send && timer_expired (psap->settings.t4_ms, 0, now))
+    give_up (psap, INBAND_TIMEOUT_T4);
+  else if (is_waiting_for_msd (psap) &&
+      timer_expired (psap->settings.t8_ms, psap->start_sample, now))
+    give_up (psap, INBAND_TIMEOUT_T8);
+  else if (is_waiting_for_msd (psap) && timer_expired (MAX_ASKING_MS, psap->start_sample, now))
+    give_up (psap, INBAND_TIMEOUT_STARTS);
+}
+
+static void
+count_acknowledgements (InbandPsap *psap)
+{
+  bool confirms = psap->settings.hlack != INBAND_NO_HLACK;
+
+  if (psap->state == INBAND_PSAP_ACKNOWLEDGING &&
+      psap->acknowledgements == (confirms ? ACKS_BEFORE_HLACK : ACKS_ALONE)) {
+    psap->state = confirms ? INBAND_PSAP_CONFIRMING : INBAND_PSAP_IDLE;
+    psap->acknowledgements = 0;
+  } else if (psap->state == INBAND_PSAP_CONFIRMING && psap->acknowledgements == HLACKS) {
+    psap->state = INBAND_PSAP_IDLE;
+  }
+  psap->acknowledgements++;
+}
+
+static void
+begin_message (InbandPsap *psap)
+{
+  static const InbandEventKind kinds[] = {
+    [INBAND_PSAP_ASKING] = INBAND_EVENT_START,
+    [INBAND_PSAP_RECEIVING] = INBAND_EVENT_NACK,
+    [INBAND_PSAP_ACKNOWLEDGING] = INBAND_EVENT_ACK,
+    [INBAND_PSAP_CONFIRMING] = INBAND_EVENT_HLACK,
+  };
+
+  if (psap->state == INBAND_PSAP_ACKNOWLEDGING || psap->state == INBAND_PSAP_CONFIRMING)
+    count_acknowledgements (psap);
+  if (psap->state == INBAND_PSAP_IDLE)
+    return;
+  if (psap->state == INBAND_PSAP_ASKING && psap->start_sample == NEVER)
+    psap->start_sample = psap->queue.now - INBAND_FRAME_SAMPLES;
+  inband_message_render (
+      &psap->tables, kinds[psap->state], psap->settings.hlack & 0xf, psap->message);
+  psap->message_position = 0;
+}
+
+static void
+transmit (InbandPsap *psap, int16_t out[INBAND_FRAME_SAMPLES])
+{
+  if (psap->message_position == INBAND_MESSAGE_SAMPLES)
+    begin_message (psap);
+  if (psap->message_position == INBAND_MESSAGE_SAMPLES) {
+    memset (out, 0, INBAND_FRAME_SAMPLES * sizeof *out);
+    return;
+  }
+  memcpy (out, psap->message + psap->message_position, INBAND_FRAME_SAMPLES * sizeof *out);
+  psap->message_position += INBAND_FRAME_SAMPLES;
+}
+
+void
+inband_psap_process (
+    InbandPsap *psap, const int16_t in[INBAND_FRAME_SAMPLES], int16_t out[INBAND_FRAME_SAMPLES])
+{
+  Sync sync;
+
+  inband_queue_next_frame (&psap->queue);
+  inband_detector_push (&psap->detector, in);
+  while (inband_detector_next (&psap->detector, &sync))
+    hear_sync (psap, &sync);
+  inband_receiver_process (&psap->receiver, &psap->detector.correlator, in, &psap->queue);
+  follow_receiver (psap);
+  check_timers (psap);
+  transmit (psap, out);
+}
+
+bool
+inband_psap_next_event (InbandPsap *psap, InbandEvent *event)
+{
+  return inband_queue_take (&psap->queue, event);
+}
+
+InbandPsapState
+inband_psap_state (const InbandPsap *psap)
+{
+  return psap->state;
+}
+
+int64_t
+inband_psap_start_sample (const InbandPsap *psap)
+{
+  return psap->start_sample;
+}
