@@ -154,3 +154,20 @@ ecall_field_append (GstStructure *structure, const char *name, GstStructure *ite
   g_value_take_boxed (g_value_init (&value, GST_TYPE_STRUCTURE), item);
   gst_value_array_append_and_take_value (ecall_field_ensure_array (structure, name), &value);
 }
+
+gssize
+ecall_curve_count_points (const GstStructure *curve)
+{
+  static const char *const others[] = { "y", "lower", "upper" };
+  GBytes *x = ecall_field_bytes (curve, "x");
+
+  if (!x || !ecall_field_bytes (curve, "y"))
+    return -1;
+  for (gsize i = 0; i < G_N_ELEMENTS (others); i++) {
+    GBytes *series = ecall_field_bytes (curve, others[i]);
+
+    if (series && g_bytes_get_size (series) != g_bytes_get_size (x))
+      return -1;
+  }
+  return (gssize) (g_bytes_get_size (x) / sizeof (double));
+}

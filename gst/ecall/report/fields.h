@@ -37,3 +37,6 @@ GValue *ecall_field_ensure_array (GstStructure *structure, const char *name);
 
 /* Appends to an array field, and takes the item. */
 void ecall_field_append (GstStructure *structure, const char *name, GstStructure *item);
+
+/* The number of points of a curve, or -1 if x or y is missing or the series differ in length. */
+gssize ecall_curve_count_points (const GstStructure *curve);

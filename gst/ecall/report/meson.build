@@ -1,7 +1,22 @@
 ecall_sources += files(
-  'result.c',
+  'changes.c',
+  'html/axis.c',
+  'html/ladder.c',
+  'html/page.c',
+  'html/plot.c',
+  'html/section.c',
+  'html/style.c',
+  'json-read.c',
+  'markup.c',
+  'render-csv.c',
+  'render-json.c',
+  'render-junit.c',
+  'render-text.c',
+  'report-file.c',
+  'report.c',
   'result-build.c',
   'result-parts.c',
+  'result.c',
 )
-ecall_private_sources += files('fields.c')
-ecall_headers += ['report/result.h']
+ecall_private_sources += files('describe.c', 'fields.c', 'table.c', 'tally.c')
+ecall_headers += ['report/result.h', 'report/report.h']

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Results in words, the same in every form of report. */
+#pragma once
+
+#include "result.h"
+
+#include <gst/ecall/util/number.h>
+
+/* "Send loudness rating (driver seat)". */
+char *ecall_describe_test (const GstEcallResult *result);
+
+/* "PASS", "FAIL", "INVALID" or "INFO". */
+const char *ecall_describe_verdict (GstEcallVerdict verdict);
+
+/* The binding check on the headline figure; NULL if there is none. */
+const GstEcallCheck *ecall_judging_check (const GstEcallResult *result);
+
+/* A figure with enough decimals to tell it from the limits of `check`, which may be NULL. Empty
+ * for NaN. */
+EcallNumber ecall_describe_figure (double value, const GstEcallCheck *check);
+
+/* The figure of a check, or the text that it found. */
+char *ecall_describe_found (const GstEcallCheck *check);
+
+/* "min 46", "max 22", "9 to 17", or the text expected. Empty for NULL. */
+char *ecall_describe_limit (const GstEcallCheck *check);
+
+/* "ok" or "FAIL"; for a recommendation, "met" or "not met". */
+const char *ecall_describe_outcome (const GstEcallCheck *check);
+
+/* Why the result is invalid, or its failed checks but for `shown`. Empty if all is well. */
+char *ecall_describe_trouble (const GstEcallResult *result, const GstEcallCheck *shown);
+
+/* A detail or setting of any type, on one line. */
+char *ecall_describe_value (const GValue *value);

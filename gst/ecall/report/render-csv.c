@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The CSV form (RFC 4180): a row for each result, each test not run and each error. */
+#include "report-private.h"
+
+#include "describe.h"
+#include "fields.h"
+
+#include <math.h>
+
+#define DIGITS 9
+
+enum {
+  CLAUSE,
+  BAND,
+  ELEMENT,
+  TEST,
+  CONDITION,
+  TITLE,
+  VERDICT,
+  VALUE,
+  UNIT,
+  MINIMUM,
+  MAXIMUM,
+  FAILED_CHECKS,
+  WARNINGS,
+  REASON,
+  N_COLUMNS
+};
+
+static const char *const heading[N_COLUMNS] = { "clause", "band", "element", "test", "condition",
+  "title", "verdict", "value", "unit", "min", "max", "failed-checks", "warnings", "reason" };
+
+static void
+write_text (GString *out, const char *text)
+{
+  g_autoptr (GString) cell = g_string_new (text);
+  char first = text[strspn (text, " ")];
+
+  /* A spreadsheet would run it as a formula, quoted or not. */
+  if (first && strchr ("=+-@\t\r\n", first))
+    g_string_prepend_c (cell, '\'');
+  g_string_replace (cell, "\"", "\"\"", 0);
+  g_string_append_printf (out, strpbrk (text, ",;\"\t\r\n") ? "\"%s\"" : "%s", cell->str);
+}
+
+static void
+write_row (GString *out, const char *const cells[N_COLUMNS])
+{
+  for (int i = 0; i < N_COLUMNS; i++) {
+    if (cells[i] && (i == VALUE || i == MINIMUM || i == MAXIMUM))
+      g_string_append (out, cells[i]);
+    else if (cells[i])
+      write_text (out, cells[i]);
+    g_string_append (out, i < N_COLUMNS - 1 ? "," : "\r\n");
+  }
+}
+
+static EcallNumber
+number_cell (double number)
+{
+  return isfinite (number) ? ecall_rounded (number, DIGITS) : (EcallNumber){ "" };
+}
+
+static void
+write_result (GString *out, const GstEcallResult *result)
+{
+  const GstEcallCheck *judge = ecall_judging_check (result);
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+  g_autoptr (GList) codes = gst_ecall_result_get_warning_codes (result);
+  g_autoptr (GString) failed = g_string_new (NULL);
+  g_autoptr (GString) warnings = g_string_new (NULL);
+  g_autofree char *title = gst_ecall_result_get_title (result);
+
+  for (const GList *item = checks; item; item = item->next) {
+    if (gst_ecall_check_is_binding (item->data) && !gst_ecall_check_is_ok (item->data))
+      g_string_append_printf (
+          failed, "%s%s", failed->len ? "; " : "", gst_ecall_check_get_name (item->data));
+  }
+  for (const GList *item = codes; item; item = item->next)
+    g_string_append_printf (warnings, "%s%s", item->prev ? " " : "", (const char *) item->data);
+
+  write_row (out,
+      (const char *[N_COLUMNS]){
+          [CLAUSE] = gst_ecall_result_get_clause (result),
+          [BAND] = gst_ecall_result_get_band (result),
+          [ELEMENT] = gst_ecall_result_get_element (result),
+          [TEST] = gst_ecall_result_get_test (result),
+          [CONDITION] = gst_ecall_result_get_condition (result),
+          [TITLE] = title,
+          [VERDICT] = gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+          [VALUE] = number_cell (gst_ecall_result_get_value (result)).text,
+          [UNIT] = gst_ecall_result_get_unit (result),
+          [MINIMUM] = number_cell (judge ? gst_ecall_check_get_min (judge) : NAN).text,
+          [MAXIMUM] = number_cell (judge ? gst_ecall_check_get_max (judge) : NAN).text,
+          [FAILED_CHECKS] = failed->str,
+          [WARNINGS] = warnings->str,
+          [REASON] = gst_ecall_result_get_reason (result),
+      });
+}
+
+void
+ecall_render_csv (GstEcallReport *report, GString *out)
+{
+  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
+
+  write_row (out, heading);
+  for (guint i = 0; i < rows->len; i++) {
+    const EcallRow *row = &g_array_index (rows, EcallRow, i);
+
+    if (row->result)
+      write_result (out, row->result);
+    else if (!row->further_study)
+      write_row (out,
+          (const char *[N_COLUMNS]){ [CLAUSE] = row->clause,
+              [TITLE] = row->title,
+              [VERDICT] = "not-run",
+              [REASON] = row->reason });
+  }
+  for (const GList *item = errors; item; item = item->next)
+    write_row (out,
+        (const char *[N_COLUMNS]){
+            [VERDICT] = "invalid", [REASON] = ecall_field_text (item->data, "message") });
+}

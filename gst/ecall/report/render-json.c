@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The JSON form. json-glib's generator is not used: that of 1.6 writes 1e+20 as "1e+20.0", and
+ * gives each point of a curve a line of its own. */
+#include "report-private.h"
+
+#include "fields.h"
+
+#include <gst/ecall/util/number.h>
+#include <math.h>
+
+#define SERIES_DIGITS 9
+
+static void write_value (GString *out, const GValue *value, int depth);
+
+static void
+write_string (GString *out, const char *text)
+{
+  g_autofree char *valid = g_utf8_make_valid (text, -1);
+
+  g_string_append_c (out, '"');
+  for (const char *c = valid; *c; c++) {
+    if (*c == '"' || *c == '\\')
+      g_string_append_printf (out, "\\%c", *c);
+    else if (*c == '\n')
+      g_string_append (out, "\\n");
+    else if (g_ascii_iscntrl (*c))
+      g_string_append_printf (out, "\\u%04x", *c);
+    else
+      g_string_append_c (out, *c);
+  }
+  g_string_append_c (out, '"');
+}
+
+/* A double keeps its point, so that it is still one when read. */
+static void
+write_double (GString *out, double number)
+{
+  EcallNumber digits = ecall_exact (number);
+
+  if (isfinite (number))
+    g_string_append_printf (out, strpbrk (digits.text, ".e") ? "%s" : "%s.0", digits.text);
+  else
+    g_string_append (out, "null");
+}
+
+static void
+write_series (GString *out, GBytes *series)
+{
+  gsize size = 0;
+  const double *points = series ? g_bytes_get_data (series, &size) : NULL;
+
+  g_string_append_c (out, '[');
+  for (gsize i = 0; i < size / sizeof *points; i++) {
+    if (i > 0)
+      g_string_append (out, ", ");
+    g_string_append (
+        out, isfinite (points[i]) ? ecall_rounded (points[i], SERIES_DIGITS).text : "null");
+  }
+  g_string_append_c (out, ']');
+}
+
+static void
+start_line (GString *out, gboolean after_item, int depth)
+{
+  g_string_append_printf (out, "%s\n%*s", after_item ? "," : "", 2 * depth, "");
+}
+
+static void
+write_members (GString *out, const GstStructure *structure, gboolean after_item, int depth)
+{
+  for (int i = 0; structure && i < gst_structure_n_fields (structure); i++) {
+    const char *name = gst_structure_nth_field_name (structure, i);
+
+    start_line (out, after_item || i > 0, depth);
+    write_string (out, name);
+    g_string_append (out, ": ");
+    write_value (out, gst_structure_get_value (structure, name), depth);
+  }
+}
+
+static void
+close_bracket (GString *out, char bracket, int depth)
+{
+  if (!strchr ("{[", out->str[out->len - 1]))
+    start_line (out, FALSE, depth);
+  g_string_append_c (out, bracket);
+}
+
+static void
+write_object (GString *out, const GstStructure *structure, int depth)
+{
+  g_string_append_c (out, '{');
+  write_members (out, structure, FALSE, depth + 1);
+  close_bracket (out, '}', depth);
+}
+
+static void
+write_array (GString *out, const GValue *array, int depth)
+{
+  g_string_append_c (out, '[');
+  for (guint i = 0; i < gst_value_array_get_size (array); i++) {
+    start_line (out, i > 0, depth + 1);
+    write_value (out, gst_value_array_get_value (array, i), depth + 1);
+  }
+  close_bracket (out, ']', depth);
+}
+
+static void
+write_value (GString *out, const GValue *value, int depth)
+{
+  double number = ecall_value_number (value);
+
+  if (G_VALUE_HOLDS_STRING (value) && g_value_get_string (value)) {
+    write_string (out, g_value_get_string (value));
+  } else if (G_VALUE_HOLDS_BOOLEAN (value)) {
+    g_string_append (out, g_value_get_boolean (value) ? "true" : "false");
+  } else if (GST_VALUE_HOLDS_STRUCTURE (value)) {
+    write_object (out, gst_value_get_structure (value), depth);
+  } else if (GST_VALUE_HOLDS_ARRAY (value)) {
+    write_array (out, value, depth);
+  } else if (G_VALUE_HOLDS (value, G_TYPE_BYTES)) {
+    write_series (out, g_value_get_boxed (value));
+  } else if (G_VALUE_HOLDS_DOUBLE (value) || G_VALUE_HOLDS_FLOAT (value) || isnan (number)) {
+    write_double (out, number);
+  } else {
+    g_autofree char *integer = g_strdup_value_contents (value);
+
+    g_string_append (out, integer);
+  }
+}
+
+void
+ecall_render_json (GstEcallReport *report, GString *out)
+{
+  g_autoptr (GList) results = gst_ecall_report_get_results (report);
+
+  g_string_append_printf (out, "{\n  \"format\": %d,\n  \"verdict\": \"%s\"",
+      ECALL_REPORT_FORMAT_VERSION,
+      gst_ecall_verdict_get_name (gst_ecall_report_get_verdict (report)));
+  write_members (out, report->fields, TRUE, 1);
+  g_string_append (out, ",\n  \"results\": [");
+  for (const GList *item = results; item; item = item->next) {
+    start_line (out, item != results, 2);
+    write_object (out, gst_ecall_result_get_structure (item->data), 2);
+  }
+  close_bracket (out, ']', 1);
+  g_string_append (out, "\n}\n");
+}

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The JUnit form: `fail` is a failure, `invalid` an error, and a test with no result is skipped. */
+#include "report-private.h"
+
+#include "describe.h"
+#include "fields.h"
+#include "markup.h"
+#include "table.h"
+
+typedef struct {
+  GString *cases;
+  guint tests, failures, errors, skipped;
+} Suite;
+
+/* `outcome` is the name of the child element, or NULL for a pass. */
+static void
+add_case (Suite *suite, const char *group, const char *name, const char *outcome,
+    const char *message, const char *output)
+{
+  suite->tests++;
+  suite->failures += g_strcmp0 (outcome, "failure") == 0;
+  suite->errors += g_strcmp0 (outcome, "error") == 0;
+  suite->skipped += g_strcmp0 (outcome, "skipped") == 0;
+
+  ecall_markup (suite->cases, "    <testcase classname=\"%s\" name=\"%s\">\n", group, name);
+  if (outcome)
+    ecall_markup (suite->cases, "      <%s message=\"%s\"/>\n", outcome, message);
+  if (output)
+    ecall_markup (suite->cases, "      <system-out>%s</system-out>\n", output);
+  g_string_append (suite->cases, "    </testcase>\n");
+}
+
+/* Build servers track a test by its name, so a repeated one gets a number. */
+static char *
+unique_name (GHashTable *seen, const char *clause, const char *title)
+{
+  char *name = g_strstrip (g_strjoin (" ", clause, title, NULL));
+  guint count = GPOINTER_TO_UINT (g_hash_table_lookup (seen, name)) + 1;
+  char *unique = count > 1 ? g_strdup_printf ("%s #%u", name, count) : g_strdup (name);
+
+  g_hash_table_insert (seen, name, GUINT_TO_POINTER (count));
+  return unique;
+}
+
+static void
+add_result (Suite *suite, GHashTable *seen, const GstEcallResult *result)
+{
+  static const char *const outcomes[] = {
+    [GST_ECALL_VERDICT_INVALID] = "error", [GST_ECALL_VERDICT_FAIL] = "failure"
+  };
+  g_autofree char *title = ecall_describe_test (result);
+  g_autofree char *name = unique_name (seen, gst_ecall_result_get_clause (result), title);
+  g_autofree char *group = g_strjoin (
+      ".", gst_ecall_result_get_element (result), gst_ecall_result_get_test (result), NULL);
+  g_autofree char *trouble = ecall_describe_trouble (result, NULL);
+  g_autoptr (GHashTable) said = ecall_table_said_new ();
+  g_autoptr (GString) output = g_string_new (NULL);
+
+  ecall_table_result (output, result, said);
+  add_case (
+      suite, group, name, outcomes[gst_ecall_result_get_verdict (result)], trouble, output->str);
+}
+
+static void
+add_cases (Suite *suite, GstEcallReport *report)
+{
+  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
+  g_autoptr (GHashTable) seen = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
+
+  for (guint i = 0; i < rows->len; i++) {
+    const EcallRow *row = &g_array_index (rows, EcallRow, i);
+    g_autofree char *name = row->result ? NULL : unique_name (seen, row->clause, row->title);
+
+    if (row->result)
+      add_result (suite, seen, row->result);
+    else
+      add_case (suite, "not-run", name, "skipped", row->reason, NULL);
+  }
+  for (const GList *item = errors; item; item = item->next) {
+    g_autofree char *name = unique_name (seen, "", "The run is complete");
+
+    add_case (suite, "run", name, "error", ecall_field_text (item->data, "message"), NULL);
+  }
+  if (ecall_tally_total (&report->tally) == 0 && !errors)
+    add_case (suite, "run", "The run has results", "error", "Nothing was measured.", NULL);
+}
+
+static void
+write_properties (GString *out, const GstStructure *fields)
+{
+  for (int i = 0; i < gst_structure_n_fields (fields); i++) {
+    const char *name = gst_structure_nth_field_name (fields, i);
+    g_autofree char *text = ecall_describe_value (gst_structure_get_value (fields, name));
+
+    ecall_markup (out, "      <property name=\"%s\" value=\"%s\"/>\n", name, text);
+  }
+}
+
+void
+ecall_render_junit (GstEcallReport *report, GString *out)
+{
+  g_autoptr (GString) cases = g_string_new (NULL);
+  Suite suite = { cases };
+
+  add_cases (&suite, report);
+  g_string_append_printf (out,
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      "<testsuites tests=\"%u\" failures=\"%u\" errors=\"%u\">\n",
+      suite.tests, suite.failures, suite.errors);
+  ecall_markup (out,
+      "  <testsuite name=\"%s\" timestamp=\"%s\" tests=\"%u\" failures=\"%u\" errors=\"%u\" "
+      "skipped=\"%u\">\n    <properties>\n      <property name=\"gst-ecall\" value=\"%s\"/>\n",
+      ecall_report_title (report), ecall_field_text (report->fields, "time"), suite.tests,
+      suite.failures, suite.errors, suite.skipped, ecall_field_text (report->fields, "version"));
+  write_properties (out, ecall_field_structure (report->fields, "notes"));
+  write_properties (out, ecall_field_structure (report->fields, "settings"));
+  g_string_append_printf (out, "    </properties>\n%s  </testsuite>\n</testsuites>\n", cases->str);
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The inside of a report, for the code that reads, writes and renders it. */
+#pragma once
+
+#include "report.h"
+#include "tally.h"
+
+#define ECALL_REPORT_FORMAT_VERSION 1
+
+struct _GstEcallReport {
+  GObject parent;
+
+  GstStructure *fields; /* those of the JSON form, but for format, verdict and results */
+  GPtrArray *results; /* as added, without the round trips */
+  EcallTally tally;
+  GPtrArray *changes; /* of EcallChange; NULL unless compared with an earlier report */
+};
+
+/* One line of a table by clause: a result, or a test that has none. */
+typedef struct {
+  const char *clause;
+  const GstEcallResult *result;
+  const char *title, *reason; /* where there is no result */
+  gboolean further_study;
+} EcallRow;
+
+/* The rows in the order of their clauses. They borrow from the report. */
+GArray *ecall_report_rows (GstEcallReport *report);
+
+/* "1 failed, 14 passed, 2 not run". */
+char *ecall_report_counts (GstEcallReport *report);
+
+const char *ecall_report_title (GstEcallReport *report);
+
+void ecall_render_text (GstEcallReport *report, GString *out);
+void ecall_render_json (GstEcallReport *report, GString *out);
+void ecall_render_html (GstEcallReport *report, GString *out);
+void ecall_render_junit (GstEcallReport *report, GString *out);
+void ecall_render_csv (GstEcallReport *report, GString *out);

@@ -1,0 +1,151 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "table.h"
+
+#include "describe.h"
+#include "fields.h"
+
+#define CLAUSE_WIDTH 7
+#define NAME_WIDTH 46
+#define VALUE_WIDTH 9
+#define UNIT_WIDTH 8
+#define LIMIT_WIDTH 14
+#define LINE_WIDTH 99
+#define INDENT (CLAUSE_WIDTH + 3)
+
+/* Control characters in a user's text would break the table or drive the terminal. */
+static void
+append_plain (GString *out, const char *text)
+{
+  g_autofree char *valid = g_utf8_make_valid (text, -1);
+
+  for (const char *c = valid; *c; c = g_utf8_next_char (c))
+    g_string_append_unichar (
+        out, g_unichar_iscntrl (g_utf8_get_char (c)) ? ' ' : g_utf8_get_char (c));
+}
+
+/* Starts `text` at `column`, on a new line if this one is past it already. */
+static void
+put (GString *out, glong *used, glong column, const char *text)
+{
+  if (!text || !*text)
+    return;
+  if (*used > 0 && *used >= column) {
+    g_string_append_c (out, '\n');
+    *used = 0;
+  }
+  g_string_append_printf (out, "%*s", (int) (column - *used), "");
+  append_plain (out, text);
+  *used = column + g_utf8_strlen (text, -1);
+}
+
+void
+ecall_table_row (GString *out, EcallCells cells)
+{
+  const glong name = CLAUSE_WIDTH + 1;
+  const glong unit = name + NAME_WIDTH + VALUE_WIDTH + 2;
+  const glong limit = unit + UNIT_WIDTH + 1;
+  glong value_length = cells.value ? g_utf8_strlen (cells.value, -1) : 0;
+  glong used = 0;
+
+  put (out, &used, 0, cells.clause);
+  put (out, &used, used < name ? name : used + 1, cells.name);
+  put (out, &used, MAX (unit - 1 - value_length, INDENT), cells.value);
+  put (out, &used, unit, cells.unit);
+  put (out, &used, cells.limit && strlen (cells.limit) > LIMIT_WIDTH && used < unit ? unit : limit,
+      cells.limit);
+  put (out, &used, limit + LIMIT_WIDTH + 1, cells.verdict);
+  g_string_append_c (out, '\n');
+}
+
+void
+ecall_table_heading (GString *out)
+{
+  ecall_table_row (out, (EcallCells){ "Clause", "Test", "Value", "Unit", "Limit", "Verdict" });
+}
+
+void
+ecall_table_remark (GString *out, const char *format, ...)
+{
+  va_list arguments;
+  glong used = 0;
+
+  va_start (arguments, format);
+  g_autofree char *text = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+
+  for (char *rest = text, *word; (word = strsep (&rest, " \n"));) {
+    gboolean fits = used > 0 && used + 1 + g_utf8_strlen (word, -1) <= LINE_WIDTH;
+
+    put (out, &used, fits ? used + 1 : INDENT, word);
+  }
+  g_string_append_c (out, '\n');
+}
+
+static void
+append_check (GString *out, const GstEcallCheck *check)
+{
+  g_autofree char *name = g_strconcat ("  ", gst_ecall_check_get_name (check),
+      gst_ecall_check_is_binding (check) ? "" : " (not binding)", NULL);
+  g_autofree char *found = ecall_describe_found (check);
+  g_autofree char *limit = ecall_describe_limit (check);
+  g_autofree char *outcome = g_strconcat ("  ", ecall_describe_outcome (check), NULL);
+
+  ecall_table_row (
+      out, (EcallCells){ NULL, name, found, gst_ecall_check_get_unit (check), limit, outcome });
+}
+
+static void
+append_warnings (GString *out, const GstEcallResult *result, GHashTable *said)
+{
+  g_autoptr (GList) warnings =
+      ecall_field_list (gst_ecall_result_get_structure (result), "warnings");
+  g_autoptr (GString) repeated = g_string_new (NULL);
+
+  for (const GList *item = warnings; item; item = item->next) {
+    const char *code = ecall_field_text (item->data, "code");
+    const char *message = ecall_field_text (item->data, "message");
+
+    if (g_strcmp0 (g_hash_table_lookup (said, code), message) == 0) {
+      g_string_append_printf (repeated, "%s%s", repeated->len ? ", " : "", code);
+    } else {
+      ecall_table_remark (out, "warning %s: %s", code, message);
+      g_hash_table_insert (said, g_strdup (code), g_strdup (message));
+    }
+  }
+  if (repeated->len > 0)
+    ecall_table_remark (out, "warning %s: as above", repeated->str);
+}
+
+GHashTable *
+ecall_table_said_new (void)
+{
+  return g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+}
+
+void
+ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said)
+{
+  const GstEcallCheck *judge = ecall_judging_check (result);
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+  g_autofree char *name = ecall_describe_test (result);
+  g_autofree char *limit = ecall_describe_limit (judge);
+  EcallNumber value = ecall_describe_figure (gst_ecall_result_get_value (result), judge);
+
+  ecall_table_row (out,
+      (EcallCells){ gst_ecall_result_get_clause (result), name, value.text,
+          gst_ecall_result_get_unit (result), limit,
+          ecall_describe_verdict (gst_ecall_result_get_verdict (result)) });
+  for (const GList *item = checks; item; item = item->next) {
+    if (item->data != judge)
+      append_check (out, item->data);
+  }
+  if (gst_ecall_result_get_reason (result))
+    ecall_table_remark (out, "%s", gst_ecall_result_get_reason (result));
+  append_warnings (out, result, said);
+}
+
+void
+ecall_table_verdict (GString *out, GstEcallVerdict verdict, const char *counts)
+{
+  g_string_append_printf (out, "%s: %s\n", ecall_describe_verdict (verdict), counts);
+}

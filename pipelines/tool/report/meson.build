@@ -1,0 +1,2 @@
+tool_sources += files('report.c')
+tool_commands += ['report']

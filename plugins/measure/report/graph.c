@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "graph.h"
+
+GstElement *
+graph_get_top (GstElement *element)
+{
+  GstObject *top = gst_object_ref (element);
+
+  for (GstObject *parent; (parent = gst_object_get_parent (top)); top = parent)
+    gst_object_unref (top);
+  return GST_ELEMENT (top);
+}
+
+gboolean
+graph_is_to_play (GstElement *element)
+{
+  GST_OBJECT_LOCK (element);
+  gboolean playing = GST_STATE_TARGET (element) == GST_STATE_PLAYING;
+  GST_OBJECT_UNLOCK (element);
+  return playing;
+}
+
+/* Takes the reference. */
+static void
+add_once (GPtrArray *objects, gpointer object)
+{
+  if (g_ptr_array_find (objects, object, NULL))
+    gst_object_unref (object);
+  else
+    g_ptr_array_add (objects, object);
+}
+
+static void
+add_pad (const GValue *pad, gpointer pads)
+{
+  add_once (pads, g_value_dup_object (pad));
+}
+
+static GPtrArray *
+upstream_elements (GstPad *sinkpad)
+{
+  g_autoptr (GPtrArray) sinkpads = g_ptr_array_new_with_free_func (gst_object_unref);
+  GPtrArray *elements = g_ptr_array_new_with_free_func (gst_object_unref);
+
+  g_ptr_array_add (sinkpads, gst_object_ref (sinkpad));
+  for (guint i = 0; i < sinkpads->len; i++) {
+    g_autoptr (GstPad) peer = gst_pad_get_peer (sinkpads->pdata[i]);
+    g_autoptr (GstIterator) inputs = peer ? gst_pad_iterate_internal_links (peer) : NULL;
+    GstElement *element = peer ? gst_pad_get_parent_element (peer) : NULL;
+
+    if (element)
+      add_once (elements, element);
+    while (inputs && gst_iterator_foreach (inputs, add_pad, sinkpads) == GST_ITERATOR_RESYNC)
+      gst_iterator_resync (inputs);
+  }
+  return elements;
+}
+
+gboolean
+graph_is_upstream (GstObject *object, GstPad *sinkpad)
+{
+  g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
+
+  return g_ptr_array_find (elements, object, NULL);
+}
+
+GStrv
+graph_get_files_upstream (GstPad *sinkpad)
+{
+  g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
+  g_autoptr (GStrvBuilder) files = g_strv_builder_new ();
+
+  for (guint i = 0; i < elements->len; i++) {
+    GstElementFactory *factory = gst_element_get_factory (elements->pdata[i]);
+    g_autofree char *location = NULL;
+
+    if (factory && g_str_equal (GST_OBJECT_NAME (factory), "filesrc"))
+      g_object_get (elements->pdata[i], "location", &location, NULL);
+    if (location)
+      g_strv_builder_add (files, location);
+  }
+  return g_strv_builder_end (files);
+}

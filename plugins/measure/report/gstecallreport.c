@@ -1,0 +1,523 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-ecallreport
+ *
+ * Ends a chain of meters or modems. It prints their results as a table, writes them to `location`,
+ * and makes gst-launch exit with 1 if a verdict is `fail` or `invalid`, or nothing was measured.
+ * From a send and a receive `p1140delay` result it makes, and posts, the `round-trip` result of
+ * P.1140 8.2.1. It takes any data, and discards it.
+ *
+ * |[
+ * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay ! ecallreport location=a.html
+ * ]|
+ *
+ * Results come as events. Since a flush or a stop discards the events on their way, it also takes
+ * those that elements upstream post on the bus, and there it sees the errors that cut a run short.
+ *
+ * The exit status is an error that it posts while stopping: one at EOS would end the main loop,
+ * and with it the other branches. Applications read `verdict`, or the results themselves.
+ */
+#include "journal.h"
+#include "graph.h"
+
+#include <gst/base/gstbasesink.h>
+
+#define GST_TYPE_ECALL_REPORT_SINK (gst_ecall_report_sink_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstEcallReportSink, gst_ecall_report_sink, GST, ECALL_REPORT_SINK, GstBaseSink)
+
+struct _GstEcallReportSink {
+  GstBaseSink parent;
+
+  /* Under the object lock, which is never held while calling the journal. */
+  JournalSettings settings;
+  gboolean strict;
+  Journal *journal; /* of the present run; it outlives a stop, since upstream stops after us */
+  gboolean refused; /* the location cannot be used, so there is no run */
+  GstEcallVerdict last_verdict;
+
+  /* Atomic, and reset for each run. */
+  int traced, had_eos, complained, ending;
+
+  /* From READY up. */
+  GstBus *bus;
+  gulong watch;
+};
+
+enum {
+  PROP_LOCATION = 1,
+  PROP_APPEND,
+  PROP_STOP_AFTER,
+  PROP_STRICT,
+  PROP_SILENT,
+  PROP_TITLE,
+  PROP_NOTES,
+  PROP_VERDICT,
+};
+
+G_DEFINE_FINAL_TYPE (GstEcallReportSink, gst_ecall_report_sink, GST_TYPE_BASE_SINK)
+GST_ELEMENT_REGISTER_DECLARE (ecallreport);
+GST_ELEMENT_REGISTER_DEFINE (ecallreport, "ecallreport", GST_RANK_NONE, GST_TYPE_ECALL_REPORT_SINK);
+
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
+
+static gboolean
+is_first (int *flag)
+{
+  return g_atomic_int_compare_and_exchange (flag, FALSE, TRUE);
+}
+
+/* With `begin`, starts a run if there is none. */
+static Journal *
+get_journal (GstEcallReportSink *self, gboolean begin)
+{
+  GST_OBJECT_LOCK (self);
+  if (begin && !self->journal && !self->refused) {
+    self->journal = journal_new (&self->settings);
+    g_atomic_int_set (&self->traced, FALSE);
+    g_atomic_int_set (&self->had_eos, FALSE);
+    g_atomic_int_set (&self->complained, FALSE);
+    g_atomic_int_set (&self->ending, FALSE);
+  }
+  Journal *journal = self->journal ? journal_ref (self->journal) : NULL;
+  GST_OBJECT_UNLOCK (self);
+  return journal;
+}
+
+/* For gst_iterator_find_custom(): 0 for a report sink that has not reached its stop-after. */
+static int
+compare_with_waiting (gconstpointer item, gconstpointer unused)
+{
+  GstEcallReportSink *sink = g_value_get_object (item);
+  g_autoptr (Journal) journal = get_journal (sink, FALSE);
+
+  return !(journal && journal_is_waiting (journal) && !g_atomic_int_get (&sink->had_eos));
+}
+
+/* A source that is sent EOS waits for its thread, which in PAUSED waits for us: hence the lock. */
+static void
+send_eos (GstElement *element, gpointer unused)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (element);
+  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+
+  GST_STATE_LOCK (pipeline);
+  if (g_atomic_int_get (&self->ending) && graph_is_to_play (pipeline) && graph_is_to_play (element))
+    gst_element_send_event (pipeline, gst_event_new_eos ());
+  GST_STATE_UNLOCK (pipeline);
+}
+
+/* Once every report sink has its results, ends the whole pipeline: playback too, not only our own
+ * branch. Returns whether it is ending. */
+static gboolean
+end_if_done (GstEcallReportSink *self)
+{
+  g_autoptr (Journal) journal = get_journal (self, FALSE);
+
+  if (!journal || !journal_is_full (journal))
+    return FALSE;
+
+  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+  if (GST_IS_BIN (pipeline)) {
+    g_autoptr (GstIterator) sinks =
+        gst_bin_iterate_all_by_element_factory_name (GST_BIN (pipeline), "ecallreport");
+    g_auto (GValue) waiting = G_VALUE_INIT;
+
+    if (gst_iterator_find_custom (sinks, compare_with_waiting, &waiting, NULL))
+      return FALSE;
+  }
+  if (is_first (&self->ending))
+    gst_element_call_async (GST_ELEMENT (self), send_eos, NULL, NULL);
+  return TRUE;
+}
+
+static gboolean
+is_finding (const GstStructure *structure)
+{
+  return structure &&
+      (gst_structure_has_name (structure, GST_ECALL_RESULT_NAME) ||
+          gst_structure_has_name (structure, GST_ECALL_MODEM_EVENT_NAME));
+}
+
+static void
+take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 seqnum)
+{
+  g_autoptr (Journal) journal = get_journal (self, FALSE);
+
+  if (!journal)
+    return;
+  if (is_first (&self->traced)) {
+    g_auto (GStrv) files = graph_get_files_upstream (GST_BASE_SINK_PAD (self));
+
+    for (GStrv file = files; *file; file++)
+      journal_add_recording (journal, *file);
+  }
+  journal_add (journal, structure, seqnum);
+
+  /* No buffer may follow, if the far end has hung up. Before PLAYING, one is sure to. */
+  GST_OBJECT_LOCK (self);
+  gboolean playing = GST_STATE (self) == GST_STATE_PLAYING;
+  GST_OBJECT_UNLOCK (self);
+  if (playing)
+    end_if_done (self);
+}
+
+/* Also an error before our start makes a run, or the last run's report would stand for it. */
+static void
+take_error (GstEcallReportSink *self, GstMessage *message)
+{
+  g_autoptr (Journal) journal = get_journal (self, TRUE);
+  g_autoptr (GError) error = NULL;
+  g_autofree char *debug = NULL;
+
+  gst_message_parse_error (message, &error, &debug);
+
+  /* The first line of the debug text is a place in the source; the rest often names the cause. */
+  const char *cause = debug ? strchr (debug, '\n') : NULL;
+  g_autofree char *text = g_strdup_printf ("The pipeline stopped with an error in %s: %s%s%s",
+      GST_MESSAGE_SRC_NAME (message), error->message, cause ? " " : "", cause ? cause + 1 : "");
+  if (journal)
+    journal_add_error (journal, text);
+}
+
+/* Called in the thread that posts. */
+static void
+on_message (GstEcallReportSink *self, GstMessage *message)
+{
+  if (GST_IS_ECALL_REPORT_SINK (GST_MESSAGE_SRC (message)))
+    return;
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    take_error (self, message);
+  else if (is_finding (gst_message_get_structure (message)) &&
+      graph_is_upstream (GST_MESSAGE_SRC (message), GST_BASE_SINK_PAD (self)))
+    take_finding (self, gst_message_get_structure (message), gst_message_get_seqnum (message));
+}
+
+static void
+watch_bus (GstEcallReportSink *self)
+{
+  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+
+  self->bus = gst_element_get_bus (pipeline);
+  if (self->bus) {
+    gst_bus_enable_sync_message_emission (self->bus);
+    self->watch = g_signal_connect_object (
+        self->bus, "sync-message", G_CALLBACK (on_message), self, G_CONNECT_SWAPPED);
+  }
+}
+
+static void
+unwatch_bus (GstEcallReportSink *self)
+{
+  if (self->bus) {
+    g_clear_signal_handler (&self->watch, self->bus);
+    gst_bus_disable_sync_message_emission (self->bus);
+    gst_clear_object (&self->bus);
+  }
+}
+
+/* Brings the file and the table up to date. It may be called again. */
+static void
+settle (GstEcallReportSink *self, Journal *journal)
+{
+  g_autoptr (GError) error = NULL;
+  gboolean saved = journal_save (journal, &error);
+  g_autoptr (GPtrArray) round_trips = journal_conclude (journal);
+
+  for (guint i = 0; i < round_trips->len; i++)
+    gst_ecall_result_publish (round_trips->pdata[i], GST_ELEMENT (self), NULL);
+  if (!saved && is_first (&self->complained))
+    GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
+}
+
+static void
+judge (GstEcallReportSink *self, Journal *journal)
+{
+  GstEcallVerdict verdict = journal_get_verdict (journal);
+  g_autofree char *counts = journal_describe (journal);
+
+  GST_OBJECT_LOCK (self);
+  gboolean strict = self->strict;
+  GST_OBJECT_UNLOCK (self);
+
+  /* An error that cut the run short has set the exit status, and says more than we could. */
+  if (!strict || verdict < GST_ECALL_VERDICT_INVALID || journal_has_error (journal) ||
+      !is_first (&self->complained))
+    return;
+
+  /* Not GST_ELEMENT_ERROR: a verdict is no fault of ours, and needs no file and line. */
+  g_autoptr (GError) error = g_error_new (GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED,
+      "The verdict is %s: %s. (With strict=false this is not an error.)",
+      gst_ecall_verdict_get_name (verdict), counts);
+  gst_element_post_message (
+      GST_ELEMENT (self), gst_message_new_error (GST_OBJECT (self), error, NULL));
+}
+
+static void
+end_run (GstEcallReportSink *self)
+{
+  g_autoptr (Journal) journal = get_journal (self, FALSE);
+
+  if (!journal)
+    return;
+  settle (self, journal);
+  judge (self, journal);
+
+  GstEcallVerdict verdict = journal_get_verdict (journal);
+  GST_OBJECT_LOCK (self);
+  self->last_verdict = verdict;
+  g_clear_pointer (&self->journal, journal_unref);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static gboolean
+begin_run (GstEcallReportSink *self)
+{
+  g_autoptr (GError) error = NULL;
+  g_autofree char *location = NULL;
+  gboolean append;
+
+  end_run (self);
+  g_object_get (self, "location", &location, "append", &append, NULL);
+  if (location)
+    gst_ecall_report_check_location (location, append, &error);
+  else if (append)
+    error = g_error_new (GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "append=true needs a file. Set location to a .json report.");
+
+  GST_OBJECT_LOCK (self);
+  self->refused = error != NULL;
+  self->last_verdict = GST_ECALL_VERDICT_INVALID;
+  GST_OBJECT_UNLOCK (self);
+  if (error) {
+    GST_ELEMENT_ERROR (self, RESOURCE, OPEN_WRITE, ("location: %s", error->message), (NULL));
+    return FALSE;
+  }
+  journal_unref (get_journal (self, TRUE));
+  return TRUE;
+}
+
+/* Without EOS, elements upstream have yet to stop, and may still have a result or an error. */
+static void
+pause_run (GstEcallReportSink *self)
+{
+  g_autoptr (Journal) journal = get_journal (self, FALSE);
+
+  if (journal && g_atomic_int_get (&self->had_eos)) {
+    settle (self, journal);
+    judge (self, journal);
+  } else if (journal) {
+    journal_save (journal, NULL);
+  }
+}
+
+static GstStateChangeReturn
+gst_ecall_report_sink_change_state (GstElement *element, GstStateChange transition)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (element);
+
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY)
+    watch_bus (self);
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !begin_run (self))
+    return GST_STATE_CHANGE_FAILURE;
+
+  GstStateChangeReturn outcome =
+      GST_ELEMENT_CLASS (gst_ecall_report_sink_parent_class)->change_state (element, transition);
+
+  if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED)
+    g_atomic_int_set (&self->ending, FALSE);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    pause_run (self);
+  if (transition == GST_STATE_CHANGE_READY_TO_NULL) {
+    unwatch_bus (self);
+    end_run (self);
+  }
+  return outcome;
+}
+
+static gboolean
+gst_ecall_report_sink_event (GstBaseSink *sink, GstEvent *event)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (sink);
+
+  if (is_finding (gst_event_get_structure (event))) {
+    take_finding (self, gst_event_get_structure (event), gst_event_get_seqnum (event));
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
+    g_autoptr (Journal) journal = get_journal (self, FALSE);
+
+    /* Before the EOS message, so that whoever sees that finds the file. */
+    g_atomic_int_set (&self->had_eos, TRUE);
+    if (journal)
+      settle (self, journal);
+  }
+  return GST_BASE_SINK_CLASS (gst_ecall_report_sink_parent_class)->event (sink, event);
+}
+
+static GstFlowReturn
+gst_ecall_report_sink_render (GstBaseSink *sink, GstBuffer *buffer)
+{
+  return end_if_done (GST_ECALL_REPORT_SINK (sink)) ? GST_FLOW_EOS : GST_FLOW_OK;
+}
+
+static void
+replace_text (char **text, const GValue *value)
+{
+  const char *new_text = g_value_get_string (value);
+
+  g_free (*text);
+  *text = new_text && *new_text ? g_strdup (new_text) : NULL;
+}
+
+static void
+gst_ecall_report_sink_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
+
+  GST_OBJECT_LOCK (self);
+  switch (id) {
+    case PROP_LOCATION:
+      replace_text (&self->settings.location, value);
+      break;
+    case PROP_APPEND:
+      self->settings.append = g_value_get_boolean (value);
+      break;
+    case PROP_STOP_AFTER:
+      self->settings.max_results = g_value_get_uint (value);
+      break;
+    case PROP_STRICT:
+      self->strict = g_value_get_boolean (value);
+      break;
+    case PROP_SILENT:
+      self->settings.silent = g_value_get_boolean (value);
+      break;
+    case PROP_TITLE:
+      replace_text (&self->settings.title, value);
+      break;
+    case PROP_NOTES:
+      replace_text (&self->settings.notes, value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_ecall_report_sink_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
+  g_autoptr (Journal) journal = id == PROP_VERDICT ? get_journal (self, FALSE) : NULL;
+
+  if (journal) {
+    g_value_set_enum (value, (int) journal_get_verdict (journal));
+    return;
+  }
+  GST_OBJECT_LOCK (self);
+  switch (id) {
+    case PROP_LOCATION:
+      g_value_set_string (value, self->settings.location);
+      break;
+    case PROP_APPEND:
+      g_value_set_boolean (value, self->settings.append);
+      break;
+    case PROP_STOP_AFTER:
+      g_value_set_uint (value, self->settings.max_results);
+      break;
+    case PROP_STRICT:
+      g_value_set_boolean (value, self->strict);
+      break;
+    case PROP_SILENT:
+      g_value_set_boolean (value, self->settings.silent);
+      break;
+    case PROP_TITLE:
+      g_value_set_string (value, self->settings.title);
+      break;
+    case PROP_NOTES:
+      g_value_set_string (value, self->settings.notes);
+      break;
+    case PROP_VERDICT:
+      g_value_set_enum (value, (int) self->last_verdict);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_ecall_report_sink_finalize (GObject *object)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
+
+  g_clear_pointer (&self->journal, journal_unref);
+  g_free (self->settings.location);
+  g_free (self->settings.title);
+  g_free (self->settings.notes);
+  G_OBJECT_CLASS (gst_ecall_report_sink_parent_class)->finalize (object);
+}
+
+static void
+install_properties (GObjectClass *klass)
+{
+  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
+
+  g_object_class_install_property (klass, PROP_LOCATION,
+      g_param_spec_string ("location", "Location",
+          "The report file: .json, .html, .xml (JUnit) or .csv", NULL, flags));
+  g_object_class_install_property (klass, PROP_APPEND,
+      g_param_spec_boolean ("append", "Append",
+          "Add to the JSON report at location instead of replacing it", FALSE, flags));
+  g_object_class_install_property (klass, PROP_STOP_AFTER,
+      g_param_spec_uint ("stop-after", "Stop after",
+          "End the pipeline after this many results, and take no more (0 = never)", 0, 1000000000,
+          0, flags));
+  g_object_class_install_property (klass, PROP_STRICT,
+      g_param_spec_boolean ("strict", "Strict",
+          "Post an error while stopping, so that gst-launch exits with 1, if a verdict is fail or "
+          "invalid or nothing was measured",
+          TRUE, flags));
+  g_object_class_install_property (klass, PROP_SILENT,
+      g_param_spec_boolean ("silent", "Silent", "Do not print the table", FALSE, flags));
+  g_object_class_install_property (klass, PROP_TITLE,
+      g_param_spec_string ("title", "Title", "The heading of the report", NULL, flags));
+  g_object_class_install_property (klass, PROP_NOTES,
+      g_param_spec_string ("notes", "Notes",
+          "The lab's own notes for the report, such as vehicle, seat and codec", NULL, flags));
+  g_object_class_install_property (klass, PROP_VERDICT,
+      g_param_spec_enum ("verdict", "Verdict",
+          "The verdict of this run so far; invalid until there is a result", GST_ECALL_TYPE_VERDICT,
+          GST_ECALL_VERDICT_INVALID, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+}
+
+static void
+gst_ecall_report_sink_class_init (GstEcallReportSinkClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseSinkClass *sink_class = GST_BASE_SINK_CLASS (klass);
+
+  object_class->set_property = gst_ecall_report_sink_set_property;
+  object_class->get_property = gst_ecall_report_sink_get_property;
+  object_class->finalize = gst_ecall_report_sink_finalize;
+  install_properties (object_class);
+
+  element_class->change_state = gst_ecall_report_sink_change_state;
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_set_static_metadata (element_class, "eCall report", "Sink/Analyzer",
+      "Prints the results of eCall meters and modems, and writes them as a report",
+      "The gst-ecall authors");
+
+  sink_class->event = gst_ecall_report_sink_event;
+  sink_class->render = gst_ecall_report_sink_render;
+}
+
+static void
+gst_ecall_report_sink_init (GstEcallReportSink *self)
+{
+  self->strict = TRUE;
+  self->last_verdict = GST_ECALL_VERDICT_INVALID;
+  gst_base_sink_set_sync (GST_BASE_SINK (self), FALSE);
+  gst_base_sink_set_last_sample_enabled (GST_BASE_SINK (self), FALSE);
+}

@@ -1,0 +1,363 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lock order: save_lock, then lock. Only `lock` is ever taken on a streaming thread before EOS. */
+#include "journal.h"
+
+#include <gst/ecall/report/fields.h>
+#include <gst/ecall/report/table.h>
+#include <gst/ecall/report/tally.h>
+
+/* Between saves the writer rests at least this long, and this many times as long as it worked. */
+#define REST_US G_TIME_SPAN_SECOND
+#define REST_FACTOR 20
+
+/* How far an event may lag behind its message, in results and modem events. */
+#define MAX_SEQNUMS 4096
+
+#define RECORDING "recording"
+#define ERROR "error"
+
+struct Journal {
+  JournalSettings settings;
+  char *mark; /* tells this run's modem events from others' in an appended report */
+  GThread *writer;
+
+  GMutex lock;
+  GCond wake;
+  gboolean closing;
+  GPtrArray *pending; /* structures that the writer has not had yet */
+  GHashTable *seqnums, *older_seqnums;
+  GHashTable *said;
+  EcallTally tally;
+  guint n_results;
+  gboolean has_error, has_heading, concluded;
+
+  GMutex save_lock;
+  GstEcallReport *report; /* all of this run, or when appending, what the file lacks */
+  gboolean unsaved, has_findings;
+};
+
+static GstEcallReport *
+new_report (const JournalSettings *settings)
+{
+  GstEcallReport *report = gst_ecall_report_new ();
+
+  gst_ecall_report_set_title (report, settings->title);
+  gst_ecall_report_set_note (report, "notes", settings->notes);
+  return report;
+}
+
+static GPtrArray *
+new_pending (void)
+{
+  return g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
+}
+
+/* With the lock. Takes the structure. */
+static void
+keep (Journal *journal, GstStructure *structure)
+{
+  if (journal->settings.location) {
+    g_ptr_array_add (journal->pending, structure);
+    g_cond_signal (&journal->wake);
+  } else {
+    gst_structure_free (structure);
+  }
+}
+
+/* With save_lock. */
+static void
+enter (Journal *journal, GstStructure *structure)
+{
+  g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (structure);
+
+  journal->unsaved = TRUE;
+  if (gst_structure_has_name (structure, RECORDING)) {
+    gst_ecall_report_add_recording (journal->report, ecall_field_text (structure, "text"), NULL);
+  } else if (gst_structure_has_name (structure, ERROR)) {
+    gst_ecall_report_add_error (journal->report, ecall_field_text (structure, "text"));
+  } else if (result) {
+    gst_ecall_report_add_result (journal->report, result);
+    journal->has_findings = TRUE;
+  } else {
+    ecall_field_set_text (structure, "run", journal->mark);
+    gst_ecall_report_add_event (journal->report, structure);
+    journal->has_findings = TRUE;
+  }
+}
+
+/* With save_lock. */
+static gboolean
+append_to_file (Journal *journal, GError **error)
+{
+  /* A run that never got going, after a slip of the hand, must not spoil the others. */
+  if (!journal->has_findings)
+    return TRUE;
+
+  g_autoptr (GstEcallReport) whole =
+      gst_ecall_report_append (journal->report, journal->settings.location, error);
+  if (!whole)
+    return FALSE;
+  g_object_unref (journal->report);
+  journal->report = new_report (&journal->settings);
+
+  g_autoptr (GList) results = gst_ecall_report_get_results (whole);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+  ecall_tally_adopt_delays (&journal->tally, results);
+  return TRUE;
+}
+
+gboolean
+journal_save (Journal *journal, GError **error)
+{
+  g_autoptr (GMutexLocker) saving = g_mutex_locker_new (&journal->save_lock);
+
+  g_mutex_lock (&journal->lock);
+  g_autoptr (GPtrArray) pending = g_steal_pointer (&journal->pending);
+  journal->pending = new_pending ();
+  g_mutex_unlock (&journal->lock);
+
+  for (guint i = 0; i < pending->len; i++)
+    enter (journal, pending->pdata[i]);
+  if (journal->unsaved && journal->settings.append)
+    journal->unsaved = !append_to_file (journal, error);
+  else if (journal->unsaved)
+    journal->unsaved = !gst_ecall_report_save (journal->report, journal->settings.location, error);
+  return !journal->unsaved;
+}
+
+/* Saves as the run goes, so that a kill loses little. The last save reports any failure. */
+static gpointer
+keep_saving (gpointer data)
+{
+  Journal *journal = data;
+  gint64 next_us = g_get_monotonic_time () + REST_US;
+
+  g_mutex_lock (&journal->lock);
+  while (!journal->closing) {
+    if (journal->pending->len == 0) {
+      g_cond_wait (&journal->wake, &journal->lock);
+    } else if (!g_cond_wait_until (&journal->wake, &journal->lock, next_us)) {
+      gint64 start_us = g_get_monotonic_time ();
+
+      g_mutex_unlock (&journal->lock);
+      journal_save (journal, NULL);
+      g_mutex_lock (&journal->lock);
+      next_us = start_us + MAX (REST_US, REST_FACTOR * (g_get_monotonic_time () - start_us));
+    }
+  }
+  g_mutex_unlock (&journal->lock);
+  return NULL;
+}
+
+Journal *
+journal_new (const JournalSettings *settings)
+{
+  Journal *journal = g_atomic_rc_box_new0 (Journal);
+
+  journal->settings = *settings;
+  journal->settings.location = g_strdup (settings->location);
+  journal->settings.title = g_strdup (settings->title);
+  journal->settings.notes = g_strdup (settings->notes);
+  journal->mark = settings->append ? g_uuid_string_random () : NULL;
+  g_mutex_init (&journal->lock);
+  g_mutex_init (&journal->save_lock);
+  g_cond_init (&journal->wake);
+  journal->pending = new_pending ();
+  journal->seqnums = g_hash_table_new (NULL, NULL);
+  journal->older_seqnums = g_hash_table_new (NULL, NULL);
+  journal->said = ecall_table_said_new ();
+  if (settings->location) {
+    journal->report = new_report (settings);
+    journal->unsaved = TRUE;
+    /* Without the thread, the file is still written at the end. */
+    journal->writer = g_thread_try_new ("ecallreport", keep_saving, journal, NULL);
+  }
+  return journal;
+}
+
+static void
+journal_clear (gpointer data)
+{
+  Journal *journal = data;
+
+  g_mutex_lock (&journal->lock);
+  journal->closing = TRUE;
+  g_cond_signal (&journal->wake);
+  g_mutex_unlock (&journal->lock);
+  g_clear_pointer (&journal->writer, g_thread_join);
+
+  g_clear_object (&journal->report);
+  ecall_tally_clear (&journal->tally);
+  g_hash_table_unref (journal->said);
+  g_hash_table_unref (journal->older_seqnums);
+  g_hash_table_unref (journal->seqnums);
+  g_ptr_array_unref (journal->pending);
+  g_cond_clear (&journal->wake);
+  g_mutex_clear (&journal->save_lock);
+  g_mutex_clear (&journal->lock);
+  g_free (journal->mark);
+  g_free (journal->settings.notes);
+  g_free (journal->settings.title);
+  g_free (journal->settings.location);
+}
+
+Journal *
+journal_ref (Journal *journal)
+{
+  return g_atomic_rc_box_acquire (journal);
+}
+
+void
+journal_unref (Journal *journal)
+{
+  g_atomic_rc_box_release_full (journal, journal_clear);
+}
+
+/* With the lock. Forgets in halves, so that memory stays bounded. */
+static gboolean
+is_new (Journal *journal, guint32 seqnum)
+{
+  if (g_hash_table_contains (journal->older_seqnums, GUINT_TO_POINTER (seqnum)) ||
+      !g_hash_table_add (journal->seqnums, GUINT_TO_POINTER (seqnum)))
+    return FALSE;
+  if (g_hash_table_size (journal->seqnums) >= MAX_SEQNUMS) {
+    g_hash_table_unref (journal->older_seqnums);
+    journal->older_seqnums = journal->seqnums;
+    journal->seqnums = g_hash_table_new (NULL, NULL);
+  }
+  return TRUE;
+}
+
+/* With the lock. */
+static void
+print_result (Journal *journal, const GstEcallResult *result)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+
+  if (journal->settings.silent)
+    return;
+  if (!journal->has_heading)
+    ecall_table_heading (text);
+  journal->has_heading = TRUE;
+  ecall_table_result (text, result, journal->said);
+  g_print ("%s", text->str);
+}
+
+/* With the lock. */
+static gboolean
+is_full (const Journal *journal)
+{
+  return journal->settings.max_results > 0 && journal->n_results >= journal->settings.max_results;
+}
+
+void
+journal_add (Journal *journal, const GstStructure *structure, guint32 seqnum)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  if (is_full (journal) || !is_new (journal, seqnum))
+    return;
+
+  g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (structure);
+  if (result && ecall_tally_made (result))
+    return;
+  if (result) {
+    journal->n_results++;
+    journal->concluded = FALSE;
+    ecall_tally_add (&journal->tally, result);
+    print_result (journal, result);
+  }
+  keep (journal, gst_structure_copy (structure));
+}
+
+static GstStructure *
+new_text (const char *kind, const char *text)
+{
+  GstStructure *structure = gst_structure_new_empty (kind);
+
+  ecall_field_set_text (structure, "text", text);
+  return structure;
+}
+
+void
+journal_add_recording (Journal *journal, const char *file)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  keep (journal, new_text (RECORDING, file));
+}
+
+void
+journal_add_error (Journal *journal, const char *message)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  if (journal->has_error)
+    return;
+  journal->has_error = TRUE;
+  journal->concluded = FALSE;
+  keep (journal, new_text (ERROR, message));
+}
+
+gboolean
+journal_has_error (Journal *journal)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  return journal->has_error;
+}
+
+gboolean
+journal_is_full (Journal *journal)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  return is_full (journal);
+}
+
+gboolean
+journal_is_waiting (Journal *journal)
+{
+  return journal->settings.max_results > 0 && !journal_is_full (journal);
+}
+
+GstEcallVerdict
+journal_get_verdict (Journal *journal)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  return ecall_tally_verdict (&journal->tally, journal->has_error);
+}
+
+char *
+journal_describe (Journal *journal)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  return ecall_tally_describe (&journal->tally, journal->has_error);
+}
+
+GPtrArray *
+journal_conclude (Journal *journal)
+{
+  GPtrArray *round_trips = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  if (journal->concluded)
+    return round_trips;
+  journal->concluded = TRUE;
+  for (int band = 0; band < ECALL_N_BANDS; band++) {
+    if (journal->tally.round_trip[band]) {
+      print_result (journal, journal->tally.round_trip[band]);
+      g_ptr_array_add (round_trips, gst_ecall_result_copy (journal->tally.round_trip[band]));
+    }
+  }
+  if (!journal->settings.silent) {
+    g_autofree char *counts = ecall_tally_describe (&journal->tally, journal->has_error);
+    g_autoptr (GString) text = g_string_new (NULL);
+
+    ecall_table_verdict (text, ecall_tally_verdict (&journal->tally, journal->has_error), counts);
+    g_print ("%s", text->str);
+  }
+  return round_trips;
+}

@@ -1,0 +1,2 @@
+plugin_sources += files('graph.c', 'gstecallreport.c', 'journal.c')
+plugin_elements += ['ecallreport']
