@@ -1,0 +1,16 @@
+introspection = get_option('introspection')
+if not (find_program('g-ir-scanner', required: introspection).found()
+        and dependency('gobject-introspection-1.0', required: introspection).found())
+  subdir_done()
+endif
+
+ecall_gir = gnome.generate_gir(ecall_lib,
+  sources: [ecall_header_files, ecall_sources],
+  namespace: 'GstEcall', nsversion: api_version,
+  identifier_prefix: 'GstEcall', symbol_prefix: 'gst_ecall',
+  header: 'gst/ecall/ecall.h', export_packages: 'gstreamer-ecall-' + api_version,
+  includes: ['Gio-2.0', 'Gst-1.0', 'GstBase-1.0', 'GstAudio-1.0'],
+  dependencies: ecall_dep,
+  extra_args: ['--quiet', '--add-init-section=extern void gst_init (int *, char ***);'
+               + 'g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE); gst_init (NULL, NULL);'],
+  fatal_warnings: get_option('werror'), install: true)
