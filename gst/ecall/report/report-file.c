@@ -98,6 +98,32 @@ gst_ecall_report_save (GstEcallReport *report, const char *path, GError **error)
   return ecall_file_write (path, text, -1, error);
 }
 
+/**
+ * gst_ecall_report_save_all:
+ * @report: a report
+ * @folder: (type filename): a folder, which is made if need be
+ * @error: where to put an error
+ *
+ * Saves `report.json`, `report.html` and `junit.xml` there, in that order.
+ *
+ * Returns: whether all were written
+ */
+gboolean
+gst_ecall_report_save_all (GstEcallReport *report, const char *folder, GError **error)
+{
+  static const char *const names[] = { "report.json", "report.html", "junit.xml" };
+
+  g_return_val_if_fail (GST_ECALL_IS_REPORT (report) && folder != NULL, FALSE);
+
+  gboolean saved = ecall_folder_prepare (folder, error);
+  for (gsize i = 0; saved && i < G_N_ELEMENTS (names); i++) {
+    g_autofree char *path = g_build_filename (folder, names[i], NULL);
+
+    saved = gst_ecall_report_save (report, path, error);
+  }
+  return saved;
+}
+
 static gboolean
 is_list_of_objects (const GstStructure *fields, const char *name)
 {

@@ -64,6 +64,8 @@ GST_ECALL_API gboolean gst_ecall_report_check_location (
     const char *path, gboolean append, GError **error);
 GST_ECALL_API gboolean gst_ecall_report_save (
     GstEcallReport *report, const char *path, GError **error);
+GST_ECALL_API gboolean gst_ecall_report_save_all (
+    GstEcallReport *report, const char *folder, GError **error);
 GST_ECALL_API GstEcallReport *gst_ecall_report_append (
     GstEcallReport *report, const char *path, GError **error);
 

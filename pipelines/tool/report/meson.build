@@ -1,2 +1,2 @@
-tool_sources += files('report.c')
+tool_sources += files('finish.c', 'report.c')
 tool_commands += ['report']

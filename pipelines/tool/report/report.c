@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall report: shows, converts and compares JSON reports. */
-#include "../tool.h"
+#include "finish.h"
 
-#include <gst/ecall/report/report.h>
 #include <gst/ecall/util/text.h>
 
 typedef struct {
@@ -83,11 +82,7 @@ run (int argc, char **argv)
   g_autoptr (GstEcallReport) report = gst_ecall_report_new_from_file (argv[1], &error);
   if (!report || !annotate (report, &options, &error) || !save (report, options.outputs, &error))
     return tool_error ("%s", error->message);
-
-  g_autofree char *table = gst_ecall_report_render (report, GST_ECALL_REPORT_FORMAT_TEXT);
-  g_print ("%s", table);
-  return gst_ecall_report_get_verdict (report) >= GST_ECALL_VERDICT_INVALID ? TOOL_EXIT_FAILED
-                                                                            : TOOL_EXIT_PASSED;
+  return tool_finish_report (report, NULL);
 }
 
 const ToolCommand tool_command_report = { "report", "Show, convert or compare JSON reports", run };

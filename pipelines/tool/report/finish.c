@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "finish.h"
+
+ToolExit
+tool_finish_report (GstEcallReport *report, const char *out_dir)
+{
+  g_autofree char *table = gst_ecall_report_render (report, GST_ECALL_REPORT_FORMAT_TEXT);
+  g_autoptr (GError) error = NULL;
+  gboolean saved = !out_dir || gst_ecall_report_save_all (report, out_dir, &error);
+
+  g_print ("%s", table);
+  if (!saved)
+    return tool_error ("%s", error->message);
+  if (out_dir) {
+    g_autofree char *page = g_build_filename (out_dir, "report.html", NULL);
+    g_autofree char *name = g_filename_display_name (page);
+
+    g_print ("Report: %s\n", name);
+  }
+  if (gst_ecall_report_get_verdict (report) >= GST_ECALL_VERDICT_INVALID)
+    return TOOL_EXIT_FAILED;
+  return TOOL_EXIT_PASSED;
+}

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How a command that has a report ends. */
+#pragma once
+
+#include "../tool.h"
+
+#include <gst/ecall/report/report.h>
+
+/* Prints the table, and returns the exit status of the verdict. With an `out_dir`, also writes
+ * report.json, report.html and junit.xml there; the table is printed even if that fails. */
+ToolExit tool_finish_report (GstEcallReport *report, const char *out_dir);
