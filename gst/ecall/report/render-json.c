@@ -59,30 +59,42 @@ write_series (GString *out, GBytes *series)
   g_string_append_c (out, ']');
 }
 
-static void
-start_line (GString *out, gboolean after_item, int depth)
+static gboolean
+is_just_opened (const GString *out)
 {
-  g_string_append_printf (out, "%s\n%*s", after_item ? "," : "", 2 * depth, "");
+  return strchr ("{[", out->str[out->len - 1]) != NULL;
 }
 
 static void
-write_members (GString *out, const GstStructure *structure, gboolean after_item, int depth)
+start_item (GString *out, int depth)
 {
-  for (int i = 0; structure && i < gst_structure_n_fields (structure); i++) {
-    const char *name = gst_structure_nth_field_name (structure, i);
+  g_string_append_printf (out, "%s\n%*s", is_just_opened (out) ? "" : ",", 2 * depth, "");
+}
 
-    start_line (out, after_item || i > 0, depth);
-    write_string (out, name);
-    g_string_append (out, ": ");
-    write_value (out, gst_structure_get_value (structure, name), depth);
+/* Plain values first, so that a reader sees a result's figure before its curves. */
+static void
+write_members (GString *out, const GstStructure *structure, int depth)
+{
+  for (int nested = FALSE; structure && nested <= TRUE; nested++) {
+    for (int i = 0; i < gst_structure_n_fields (structure); i++) {
+      const char *name = gst_structure_nth_field_name (structure, i);
+      const GValue *value = gst_structure_get_value (structure, name);
+
+      if (nested != (GST_VALUE_HOLDS_STRUCTURE (value) || GST_VALUE_HOLDS_ARRAY (value)))
+        continue;
+      start_item (out, depth);
+      write_string (out, name);
+      g_string_append (out, ": ");
+      write_value (out, value, depth);
+    }
   }
 }
 
 static void
 close_bracket (GString *out, char bracket, int depth)
 {
-  if (!strchr ("{[", out->str[out->len - 1]))
-    start_line (out, FALSE, depth);
+  if (!is_just_opened (out))
+    g_string_append_printf (out, "\n%*s", 2 * depth, "");
   g_string_append_c (out, bracket);
 }
 
@@ -90,7 +102,7 @@ static void
 write_object (GString *out, const GstStructure *structure, int depth)
 {
   g_string_append_c (out, '{');
-  write_members (out, structure, FALSE, depth + 1);
+  write_members (out, structure, depth + 1);
   close_bracket (out, '}', depth);
 }
 
@@ -99,7 +111,7 @@ write_array (GString *out, const GValue *array, int depth)
 {
   g_string_append_c (out, '[');
   for (guint i = 0; i < gst_value_array_get_size (array); i++) {
-    start_line (out, i > 0, depth + 1);
+    start_item (out, depth + 1);
     write_value (out, gst_value_array_get_value (array, i), depth + 1);
   }
   close_bracket (out, ']', depth);
@@ -137,10 +149,10 @@ ecall_render_json (GstEcallReport *report, GString *out)
   g_string_append_printf (out, "{\n  \"format\": %d,\n  \"verdict\": \"%s\"",
       ECALL_REPORT_FORMAT_VERSION,
       gst_ecall_verdict_get_name (gst_ecall_report_get_verdict (report)));
-  write_members (out, report->fields, TRUE, 1);
+  write_members (out, report->fields, 1);
   g_string_append (out, ",\n  \"results\": [");
   for (const GList *item = results; item; item = item->next) {
-    start_line (out, item != results, 2);
+    start_item (out, 2);
     write_object (out, gst_ecall_result_get_structure (item->data), 2);
   }
   close_bracket (out, ']', 1);
