@@ -19,11 +19,11 @@ fuzz_one (const guint8 *data, gsize size)
     return;
   g_assert_cmpuint (curve->n_points, >=, 2);
   for (gsize i = 1; i < curve->n_points; i++) {
-    g_assert_cmpfloat (curve->hz[i], >, curve->hz[i - 1]);
-    g_assert_true (
-        isfinite (ecall_curve_response_db (curve, (curve->hz[i] + curve->hz[i - 1]) / 2)));
+    g_assert_cmpfloat (curve->points[i].hz, >, curve->points[i - 1].hz);
+    g_assert_true (isfinite (dsp_curve_db (
+        ecall_curve_view (curve), (curve->points[i].hz + curve->points[i - 1].hz) / 2)));
   }
-  g_assert_true (isfinite (ecall_curve_response_db (curve, 0)));
-  g_assert_true (isfinite (ecall_curve_response_db (curve, 1000)));
+  g_assert_true (isfinite (dsp_curve_db (ecall_curve_view (curve), 0)));
+  g_assert_true (isfinite (dsp_curve_db (ecall_curve_view (curve), 1000)));
   g_free (ecall_curve_to_property (curve));
 }
