@@ -21,6 +21,7 @@
 #include "graph.h"
 
 #include <gst/base/gstbasesink.h>
+#include <gst/ecall/util/property.h>
 
 #define GST_TYPE_ECALL_REPORT_SINK (gst_ecall_report_sink_get_type ())
 G_DECLARE_FINAL_TYPE (
@@ -44,16 +45,7 @@ struct _GstEcallReportSink {
   gulong watch;
 };
 
-enum {
-  PROP_LOCATION = 1,
-  PROP_APPEND,
-  PROP_STOP_AFTER,
-  PROP_STRICT,
-  PROP_SILENT,
-  PROP_TITLE,
-  PROP_NOTES,
-  PROP_VERDICT,
-};
+#define FIELD(name) offsetof (GstEcallReportSink, name)
 
 G_DEFINE_FINAL_TYPE (GstEcallReportSink, gst_ecall_report_sink, GST_TYPE_BASE_SINK)
 GST_ELEMENT_REGISTER_DECLARE (ecallreport);
@@ -361,89 +353,26 @@ gst_ecall_report_sink_render (GstBaseSink *sink, GstBuffer *buffer)
 }
 
 static void
-replace_text (char **text, const GValue *value)
-{
-  const char *new_text = g_value_get_string (value);
-
-  g_free (*text);
-  *text = new_text && *new_text ? g_strdup (new_text) : NULL;
-}
-
-static void
 gst_ecall_report_sink_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
-
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_LOCATION:
-      replace_text (&self->settings.location, value);
-      break;
-    case PROP_APPEND:
-      self->settings.append = g_value_get_boolean (value);
-      break;
-    case PROP_STOP_AFTER:
-      self->settings.max_results = g_value_get_uint (value);
-      break;
-    case PROP_STRICT:
-      self->strict = g_value_get_boolean (value);
-      break;
-    case PROP_SILENT:
-      self->settings.silent = g_value_get_boolean (value);
-      break;
-    case PROP_TITLE:
-      replace_text (&self->settings.title, value);
-      break;
-    case PROP_NOTES:
-      replace_text (&self->settings.notes, value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  GST_OBJECT_LOCK (object);
+  ecall_property_set (object, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
 gst_ecall_report_sink_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
-  g_autoptr (Journal) journal = id == PROP_VERDICT ? get_journal (self, FALSE) : NULL;
+  g_autoptr (Journal) journal = get_journal (GST_ECALL_REPORT_SINK (object), FALSE);
 
-  if (journal) {
+  if (journal && id == FIELD (last_verdict)) {
     g_value_set_enum (value, (int) journal_get_verdict (journal));
     return;
   }
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_LOCATION:
-      g_value_set_string (value, self->settings.location);
-      break;
-    case PROP_APPEND:
-      g_value_set_boolean (value, self->settings.append);
-      break;
-    case PROP_STOP_AFTER:
-      g_value_set_uint (value, self->settings.max_results);
-      break;
-    case PROP_STRICT:
-      g_value_set_boolean (value, self->strict);
-      break;
-    case PROP_SILENT:
-      g_value_set_boolean (value, self->settings.silent);
-      break;
-    case PROP_TITLE:
-      g_value_set_string (value, self->settings.title);
-      break;
-    case PROP_NOTES:
-      g_value_set_string (value, self->settings.notes);
-      break;
-    case PROP_VERDICT:
-      g_value_set_enum (value, (int) self->last_verdict);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  GST_OBJECT_LOCK (object);
+  ecall_property_get (object, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
@@ -463,29 +392,29 @@ install_properties (GObjectClass *klass)
 {
   const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
 
-  g_object_class_install_property (klass, PROP_LOCATION,
+  ecall_property_install (klass, FIELD (settings.location),
       g_param_spec_string ("location", "Location",
           "The report file: .json, .html, .xml (JUnit) or .csv", NULL, flags));
-  g_object_class_install_property (klass, PROP_APPEND,
+  ecall_property_install (klass, FIELD (settings.append),
       g_param_spec_boolean ("append", "Append",
           "Add to the JSON report at location instead of replacing it", FALSE, flags));
-  g_object_class_install_property (klass, PROP_STOP_AFTER,
+  ecall_property_install (klass, FIELD (settings.max_results),
       g_param_spec_uint ("stop-after", "Stop after",
           "End the pipeline after this many results, and take no more (0 = never)", 0, 1000000000,
           0, flags));
-  g_object_class_install_property (klass, PROP_STRICT,
+  ecall_property_install (klass, FIELD (strict),
       g_param_spec_boolean ("strict", "Strict",
           "Post an error while stopping, so that gst-launch exits with 1, if a verdict is fail or "
           "invalid or nothing was measured",
           TRUE, flags));
-  g_object_class_install_property (klass, PROP_SILENT,
+  ecall_property_install (klass, FIELD (settings.silent),
       g_param_spec_boolean ("silent", "Silent", "Do not print the table", FALSE, flags));
-  g_object_class_install_property (klass, PROP_TITLE,
+  ecall_property_install (klass, FIELD (settings.title),
       g_param_spec_string ("title", "Title", "The heading of the report", NULL, flags));
-  g_object_class_install_property (klass, PROP_NOTES,
+  ecall_property_install (klass, FIELD (settings.notes),
       g_param_spec_string ("notes", "Notes",
           "The lab's own notes for the report, such as vehicle, seat and codec", NULL, flags));
-  g_object_class_install_property (klass, PROP_VERDICT,
+  ecall_property_install (klass, FIELD (last_verdict),
       g_param_spec_enum ("verdict", "Verdict",
           "The verdict of this run so far; invalid until there is a result", GST_ECALL_TYPE_VERDICT,
           GST_ECALL_VERDICT_INVALID, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
