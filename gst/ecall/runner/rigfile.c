@@ -33,19 +33,8 @@ struct Key {
   double min, max, fallback;
 };
 
-G_GNUC_PRINTF (2, 3)
-static gboolean
-refuse (Reader *reader, const char *format, ...)
-{
-  va_list arguments;
-  va_start (arguments, format);
-  g_autofree char *message = g_strdup_vprintf (format, arguments);
-  va_end (arguments);
-  g_autofree char *value = g_utf8_substring (
-      reader->entry->value, 0, MIN (g_utf8_strlen (reader->entry->value, -1), 60));
-  return ecall_text_fail (reader->error, reader->rig->keys->name, reader->entry->line, "%s=%s: %s",
-      reader->entry->key, value, message);
-}
+#define REFUSE(reader, ...) \
+  ecall_key_entry_fail ((reader)->error, (reader)->rig->keys, (reader)->entry, __VA_ARGS__)
 
 static gboolean
 read_number (Reader *reader, const Key *key)
@@ -53,7 +42,7 @@ read_number (Reader *reader, const Key *key)
   double value;
   if (ecall_number_parse (reader->entry->value, &value) && value >= key->min && value <= key->max)
     return TRUE;
-  return refuse (
+  return REFUSE (
       reader, "expected a number from %.0f to %.0f, and nothing after it", key->min, key->max);
 }
 
@@ -63,7 +52,7 @@ read_integer (Reader *reader, const Key *key)
   gint64 value;
   if (ecall_integer_parse (reader->entry->value, (gint64) key->min, (gint64) key->max, &value))
     return TRUE;
-  return refuse (reader, "expected a whole number from %.0f to %.0f, and nothing after it",
+  return REFUSE (reader, "expected a whole number from %.0f to %.0f, and nothing after it",
       key->min, key->max);
 }
 
@@ -74,13 +63,13 @@ read_mask (Reader *reader, const Key *key)
   if (g_ascii_strncasecmp (value, "0x", 2) == 0 &&
       g_ascii_string_to_unsigned (value + 2, 16, 0, G_MAXUINT64, NULL, NULL))
     return TRUE;
-  return refuse (reader, "expected a hexadecimal mask such as 0x33");
+  return REFUSE (reader, "expected a hexadecimal mask such as 0x33");
 }
 
 static gboolean
 read_fragment (Reader *reader, const Key *key)
 {
-  return *reader->entry->value || refuse (reader, "expected a gst-launch fragment");
+  return *reader->entry->value || REFUSE (reader, "expected a gst-launch fragment");
 }
 
 static gboolean
@@ -89,7 +78,7 @@ read_inboard_ear (Reader *reader, const Key *key)
   g_autofree char *prefixed = g_strconcat ("ear-", reader->entry->value, NULL);
   int role = MAX (ecall_role_from_name (prefixed), ecall_role_from_name (reader->entry->value));
   if (role != GST_ECALL_ROLE_EAR_LEFT && role != GST_ECALL_ROLE_EAR_RIGHT)
-    return refuse (reader, "expected left or right");
+    return REFUSE (reader, "expected left or right");
   reader->rig->inboard_ear = role;
   return TRUE;
 }
@@ -101,10 +90,10 @@ read_seats (Reader *reader, const Key *key)
   g_auto (GStrv) seats = ecall_key_split_list (value);
   for (char **seat = seats; *seat; seat++) {
     if (!g_strv_contains (ecall_seats, *seat))
-      return refuse (reader, "the seats are driver, co-driver, rear-left and rear-right");
+      return REFUSE (reader, "the seats are driver, co-driver, rear-left and rear-right");
   }
   return g_strv_contains ((const char *const *) seats, ecall_seats[0]) ||
-      refuse (reader, "the list must have the driver's seat");
+      REFUSE (reader, "the list must have the driver's seat");
 }
 
 static gboolean
@@ -113,10 +102,10 @@ read_volumes (Reader *reader, const Key *key)
   g_autofree char *value = g_ascii_strdown (reader->entry->value, -1);
   g_auto (GStrv) volumes = ecall_key_split_list (value);
   if (g_strv_length (volumes) > MAX_VOLUMES)
-    return refuse (reader, "more than %d settings", MAX_VOLUMES);
+    return REFUSE (reader, "more than %d settings", MAX_VOLUMES);
   for (char **volume = volumes; *volume; volume++) {
     if (g_strv_contains ((const char *const *) volume + 1, *volume))
-      return refuse (reader, "a setting is listed twice");
+      return REFUSE (reader, "a setting is listed twice");
   }
   return TRUE;
 }
@@ -128,7 +117,7 @@ claim_channel (Reader *reader, guint channel)
   for (int other = 0; other < ECALL_N_ROLES; other++) {
     if (ecall_role_is_output (other) == ecall_role_is_output (reader->role) &&
         (reader->rig->channels[other] & bit))
-      return refuse (reader, "[%s] has channel %u already. Give each role its own",
+      return REFUSE (reader, "[%s] has channel %u already. Give each role its own",
           gst_ecall_role_get_name (other), channel);
   }
   reader->rig->channels[reader->role] |= bit;
@@ -140,11 +129,11 @@ read_channels (Reader *reader, const Key *key)
 {
   g_auto (GStrv) items = ecall_key_split_list (reader->entry->value);
   if (!items[0] || (items[1] && reader->role != GST_ECALL_ROLE_NOISE))
-    return refuse (reader, "expected one channel; only [noise] takes a list");
+    return REFUSE (reader, "expected one channel; only [noise] takes a list");
   for (char **item = items; *item; item++) {
     gint64 channel;
     if (!ecall_integer_parse (*item, 0, ECALL_MAX_CHANNELS - 1, &channel))
-      return refuse (reader, "channels are whole numbers from 0 to %d", ECALL_MAX_CHANNELS - 1);
+      return REFUSE (reader, "channels are whole numbers from 0 to %d", ECALL_MAX_CHANNELS - 1);
     if (!claim_channel (reader, (guint) channel))
       return FALSE;
   }
@@ -171,7 +160,7 @@ read_equalisation (Reader *reader, const Key *key)
   gboolean is_field = g_str_equal (word, "diffuse-field") || g_str_equal (word, "free-field");
   if (is_field && reader->role != GST_ECALL_ROLE_EAR_LEFT &&
       reader->role != GST_ECALL_ROLE_EAR_RIGHT)
-    return refuse (reader, "that is for ears. Give a curve file, or none");
+    return REFUSE (reader, "that is for ears. Give a curve file, or none");
   if (is_field || g_str_equal (word, "none")) {
     *equalisation = g_steal_pointer (&word);
     return TRUE;
@@ -180,7 +169,7 @@ read_equalisation (Reader *reader, const Key *key)
   g_autoptr (GError) error = NULL;
   *equalisation = find_curve (reader->entry->value, reader->rig->keys->name);
   g_autoptr (EcallCurve) curve = ecall_curve_load (*equalisation, &error);
-  return curve || refuse (reader, "%s", error->message);
+  return curve || REFUSE (reader, "%s", error->message);
 }
 
 static const Key keys[] = {
@@ -238,7 +227,7 @@ refuse_unknown_key (Reader *reader, const char *section)
     if (key->places & place_of (reader->role))
       g_string_append_printf (known, "%s%s", known->len ? ", " : "", key->name);
   }
-  return refuse (reader, "[%s] has no such key. Its keys are %s", section, known->str);
+  return REFUSE (reader, "[%s] has no such key. Its keys are %s", section, known->str);
 }
 
 static gboolean
@@ -280,7 +269,7 @@ count_channels (EcallRigFile *rig, gboolean outputs, guint *count, GError **erro
   const EcallKeySection *section = ecall_key_file_section (rig->keys, "rig");
   Reader reader = { rig, -1, ecall_key_section_entry (section, key), error };
   return *count >= needed ||
-      refuse (&reader, "a role has channel %u, and channels count from 0", needed - 1);
+      REFUSE (&reader, "a role has channel %u, and channels count from 0", needed - 1);
 }
 
 static gboolean
@@ -291,7 +280,7 @@ check_whole (EcallRigFile *rig, GError **error)
   if (reader.entry &&
       (ecall_key_section_entry (section, "playback") ||
           ecall_key_section_entry (section, "capture")))
-    return refuse (&reader, "a rig has either a device, or playback and capture");
+    return REFUSE (&reader, "a rig has either a device, or playback and capture");
   if (!count_channels (rig, TRUE, &rig->playback_channels, error) ||
       !count_channels (rig, FALSE, &rig->capture_channels, error))
     return FALSE;

@@ -75,7 +75,7 @@ parse_heading (EcallKeyFile *file, char *line, guint number, GError **error)
   const EcallKeySection *earlier = ecall_key_file_section (file, name);
   if (earlier)
     return ecall_text_fail (error, file->name, number,
-        "[%.60s] is on line %u already. Join the two sections", name, earlier->line);
+        "[%s] is on line %u already. Join the two sections", name, earlier->line);
   if (file->sections->len == MAX_SECTIONS)
     return ecall_text_fail (error, file->name, number, "more than %d sections", MAX_SECTIONS);
 
@@ -215,4 +215,17 @@ ecall_key_split_list (const char *value)
       g_strv_builder_add (items, item);
   }
   return g_strv_builder_end (items);
+}
+
+gboolean
+ecall_key_entry_fail (
+    GError **error, const EcallKeyFile *file, const EcallKeyEntry *entry, const char *format, ...)
+{
+  va_list arguments;
+  va_start (arguments, format);
+  g_autofree char *message = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  g_autofree char *value =
+      g_utf8_substring (entry->value, 0, MIN (g_utf8_strlen (entry->value, -1), 60));
+  return ecall_text_fail (error, file->name, entry->line, "%s=%s: %s", entry->key, value, message);
 }

@@ -42,3 +42,7 @@ char *ecall_key_file_edit (
 
 /* The items of a list. Semicolons part them if there are any, and commas otherwise. */
 GStrv ecall_key_split_list (const char *value);
+
+/* Sets "FILE, line N: KEY=VALUE: MESSAGE". Returns FALSE. */
+gboolean ecall_key_entry_fail (GError **error, const EcallKeyFile *file, const EcallKeyEntry *entry,
+    const char *format, ...) G_GNUC_PRINTF (4, 5);

@@ -1,0 +1,223 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "continuity.h"
+
+#include <gst/dsp/fft.h>
+#include <gst/dsp/kernels.h>
+#include <gst/dsp/spectra.h>
+#include <gst/ecall/util/number.h>
+#include <math.h>
+
+/* Finding the start: short enough that two clocks do not drift apart within it. */
+#define SEARCH_SPAN_S 10
+#define MAX_LAG_S 120
+#define AIR_PATH_S 0.1
+#define MIN_CORRELATION 0.1
+
+/* Following it: blocks within 20 dB of the strongest are compared with those before them. */
+#define BLOCK_S 0.15
+#define STRONG_SHARE 0.01
+#define MIN_AGREEMENT 0.4
+#define MEMORY 0.8f
+#define BAD_BLOCKS_IN_A_ROW 2
+
+#define MIN_HOLE_S 0.002
+#define HOLE_EDGE_S 0.01
+
+static double
+energy (DspSignal signal)
+{
+  return dsp_dot (signal.samples, signal.samples, signal.length);
+}
+
+/* From the start to some seconds after the first sound. Empty for silence. */
+static DspSignal
+opening_of (DspSignal played)
+{
+  float threshold = dsp_largest_magnitude (played.samples, played.length) / 100;
+  gssize onset = 0;
+  while (onset < (gssize) played.length && fabsf (played.samples[onset]) < threshold)
+    onset++;
+  return dsp_signal_slice (
+      played, 0, threshold > 0 ? onset + dsp_signal_count (played, SEARCH_SPAN_S) : 0);
+}
+
+static float complex *
+transform (DspSignal signal, float *scratch, gsize size)
+{
+  float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
+  for (gsize i = 0; i < size; i++)
+    scratch[i] = i < signal.length ? signal.samples[i] : 0;
+  dsp_fft_forward (scratch, bins, size);
+  return bins;
+}
+
+/* How many samples later @heard has @opening, or -1 if it does not have it. */
+static gssize
+find_lag (DspSignal opening, DspSignal heard, gssize max_lag)
+{
+  heard = dsp_signal_slice (heard, 0, (gssize) opening.length + max_lag);
+  gsize size = dsp_fft_size (opening.length + (gsize) max_lag + 1);
+  dsp_fft_auto float *sums = dsp_fft_alloc_real (size);
+  dsp_fft_auto float complex *x = transform (opening, sums, size);
+  dsp_fft_auto float complex *y = transform (heard, sums, size);
+  dsp_fft_auto float complex *cross = dsp_fft_alloc_complex (size / 2 + 1);
+  dsp_add_cross (cross, x, y, size / 2 + 1);
+  dsp_fft_inverse (cross, sums, size);
+
+  /* Of the equal peaks that a periodic signal gives, the first. */
+  float peak = dsp_largest_magnitude (sums, (gsize) max_lag + 1);
+  gssize lag = 0;
+  while (lag < max_lag && fabsf (sums[lag]) < 0.99f * peak)
+    lag++;
+  while (lag < max_lag && fabsf (sums[lag + 1]) > fabsf (sums[lag]))
+    lag++;
+  DspSignal found = dsp_signal_slice (heard, lag, lag + (gssize) opening.length);
+  double perfect = (double) size * sqrt (energy (opening) * energy (found));
+  return peak > MIN_CORRELATION * perfect ? lag : -1;
+}
+
+/* 1 if two cross spectra have the same phase at each frequency, and about 0 if the delay differs.
+ * A loudspeaker's own phase is in both, and drops out. */
+static double
+agreement (const float complex *a, const float complex *b, gsize n_bins)
+{
+  double sum = 0, weights = 0;
+  for (gsize bin = 1; bin < n_bins; bin++) {
+    double complex product = (double complex) a[bin] * conj (b[bin]);
+    double weight = sqrt (cabs (product));
+    sum += weight > 0 ? creal (product) / weight : 0;
+    weights += weight;
+  }
+  return weights > 0 ? sum / weights : 0;
+}
+
+/* The time from which @heard no longer follows @played as it did before, or NAN. */
+static double
+find_slip_s (DspSignal played, DspSignal heard)
+{
+  gssize block = (gssize) dsp_fft_size ((gsize) dsp_signal_count (played, BLOCK_S));
+  gssize end = (gssize) MIN (played.length, heard.length) - block;
+  double strongest = 0;
+  for (gssize at = 0; at <= end; at += block)
+    strongest = MAX (strongest, energy (dsp_signal_slice (played, at, at + block)));
+
+  dsp_fft_auto float complex *history = dsp_fft_alloc_complex ((gsize) block / 2 + 1);
+  guint good = 0, bad = 0;
+  for (gssize at = 0; at <= end; at += block) {
+    if (energy (dsp_signal_slice (played, at, at + block)) <= STRONG_SHARE * strongest)
+      continue;
+    g_autoptr (DspSpectra) now =
+        dsp_spectra_at (played, heard, 0, &at, 1, (gsize) block, (gsize) block);
+    if (good >= BAD_BLOCKS_IN_A_ROW &&
+        agreement (now->cross, history, now->n_bins) < MIN_AGREEMENT) {
+      if (++bad == BAD_BLOCKS_IN_A_ROW)
+        return (double) at / played.rate_hz;
+      continue;
+    }
+    for (gsize bin = 0; bin < now->n_bins; bin++)
+      history[bin] = MEMORY * history[bin] + now->cross[bin];
+    good++;
+    bad = 0;
+  }
+  return NAN;
+}
+
+static gboolean
+is_mostly_sound (DspSignal signal)
+{
+  gsize zeros = 0;
+  for (gsize i = 0; i < signal.length; i++)
+    zeros += signal.samples[i] == 0;
+  return zeros * 10 < signal.length;
+}
+
+static gboolean
+is_silent_frame (const EcallCapture *capture, guint n_channels, gsize frame)
+{
+  for (guint channel = 0; channel < n_channels; channel++) {
+    if (frame < capture->channels[channel].length && capture->channels[channel].samples[frame] != 0)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* A unit may gate its output, but a microphone's own noise never stops. Exact zeros on all channels
+ * in the midst of it are the sound server's. Returns their time, or NAN. */
+static double
+find_hole_s (const EcallCapture *capture, guint n_channels, DspSignal microphone)
+{
+  gssize edge = dsp_signal_count (microphone, HOLE_EDGE_S);
+  for (gssize first = 0, end = 0; first < (gssize) microphone.length; first = ++end) {
+    while (end < (gssize) microphone.length && is_silent_frame (capture, n_channels, (gsize) end))
+      end++;
+    if (end - first >= dsp_signal_count (microphone, MIN_HOLE_S) &&
+        is_mostly_sound (dsp_signal_slice (microphone, first - edge, first)) &&
+        is_mostly_sound (dsp_signal_slice (microphone, end, end + edge)))
+      return (double) first / microphone.rate_hz;
+  }
+  return NAN;
+}
+
+static char *
+check_holes (const EcallCapture *capture, GstEcallRig *rig)
+{
+  for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
+    int channel = gst_ecall_rig_get_channel (rig, role);
+    if (channel < 0 || ecall_role_is_electrical (role))
+      continue;
+    double hole_s =
+        find_hole_s (capture, gst_ecall_rig_get_capture_channels (rig), capture->channels[channel]);
+    if (!isnan (hole_s))
+      return g_strdup_printf ("The capture has a hole at %s s. Relieve the computer, or use longer "
+                              "buffers.",
+          ecall_fixed (hole_s, 1).text);
+  }
+  return NULL;
+}
+
+static char *
+follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstEcallRole monitor)
+{
+  const char *name = gst_ecall_role_get_name (monitor);
+  DspSignal heard = capture->channels[channel];
+  gssize spare =
+      CLAMP ((gssize) heard.length - (gssize) length, 0, dsp_signal_count (heard, MAX_LAG_S));
+  gssize lag = find_lag (opening_of (played), heard, spare + dsp_signal_count (heard, AIR_PATH_S));
+  if (lag < 0)
+    return g_strdup_printf ("The stimulus is not on %s. Check its cable and channel with "
+                            "\"gst-ecall check-rig\"; a slow bench needs a higher max-latency-ms.",
+        name);
+
+  for (guint other = 0; other < ECALL_MAX_CHANNELS; other++) {
+    if (capture->channels[other].samples)
+      capture->channels[other] =
+          dsp_signal_slice (capture->channels[other], lag, lag + (gssize) length);
+  }
+  double slip_s = find_slip_s (played, capture->channels[channel]);
+  return isnan (slip_s)
+      ? NULL
+      : g_strdup_printf ("By %s s, %s has lost step with the stimulus: playback or "
+                         "capture skipped. Relieve the computer, or use longer "
+                         "buffers.",
+            ecall_fixed (slip_s, 1).text, name);
+}
+
+void
+ecall_capture_align (EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
+{
+  /* The cleanest first. A slip of the sound card is on all its channels. */
+  static const GstEcallRole outputs[] = { GST_ECALL_ROLE_DOWNLINK, GST_ECALL_ROLE_MOUTH,
+    GST_ECALL_ROLE_NOISE };
+  for (gsize i = 0; !capture->fault && i < G_N_ELEMENTS (outputs); i++) {
+    GstEcallRole monitor = ecall_role_get_monitor (outputs[i]);
+    int from = gst_ecall_rig_get_channel (rig, outputs[i]);
+    int to = gst_ecall_rig_get_channel (rig, monitor);
+    if (from < 0 || to < 0 || !capture->channels[to].samples || !playback->channels[from].samples ||
+        energy (playback->channels[from]) == 0)
+      continue;
+    capture->fault = follow (capture, playback->length, playback->channels[from], to, monitor);
+    break;
+  }
+  if (!capture->fault)
+    capture->fault = check_holes (capture, rig);
+}

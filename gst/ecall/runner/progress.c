@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "progress.h"
+
+#include <gst/dsp/kernels.h>
+#include <gst/dsp/level.h>
+
+#define INTERVAL_S 0.1
+
+struct EcallProgress {
+  const EcallSchedule *schedule;
+  const EcallListener *listener;
+  GMutex lock; /* over what follows */
+  double *duration_s, *position_s; /* by take */
+  gint64 start_us, last_us;
+};
+
+EcallProgress *
+ecall_progress_new (const EcallSchedule *schedule, const EcallListener *listener)
+{
+  EcallProgress *progress = g_new0 (EcallProgress, 1);
+  progress->schedule = schedule;
+  progress->listener = listener;
+  progress->duration_s = g_new0 (double, schedule->takes->len);
+  progress->position_s = g_new0 (double, schedule->takes->len);
+  g_mutex_init (&progress->lock);
+  return progress;
+}
+
+void
+ecall_progress_free (EcallProgress *progress)
+{
+  g_mutex_clear (&progress->lock);
+  g_free (progress->duration_s);
+  g_free (progress->position_s);
+  g_free (progress);
+}
+
+void
+ecall_progress_expect (EcallProgress *progress, const EcallTake *take, double duration_s)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
+  progress->duration_s[take->index] = duration_s;
+  progress->start_us = g_get_monotonic_time ();
+}
+
+static char *
+describe (const EcallSchedule *schedule, const EcallTake *take)
+{
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (!item->is_selected || (item->take != take && item->baseline != take))
+      continue;
+    g_autofree char *test = ecall_test_describe (item->test);
+    return g_strconcat (test, item->take == take ? "" : ", baseline", NULL);
+  }
+  return g_strdup (take->name);
+}
+
+/* Called with the lock held, so that listeners get the figures in order. */
+static void
+announce (EcallProgress *progress, const EcallTake *take)
+{
+  const EcallOptions *options = &progress->schedule->options;
+  double total_s = 0, done_s = 0;
+  for (guint i = 0; i < progress->schedule->takes->len; i++) {
+    total_s += progress->duration_s[i];
+    done_s += MIN (progress->position_s[i], progress->duration_s[i]);
+  }
+  progress->last_us = g_get_monotonic_time ();
+  double elapsed_s = (double) (progress->last_us - progress->start_us) / G_USEC_PER_SEC;
+  gboolean is_real_time = gst_ecall_rig_is_live (options->rig) && !options->recordings_dir;
+  double pace = is_real_time ? 1 : elapsed_s / done_s;
+  g_autofree char *activity = describe (progress->schedule, take);
+  if (done_s > 0)
+    progress->listener->progress (
+        activity, done_s / total_s, (total_s - done_s) * pace, progress->listener->data);
+}
+
+static void
+announce_levels (EcallProgress *progress, const EcallCapture *capture, gssize end)
+{
+  for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
+    int channel = gst_ecall_rig_get_channel (progress->schedule->options.rig, role);
+    if (channel < 0 || !capture->channels[channel].samples)
+      continue;
+    DspSignal whole = capture->channels[channel];
+    DspSignal last = dsp_signal_slice (whole, end - dsp_signal_count (whole, INTERVAL_S), end);
+    double peak = dsp_largest_magnitude (last.samples, last.length);
+    progress->listener->level (
+        role, dsp_db (dsp_mean_power (last)), dsp_db (peak * peak), progress->listener->data);
+  }
+}
+
+void
+ecall_progress_advance (
+    EcallProgress *progress, const EcallTake *take, const EcallCapture *capture, gsize captured)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
+  progress->position_s[take->index] =
+      (double) captured / gst_ecall_rig_get_rate (progress->schedule->options.rig);
+  if (captured == 0 ||
+      (double) (g_get_monotonic_time () - progress->last_us) < INTERVAL_S * G_USEC_PER_SEC)
+    return;
+  announce_levels (progress, capture, (gssize) captured);
+  announce (progress, take);
+}
+
+void
+ecall_progress_finish (EcallProgress *progress, const EcallTake *take)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
+  progress->position_s[take->index] = progress->duration_s[take->index];
+  announce (progress, take);
+}
