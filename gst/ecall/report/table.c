@@ -23,6 +23,19 @@ append_plain (GString *out, const char *text)
         out, g_unichar_iscntrl (g_utf8_get_char (c)) ? ' ' : g_utf8_get_char (c));
 }
 
+/* In a terminal, an accent takes no column and a Chinese character two. */
+static glong
+width (const char *text)
+{
+  g_autofree char *valid = g_utf8_make_valid (text ? text : "", -1);
+  glong columns = 0;
+
+  for (const char *c = valid; *c; c = g_utf8_next_char (c))
+    columns +=
+        1 + g_unichar_iswide (g_utf8_get_char (c)) - g_unichar_iszerowidth (g_utf8_get_char (c));
+  return columns;
+}
+
 /* Starts `text` at `column`, on a new line if this one is past it already. */
 static void
 put (GString *out, glong *used, glong column, const char *text)
@@ -35,7 +48,7 @@ put (GString *out, glong *used, glong column, const char *text)
   }
   g_string_append_printf (out, "%*s", (int) (column - *used), "");
   append_plain (out, text);
-  *used = column + g_utf8_strlen (text, -1);
+  *used = column + width (text);
 }
 
 void
@@ -44,15 +57,13 @@ ecall_table_row (GString *out, EcallCells cells)
   const glong name = CLAUSE_WIDTH + 1;
   const glong unit = name + NAME_WIDTH + VALUE_WIDTH + 2;
   const glong limit = unit + UNIT_WIDTH + 1;
-  glong value_length = cells.value ? g_utf8_strlen (cells.value, -1) : 0;
   glong used = 0;
 
   put (out, &used, 0, cells.clause);
   put (out, &used, used < name ? name : used + 1, cells.name);
-  put (out, &used, MAX (unit - 1 - value_length, INDENT), cells.value);
+  put (out, &used, MAX (unit - 1 - width (cells.value), INDENT), cells.value);
   put (out, &used, unit, cells.unit);
-  put (out, &used, cells.limit && strlen (cells.limit) > LIMIT_WIDTH && used < unit ? unit : limit,
-      cells.limit);
+  put (out, &used, width (cells.limit) > LIMIT_WIDTH && used < unit ? unit : limit, cells.limit);
   put (out, &used, limit + LIMIT_WIDTH + 1, cells.verdict);
   g_string_append_c (out, '\n');
 }
@@ -74,7 +85,7 @@ ecall_table_remark (GString *out, const char *format, ...)
   va_end (arguments);
 
   for (char *rest = text, *word; (word = strsep (&rest, " \n"));) {
-    gboolean fits = used > 0 && used + 1 + g_utf8_strlen (word, -1) <= LINE_WIDTH;
+    gboolean fits = used > 0 && used + 1 + width (word) <= LINE_WIDTH;
 
     put (out, &used, fits ? used + 1 : INDENT, word);
   }
