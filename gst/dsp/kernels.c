@@ -1,23 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels.h"
 
+#include "stream/dispatch.h"
+
 #include <math.h>
 #include <string.h>
-
-/* The dispatcher runs before ThreadSanitizer is ready, and clang 14 cannot link it. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_THREAD__)
-#define DISPATCHED __attribute__ ((target_clones ("arch=x86-64-v3", "default")))
-#else
-#define DISPATCHED
-#endif
 
 /* Sums in float stay accurate over this many terms; longer ones go on in double. */
 #define FLOAT_RUN 1024
 
 typedef float Lanes __attribute__ ((vector_size (DSP_TAP_GROUP * sizeof (float))));
 
-DISPATCHED DspMoments
+DSP_DISPATCHED DspMoments
 dsp_moments (const float *samples, gsize count)
 {
   /* Summing about the first sample keeps a faint signal on a large offset. */
@@ -37,7 +31,7 @@ dsp_moments (const float *samples, gsize count)
       DspMoments){ pivot + mean, fabsf (squares / (float) count - mean * mean), lowest, highest };
 }
 
-DISPATCHED double
+DSP_DISPATCHED double
 dsp_sum (const float *values, gsize count)
 {
   double total = 0;
@@ -53,7 +47,7 @@ dsp_sum (const float *values, gsize count)
   return total;
 }
 
-DISPATCHED double
+DSP_DISPATCHED double
 dsp_dot (const float *a, const float *b, gsize count)
 {
   double total = 0;
@@ -69,7 +63,7 @@ dsp_dot (const float *a, const float *b, gsize count)
   return total;
 }
 
-DISPATCHED float
+DSP_DISPATCHED float
 dsp_weighted_energy (const float *samples, float offset, const float *weights, gsize count)
 {
   float sum = 0;
@@ -80,7 +74,7 @@ dsp_weighted_energy (const float *samples, float offset, const float *weights, g
   return sum;
 }
 
-DISPATCHED float
+DSP_DISPATCHED float
 dsp_largest_magnitude (const float *values, gsize count)
 {
   float largest = 0;
@@ -93,7 +87,7 @@ dsp_largest_magnitude (const float *values, gsize count)
   return largest;
 }
 
-DISPATCHED void
+DSP_DISPATCHED void
 dsp_strided_dots (
     float *out, gsize count, const float *samples, gsize step, const float *taps, gsize n_taps)
 {
@@ -108,7 +102,7 @@ dsp_strided_dots (
   }
 }
 
-DISPATCHED void
+DSP_DISPATCHED void
 dsp_pick (float *out, const float *samples, gsize step, gsize count)
 {
   /* A constant step lets the compiler shuffle whole vectors; two channels are the usual case. */
@@ -122,7 +116,7 @@ dsp_pick (float *out, const float *samples, gsize step, gsize count)
     out[i] = samples[i * step];
 }
 
-DISPATCHED void
+DSP_DISPATCHED void
 dsp_add_power (float *sum, const float complex *bins, gsize count)
 {
   const float *parts = (const float *) bins;
@@ -132,7 +126,7 @@ dsp_add_power (float *sum, const float complex *bins, gsize count)
     sum[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
 }
 
-DISPATCHED void
+DSP_DISPATCHED void
 dsp_add_cross (float complex *sum, const float complex *x, const float complex *y, gsize count)
 {
   const float *a = (const float *) x, *b = (const float *) y;
@@ -145,7 +139,7 @@ dsp_add_cross (float complex *sum, const float complex *x, const float complex *
   }
 }
 
-DISPATCHED void
+DSP_DISPATCHED void
 dsp_keep_phase (float complex *bins, gsize count)
 {
   float *parts = (float *) bins;

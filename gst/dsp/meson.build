@@ -8,13 +8,20 @@ orc_lib = static_library('dsporc', orc_source, c_args: '-w', dependencies: [glib
   override_options: ['c_std=gnu11'], pic: true)
 
 dsp_sources = files(
+  'align.c',
   'bands.c',
+  'coarse.c',
   'curve.c',
+  'faults.c',
   'fft.c',
   'filter.c',
   'kernels.c',
   'level.c',
+  'peak.c',
+  'response.c',
+  'scan.c',
   'spectra.c',
+  'track.c',
   'weighting.c',
 )
 if fs.exists('stream/meson.build')

@@ -32,3 +32,9 @@ dsp_signal_count (DspSignal signal, double duration_s)
 {
   return (gssize) __builtin_llround (duration_s * signal.rate_hz);
 }
+
+/* The samples from @first up to @end. */
+typedef struct {
+  gssize first;
+  gssize end;
+} DspSpan;

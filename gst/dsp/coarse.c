@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coarse.h"
+
+#include "fft.h"
+#include "kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define COARSE_RATE_HZ 4000.0
+#define CUTOFF_HZ 1600.0
+#define TAPS_PER_STEP 6
+#define FADE_SAMPLES 32
+
+DspCoarse *
+dsp_coarse_new (DspSignal signal)
+{
+  const gsize step = (gsize) MAX (lround (signal.rate_hz / COARSE_RATE_HZ), 1);
+  const gsize n_taps = (TAPS_PER_STEP * step + DSP_TAP_GROUP - 1) / DSP_TAP_GROUP * DSP_TAP_GROUP;
+  const gsize length = signal.length < n_taps ? 0 : (signal.length - n_taps) / step + 1;
+  const double cutoff = 2 * G_PI * CUTOFF_HZ / signal.rate_hz;
+  g_autofree float *taps = g_new (float, n_taps);
+  float *samples = g_new (float, MAX (length, 1));
+  DspCoarse *coarse = g_new (DspCoarse, 1);
+
+  /* The filter's delay is the same for every signal at one rate, so lags are not touched. */
+  for (gsize i = 0; i < n_taps; i++) {
+    const double distance = (double) i - (double) (n_taps - 1) / 2;
+    taps[i] = (float) (sin (cutoff * distance) / (G_PI * distance) *
+        (0.5 + 0.5 * cos (2 * G_PI * distance / (double) (n_taps + 1))));
+  }
+  dsp_strided_dots (samples, length, signal.samples, step, taps, n_taps);
+  coarse->rate_hz = (double) signal.rate_hz / (double) step;
+  coarse->signal = (DspSignal){ samples, length, (guint) lround (coarse->rate_hz) };
+  return coarse;
+}
+
+void
+dsp_coarse_free (DspCoarse *coarse)
+{
+  g_free ((gpointer) coarse->signal.samples);
+  g_free (coarse);
+}
+
+void
+dsp_coarse_differences (const DspCoarse *coarse, gssize first, gsize count, float *out)
+{
+  const DspSignal part = dsp_signal_slice (coarse->signal, first, first + (gssize) count + 1);
+
+  memset (out, 0, count * sizeof *out);
+  if (part.length < 2)
+    return;
+  const gsize length = part.length - 1;
+  out += MAX (-first, 0);
+  dsp_orc_subtract (out, part.samples + 1, part.samples, (int) length);
+  for (gsize i = 0; i < MIN (FADE_SAMPLES, length / 2); i++) {
+    out[i] *= (float) i / FADE_SAMPLES;
+    out[length - 1 - i] *= (float) i / FADE_SAMPLES;
+  }
+}
+
+double
+dsp_coarse_locate_s (const DspCoarse *x, const DspCoarse *y)
+{
+  const gsize size = dsp_fft_size (x->signal.length + y->signal.length);
+  const gssize lowest = -(gssize) x->signal.length;
+  dsp_fft_auto float *values = dsp_fft_alloc_real (size);
+  dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (size / 2 + 1);
+  dsp_fft_auto float complex *y_bins = dsp_fft_alloc_complex (size / 2 + 1);
+
+  dsp_coarse_differences (x, 0, size, values);
+  dsp_fft_forward (values, x_bins, size);
+  dsp_coarse_differences (y, lowest, size, values);
+  dsp_fft_forward (values, y_bins, size);
+  for (gsize i = 0; i <= size / 2; i++)
+    y_bins[i] *= conjf (x_bins[i]);
+  dsp_fft_inverse (y_bins, values, size);
+
+  /* Two neighbours together: a peak between samples must not lose to a repeat that is on one. */
+  gsize best = 0;
+  float best_energy = 0;
+  for (gsize i = 0; i + 1 < size; i++) {
+    const float energy = hypotf (values[i], values[i + 1]);
+    if (energy > best_energy) {
+      best = i;
+      best_energy = energy;
+    }
+  }
+  return (double) (lowest + (gssize) best) / x->rate_hz;
+}

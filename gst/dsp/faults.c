@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "faults.h"
+
+#include "spectra.h"
+
+#include <math.h>
+
+#define STEP_16_BIT (1.0F / 32768)
+
+gboolean
+dsp_is_silence (float lowest, float highest)
+{
+  const gboolean whole_steps =
+      fmodf (lowest, STEP_16_BIT) == 0 && fmodf (highest, STEP_16_BIT) == 0;
+
+  return highest - lowest <= (whole_steps ? 2 * STEP_16_BIT : 1e-10F);
+}
+
+/* Below this, a converter's own steps make flat tops. */
+#define LOWEST_CLIP_LEVEL 0.01F
+#define FLAT_RUN 3
+
+typedef struct {
+  gsize at_top;
+  gsize near_top; /* within 6 %, but not at it */
+  gboolean fine_steps; /* the levels near the top are closer than G.711's */
+  gsize runs; /* of FLAT_RUN or more, met at an angle */
+} Tops;
+
+static void
+count_tops (const DspScan *scan, gsize block, float top, Tops *tops)
+{
+  const float *samples = scan->signal.samples;
+  const gsize end = MIN ((block + 1) * scan->block, scan->signal.length);
+  const float kink = MAX (1e-3F * fabsf (top), 3 * STEP_16_BIT);
+
+  for (gsize i = block * scan->block; i < end; i++) {
+    const float below = 1 - samples[i] / top;
+    if (samples[i] != top) {
+      tops->near_top += below < 0.06F;
+      tops->fine_steps |= below < 0.01F;
+      continue;
+    }
+    tops->at_top++;
+    if (i < 2 || samples[i - 1] == top)
+      continue;
+    gsize run = 1;
+    while (i + run < scan->signal.length && samples[i + run] == top)
+      run++;
+    /* A smooth crest that is merely rounded to whole steps is met at no angle. */
+    tops->runs += run >= FLAT_RUN && fabsf (samples[i - 2] - top) > 3 * kink;
+  }
+}
+
+static gsize
+count_clipped_at (const DspScan *scan, float top)
+{
+  Tops tops = { 0 };
+
+  if (fabsf (top) < LOWEST_CLIP_LEVEL)
+    return 0;
+  for (gsize i = 0; i < scan->n_blocks; i++)
+    if ((top > 0 ? scan->blocks[i].highest : scan->blocks[i].lowest) / top > 0.94F)
+      count_tops (scan, i, top, &tops);
+
+  const gboolean full_scale = fabsf (top) > 0.999F && fabsf (top) <= 1;
+  if (full_scale)
+    return tops.runs > 0 || tops.at_top > MAX (tops.near_top / 2, 8) ? tops.at_top : 0;
+  return tops.runs >= 3 && (tops.fine_steps || tops.at_top > tops.near_top) ? tops.at_top : 0;
+}
+
+gsize
+dsp_count_clipped (const DspScan *scan)
+{
+  return (scan->highest > 0 ? count_clipped_at (scan, scan->highest) : 0) +
+      (scan->lowest < 0 ? count_clipped_at (scan, scan->lowest) : 0);
+}
+
+#define SHORTEST_DROPOUT_S 0.002
+
+static DspSpan
+still_run_around (DspSignal signal, gssize index)
+{
+  DspSpan run = { index, index + 1 };
+
+  while (run.first > 0 && signal.samples[run.first - 1] == signal.samples[index])
+    run.first--;
+  while (run.end < (gssize) signal.length && signal.samples[run.end] == signal.samples[index])
+    run.end++;
+  return run;
+}
+
+/* A path with no delay and no filter keeps the pauses of the reference to the sample. */
+static gboolean
+is_scaled_copy (DspSignal a, DspSignal b)
+{
+  const double product = dsp_dot (a.samples, b.samples, a.length);
+
+  return product * product >
+      0.999 * dsp_dot (a.samples, a.samples, a.length) * dsp_dot (b.samples, b.samples, a.length);
+}
+
+gboolean
+dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dropout)
+{
+  const DspSignal x = reference->signal, y = measured->signal;
+  const gssize shortest = dsp_signal_count (x, SHORTEST_DROPOUT_S), length = (gssize) x.length;
+  const gssize step = shortest / 2, near = (gssize) reference->block;
+
+  for (gssize i = step; i + step < length; i += step) {
+    if (x.samples[i] != x.samples[i + step] || x.samples[i] != x.samples[i + 1])
+      continue;
+    const DspSpan run = still_run_around (x, i);
+    i = MAX (i, run.end - step);
+    if (run.end - run.first < shortest || run.first == 0 || run.end == length ||
+        !dsp_scan_is_active (reference, (DspSpan){ run.first - near, run.end + near }))
+      continue;
+
+    const DspSpan other = still_run_around (y, (run.first + run.end) / 2);
+    if (ABS (other.first - run.first) <= 1 && ABS (other.end - run.end) <= 1) {
+      *dropout = run;
+      return !is_scaled_copy (x, y);
+    }
+  }
+  return FALSE;
+}
+
+gboolean
+dsp_is_tone (DspSignal signal)
+{
+  enum {
+    FRAMES = 5
+  };
+  const gsize size = dsp_fft_size (dsp_signal_count (signal, 0.25));
+  const gsize length = MIN (size, signal.length);
+  gssize starts[FRAMES];
+
+  for (gsize i = 0; i < FRAMES; i++)
+    starts[i] = (gssize) ((signal.length - length) * i / (FRAMES - 1));
+  g_autoptr (DspSpectra) spectra =
+      dsp_spectra_at (signal, DSP_NO_SIGNAL, 0, starts, FRAMES, length, size);
+  dsp_fft_auto float *likeness = dsp_fft_alloc_real (size);
+
+  /* Rumble is like itself for a long time without being a tone. */
+  for (gsize i = (gsize) (80 / spectra->bin_hz); i < spectra->n_bins; i++)
+    spectra->cross[i] = spectra->x[i];
+  dsp_fft_inverse (spectra->cross, likeness, size);
+  const gssize from = dsp_signal_count (signal, 0.01), to = dsp_signal_count (signal, 0.04);
+  return dsp_largest_magnitude (likeness + from, (gsize) (to - from)) > 0.93 * likeness[0];
+}

@@ -1,0 +1,304 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Each stretch of x is correlated with y by phase alone, so that no loud band, filter or change of
+ * gain matters, and chance has a known size. The clearest stretch gives a picture of the path,
+ * reflections and all. The others are matched against that picture, not searched for their highest
+ * peak, which may hop from one reflection to another. */
+#include "track.h"
+
+#include "fft.h"
+#include "kernels.h"
+#include "level.h"
+#include "peak.h"
+
+#include <string.h>
+
+#define SIZE 8192
+#define N_BINS (SIZE / 2 + 1)
+#define SHORTEST_STRETCH_S 0.25
+#define MOST_STRETCHES 128
+#define ACTIVE_SHARE 1e-3
+#define PICTURE_REACH_S 0.064
+#define PICTURE_FLOOR 3.0F
+#define ANCHORS_TRIED 3
+/* A match where the lag was expected needs far less than one that is sought everywhere. */
+#define EXPECTED_STRENGTH 5.0
+#define EXPECTED_SHARE 0.5
+#define EXPECTED_REACH_S 0.001
+#define LARGEST_DRIFT 1e-3
+
+typedef struct {
+  gssize first;
+  double power;
+  float complex *phases;
+  float height;
+} Stretch;
+
+typedef struct {
+  const DspCoarse *x;
+  const DspCoarse *y;
+  gssize lowest_lag; /* that of index 0 in a correlation */
+  gssize n_lags;
+  gsize length; /* of a stretch */
+  gsize first_bin;
+  gsize n_used_bins;
+  GArray *stretches;
+  gssize overall_index; /* of the peak of the plain correlation */
+  float *values;
+  float complex *bins;
+  float complex *picture;
+} Tracker;
+
+static double
+power_at (Tracker *tracker, const DspCoarse *coarse, gssize first)
+{
+  dsp_coarse_differences (coarse, first, tracker->length, tracker->values);
+  return dsp_dot (tracker->values, tracker->values, tracker->length);
+}
+
+static void
+choose_stretches (Tracker *tracker)
+{
+  const gsize longest = SIZE - (gsize) tracker->n_lags;
+  g_autoptr (GArray) all = g_array_new (FALSE, TRUE, sizeof (Stretch));
+  guint n_active = 0;
+
+  /* A short signal is cut finer, so that there are stretches enough to compare. */
+  for (tracker->length = longest;; tracker->length /= 2) {
+    double loudest = 0;
+    g_array_set_size (all, 0);
+    for (gsize first = 0; first < tracker->x->signal.length; first += tracker->length) {
+      const Stretch stretch = { (gssize) first, power_at (tracker, tracker->x, (gssize) first) };
+      loudest = MAX (loudest, stretch.power);
+      g_array_append_val (all, stretch);
+    }
+    n_active = 0;
+    for (guint i = 0; i < all->len; i++)
+      if (g_array_index (all, Stretch, i).power > ACTIVE_SHARE * loudest)
+        g_array_index (all, Stretch, n_active++) = g_array_index (all, Stretch, i);
+    if (n_active >= 6 || tracker->length < SHORTEST_STRETCH_S * tracker->x->rate_hz)
+      break;
+  }
+  const guint n_kept = MIN (n_active, MOST_STRETCHES);
+  for (guint i = 0; i < n_kept; i++)
+    g_array_append_val (tracker->stretches, g_array_index (all, Stretch, i * n_active / n_kept));
+}
+
+/* Fills tracker->values with a stretch's correlation, in standard deviations of chance. With a
+ * picture, it is the match with that. */
+static void
+correlate (Tracker *tracker, const Stretch *stretch, const float complex *picture)
+{
+  const float gain = 1 / sqrtf (2 * (float) tracker->n_used_bins);
+  float complex *used = tracker->bins + tracker->first_bin;
+
+  memset (tracker->bins, 0, N_BINS * sizeof *tracker->bins);
+  if (picture)
+    dsp_add_cross (used, picture + tracker->first_bin, stretch->phases, tracker->n_used_bins);
+  else
+    for (gsize i = 0; i < tracker->n_used_bins; i++)
+      used[i] = stretch->phases[i] * gain;
+  dsp_fft_inverse (tracker->bins, tracker->values, SIZE);
+}
+
+/* The index of the highest value, or magnitude, within @reach of @centre. */
+static gssize
+highest_near (const Tracker *tracker, gssize centre, gssize reach, gboolean by_magnitude)
+{
+  const gssize first = CLAMP (centre - reach, 1, tracker->n_lags - 1);
+  const gssize last = CLAMP (centre + reach, 1, tracker->n_lags - 1);
+  gssize best = first;
+  float best_value = -G_MAXFLOAT;
+
+  for (gssize i = first; i <= last; i++) {
+    const float value = by_magnitude ? fabsf (tracker->values[i]) : tracker->values[i];
+    if (value > best_value) {
+      best = i;
+      best_value = value;
+    }
+  }
+  return best;
+}
+
+static void
+compare_stretches (Tracker *tracker)
+{
+  dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (N_BINS);
+  dsp_fft_auto float complex *overall = dsp_fft_alloc_complex (N_BINS);
+  const gsize first_bin = tracker->first_bin, n_bins = tracker->n_used_bins;
+
+  for (guint i = 0; i < tracker->stretches->len; i++) {
+    Stretch *stretch = &g_array_index (tracker->stretches, Stretch, i);
+
+    memset (tracker->values, 0, SIZE * sizeof (float));
+    dsp_coarse_differences (tracker->x, stretch->first, tracker->length, tracker->values);
+    dsp_fft_forward (tracker->values, x_bins, SIZE);
+    dsp_coarse_differences (
+        tracker->y, stretch->first + tracker->lowest_lag, SIZE, tracker->values);
+    dsp_fft_forward (tracker->values, tracker->bins, SIZE);
+    dsp_add_cross (overall + first_bin, x_bins + first_bin, tracker->bins + first_bin, n_bins);
+
+    stretch->phases = dsp_fft_alloc_complex (n_bins);
+    dsp_add_cross (stretch->phases, x_bins + first_bin, tracker->bins + first_bin, n_bins);
+    dsp_keep_phase (stretch->phases, n_bins);
+    correlate (tracker, stretch, NULL);
+    stretch->height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
+  }
+  dsp_fft_inverse (overall, tracker->values, SIZE);
+  tracker->overall_index =
+      lround (dsp_peak_find (tracker->values, SIZE, (DspSpan){ 0, tracker->n_lags }).position);
+}
+
+/* Takes the picture of the path from @anchor, and gives the peak that it is centred on. */
+static DspPeak
+take_picture (Tracker *tracker, const Stretch *anchor)
+{
+  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz);
+  dsp_fft_auto float *taps = dsp_fft_alloc_real (SIZE);
+
+  /* A signal that repeats matches at each repeat, but over the whole recording best at its lag. */
+  correlate (tracker, anchor, NULL);
+  gssize centre = highest_near (tracker, tracker->overall_index, reach / 2, TRUE);
+  if (fabsf (tracker->values[centre]) < EXPECTED_SHARE * anchor->height)
+    centre = highest_near (tracker, 0, tracker->n_lags, TRUE);
+
+  for (gssize i = -reach; i <= reach; i++) {
+    const float value = tracker->values[(centre + i + SIZE) % SIZE];
+    taps[(i + SIZE) % SIZE] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
+  }
+  dsp_fft_forward (taps, tracker->picture, SIZE);
+  const float *used = (const float *) (tracker->picture + tracker->first_bin);
+  const double norm = sqrt (2 * dsp_dot (used, used, 2 * tracker->n_used_bins));
+  for (gsize i = 0; i < N_BINS; i++)
+    tracker->picture[i] *= norm > 0 ? (float) (1 / norm) : 0;
+  return dsp_peak_estimate (tracker->values, centre);
+}
+
+/* Whether x holds the stretch again @shift later: then a match there is no jump. */
+static gboolean
+is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
+{
+  const gsize length = tracker->length;
+  g_autofree float *here = g_new (float, length);
+  g_autofree float *there = g_new (float, length + 2);
+
+  if (ABS (shift) < 0.05 * tracker->x->rate_hz)
+    return FALSE;
+  dsp_coarse_differences (tracker->x, stretch->first, length, here);
+  dsp_coarse_differences (tracker->x, stretch->first + shift - 1, length + 2, there);
+  double product = 0;
+  for (int i = 0; i < 3; i++)
+    product = MAX (product, fabs (dsp_dot (here, there + i, length)));
+  return product > 0.45 * sqrt (stretch->power * dsp_dot (there, there, length + 2));
+}
+
+/* The stretch's peak: near @expected if it is there, else wherever it is beyond doubt. */
+static DspPeak
+match (Tracker *tracker, const Stretch *stretch, double expected, gssize reach)
+{
+  correlate (tracker, stretch, tracker->picture);
+  const gssize near = highest_near (tracker, lround (expected), reach, FALSE);
+  const float height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
+
+  if (tracker->values[near] >= MAX (EXPECTED_STRENGTH, EXPECTED_SHARE * height))
+    return dsp_peak_estimate (tracker->values, near);
+  if (height >= DSP_TRACK_STRONG) {
+    const gssize far = highest_near (tracker, 0, tracker->n_lags, FALSE);
+    if (tracker->values[far] >= DSP_TRACK_STRONG && !is_repeated (tracker, stretch, far - near))
+      return dsp_peak_estimate (tracker->values, far);
+  }
+  return (DspPeak){ expected, 0 };
+}
+
+/* Walks from the anchor to one end. */
+static void
+follow (Tracker *tracker, gssize anchor, int direction, DspPeak centre, GArray *points)
+{
+  const double rate_hz = tracker->x->rate_hz;
+  const double fraction = centre.position - round (centre.position);
+  double expected = round (centre.position);
+  gssize found_at = g_array_index (tracker->stretches, Stretch, anchor).first;
+
+  for (gssize i = anchor; i >= 0 && i < (gssize) points->len; i += direction) {
+    const Stretch *stretch = &g_array_index (tracker->stretches, Stretch, i);
+    const double reach =
+        EXPECTED_REACH_S * rate_hz + LARGEST_DRIFT * (double) ABS (stretch->first - found_at);
+    const DspPeak peak = match (tracker, stretch, expected, lround (reach));
+    const double lag = (double) tracker->lowest_lag + peak.position + fraction;
+
+    if (peak.value > 0) {
+      expected = peak.position;
+      found_at = stretch->first;
+    }
+    g_array_index (points, DspTrackPoint, i) =
+        (DspTrackPoint){ ((double) stretch->first + (double) tracker->length / 2) / rate_hz,
+          (double) tracker->length / rate_hz, lag / rate_hz, peak.value,
+          power_at (tracker, tracker->y, stretch->first + lround (lag)) / stretch->power };
+  }
+}
+
+/* Voices of the same pitch match by chance now and then, but not at one lag again and again. The
+ * anchor matches its own picture, so it counts only where it stands alone. */
+static gboolean
+is_convincing (const GArray *points, guint anchor, float anchor_height)
+{
+  const DspTrackPoint *all = (const DspTrackPoint *) points->data;
+  guint n_found = 0, n_strong = 0;
+
+  for (guint i = 0; i < points->len; i++) {
+    n_found += i != anchor && all[i].strength > 0;
+    n_strong += i != anchor && all[i].strength >= DSP_TRACK_STRONG;
+  }
+  return n_strong >= 2 || n_found >= MAX (4, points->len / 4) ||
+      (points->len <= 6 && anchor_height >= 2 * DSP_TRACK_STRONG);
+}
+
+static GArray *
+try_anchors (Tracker *tracker)
+{
+  Stretch *stretches = (Stretch *) tracker->stretches->data;
+  const guint count = tracker->stretches->len;
+  g_autoptr (GArray) points = g_array_new (FALSE, TRUE, sizeof (DspTrackPoint));
+
+  g_array_set_size (points, count);
+  for (guint tries = 0; tries < MIN (ANCHORS_TRIED, count); tries++) {
+    guint anchor = 0;
+    for (guint i = 1; i < count; i++)
+      anchor = stretches[i].height > stretches[anchor].height ? i : anchor;
+
+    const DspPeak centre = take_picture (tracker, &stretches[anchor]);
+    follow (tracker, anchor, -1, centre, points);
+    follow (tracker, anchor, 1, centre, points);
+    if (is_convincing (points, anchor, stretches[anchor].height))
+      return g_steal_pointer (&points);
+    stretches[anchor].height = 0;
+  }
+  return NULL;
+}
+
+GArray *
+dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s)
+{
+  const double bin_hz = x->rate_hz / SIZE;
+  const gsize first_bin = (gsize) (DSP_COARSE_RANGE.low_hz / bin_hz);
+  g_autoptr (GArray) stretches = g_array_new (FALSE, TRUE, sizeof (Stretch));
+  dsp_fft_auto float *values = dsp_fft_alloc_real (SIZE);
+  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (N_BINS);
+  dsp_fft_auto float complex *picture = dsp_fft_alloc_complex (N_BINS);
+  Tracker tracker = { .x = x,
+    .y = y,
+    .lowest_lag = lround ((centre_s - DSP_TRACK_REACH_S) * x->rate_hz),
+    .n_lags = lround (2 * DSP_TRACK_REACH_S * x->rate_hz),
+    .first_bin = first_bin,
+    .n_used_bins = (gsize) (DSP_COARSE_RANGE.high_hz / bin_hz) - first_bin,
+    .stretches = stretches,
+    .values = values,
+    .bins = bins,
+    .picture = picture };
+
+  choose_stretches (&tracker);
+  compare_stretches (&tracker);
+  GArray *points = try_anchors (&tracker);
+  for (guint i = 0; i < stretches->len; i++)
+    dsp_fft_free (g_array_index (stretches, Stretch, i).phases);
+  return points;
+}
