@@ -23,6 +23,9 @@ typedef enum {
 /* 8.8.2.2 */
 #define P1140_CSS_LOUD_LEVEL_DBM0 (-5.0)
 #define P1140_CSS_SOFT_LEVEL_DBM0 (-25.0)
+/* 8.11.1.2 */
+#define P1140_SILENT_CALL_FROM_S 11.0
+#define P1140_SILENT_CALL_TO_S 19.0
 
 /* 0 dBm0 is 1 mW in 600 ohm. */
 #define P1140_DBM0_IN_DBV (-2.218)

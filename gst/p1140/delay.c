@@ -1,0 +1,329 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* 8.2 and Annex A: delay, at the peak of the cross-correlation. The whole range of lags is searched
+ * at the coarse rate, and the peak's surroundings at the full one. */
+#include "path.h"
+
+#include <gst/dsp/level.h>
+#include <gst/dsp/peak.h>
+#include <gst/dsp/response.h>
+
+/* 8.2.1, note 3 */
+#define IMPLEMENTATION_DELAY_MS 70.0
+
+#define SHORTEST_STIMULUS_S 0.2
+#define SURVEY_SIZE 65536
+#define FINE_REACH_S 0.03
+/* Further than this from the peak, the frames' edges would tilt the correlation. */
+#define REALIGN_S 0.005
+/* Peaks closer than this are one path's ringing. */
+#define SAME_PATH_S 0.005
+#define WEAKEST_PATH_DB (-30.0)
+/* The coarse peak may lie this far beyond the range that the fine one is in. */
+#define RANGE_SLACK_S 0.001
+
+/* A series against lag, as response.h gives them. */
+typedef struct {
+  float *values;
+  gsize size;
+  double middle_s; /* the lag at size / 2 */
+  double rate_hz;
+} Lags;
+
+typedef struct {
+  double lag_s;
+  double value;
+} Path;
+
+typedef struct {
+  double from_s;
+  double to_s;
+} Range;
+
+static void
+lags_clear (Lags *lags)
+{
+  dsp_fft_free (lags->values);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Lags, lags_clear)
+
+/* Only the middle half is used: further out, the frames overlap too little. */
+static DspSpan
+lags_span (const Lags *lags, Range range)
+{
+  const double middle = (double) lags->size / 2;
+  const double first = middle + (range.from_s - lags->middle_s) * lags->rate_hz;
+  const double last = middle + (range.to_s - lags->middle_s) * lags->rate_hz;
+
+  return (DspSpan){ lround (CLAMP (first, middle / 2, 1.5 * middle)),
+    lround (CLAMP (last, middle / 2, 1.5 * middle)) + 1 };
+}
+
+static Path
+strongest (const Lags *lags, Range range)
+{
+  const DspPeak peak = dsp_peak_find (lags->values, lags->size, lags_span (lags, range));
+
+  return (Path){ lags->middle_s + (peak.position - (double) lags->size / 2) / lags->rate_hz,
+    peak.value };
+}
+
+static const Range everywhere = { -INFINITY, INFINITY };
+
+static Path
+strongest_apart (const Lags *lags, double lag_s, double distance_s)
+{
+  const Path before = strongest (lags, (Range){ -INFINITY, lag_s - distance_s });
+  const Path after = strongest (lags, (Range){ lag_s + distance_s, INFINITY });
+
+  return fabs (before.value) > fabs (after.value) ? before : after;
+}
+
+static double
+relative_db (Path path, Path other)
+{
+  return dsp_db (path.value * path.value) - dsp_db (other.value * other.value);
+}
+
+typedef struct {
+  Lags correlation;
+  Lags impulse; /* the paths themselves, without the stimulus's side lobes and repeats */
+} Survey;
+
+static void
+survey_clear (Survey *survey)
+{
+  lags_clear (&survey->correlation);
+  lags_clear (&survey->impulse);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Survey, survey_clear)
+
+static Survey
+take_survey (const P1140Input *input, const DspAlignment *alignment)
+{
+  const DspCoarse *x = p1140_coarse (p1140_reference (input));
+  const DspCoarse *y = p1140_coarse (p1140_measured (input));
+  const double lag = round (alignment->lag_s * x->rate_hz);
+  const DspRange range = DSP_COARSE_RANGE;
+  g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, SURVEY_SIZE);
+
+  return (Survey){
+    { dsp_response_correlation (spectra), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
+    { dsp_response_impulse (spectra, &range), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
+  };
+}
+
+/* Whether a peak of the impulse response is a path, and not noise or another path's skirt. */
+static gboolean
+is_real (const Lags *impulse, Path path)
+{
+  const DspSpan near = lags_span (impulse, (Range){ path.lag_s - 0.25, path.lag_s + 0.25 });
+  const gsize count = (gsize) (near.end - near.first);
+  const double spread = dsp_percentile (impulse->values + near.first, count, 84) -
+      dsp_percentile (impulse->values + near.first, count, 50);
+
+  return fabs (path.value) > 8 * spread &&
+      relative_db (path, strongest (impulse, everywhere)) > WEAKEST_PATH_DB;
+}
+
+/* The peak at the full rate, near @near_s. With @alone, paths outside the range are taken out
+ * first, since their side lobes would pull it. */
+static Path
+refine (const P1140Input *input, DspAlignment alignment, double near_s, Range range, gboolean alone,
+    double *coefficient)
+{
+  const Range close = { MAX (range.from_s, near_s - FINE_REACH_S),
+    MIN (range.to_s, near_s + FINE_REACH_S) };
+  double middle_s;
+
+  if (fabs (near_s - alignment.lag_s) > REALIGN_S)
+    alignment.lag_s = near_s;
+  const DspSpectra *spectra =
+      p1140_path_spectra (p1140_reference (input), p1140_measured (input), &alignment, &middle_s);
+  g_auto (Lags) lags = { NULL, spectra->size, middle_s, p1140_measured (input)->signal.rate_hz };
+
+  lags.values = alone ? dsp_response_partial_correlation (spectra, lags_span (&lags, close))
+                      : dsp_response_correlation (spectra);
+  const Path path = strongest (&lags, close);
+  *coefficient = fabs (path.value) / 2 /
+      sqrt (dsp_sum (spectra->x, spectra->n_bins) * dsp_sum (spectra->y, spectra->n_bins));
+  return path;
+}
+
+static void
+describe_other_peaks (const Survey *survey, Path path, double offset_s, P1140Result *result)
+{
+  const Range around = { path.lag_s - SAME_PATH_S, path.lag_s + SAME_PATH_S };
+  const Path own = strongest (&survey->impulse, around);
+  const Path next = strongest_apart (&survey->impulse, path.lag_s, SAME_PATH_S);
+  const Path repeat = strongest_apart (&survey->correlation, path.lag_s, 0.1);
+  const double next_ms = 1000 * (next.lag_s + offset_s), next_db = relative_db (next, own);
+
+  p1140_detail (result, "second-peak-ms", next_ms);
+  p1140_detail (result, "second-peak-db", next_db);
+  if (next_db > -20 && is_real (&survey->impulse, next) && fabs (next.lag_s - path.lag_s) > 0.02)
+    p1140_warn (result, "second-peak",
+        "Another path peaks at %.2f ms, %+.1f dB against this one. If one is a leak past the unit, "
+        "choose the other with min-delay-ms or max-delay-ms.",
+        next_ms, next_db);
+  else if (relative_db (repeat, strongest (&survey->correlation, around)) > -0.5)
+    p1140_warn (result, "ambiguous-peak",
+        "The stimulus repeats, and matches almost as well at %.1f ms. Use the composite source "
+        "signal with its long noise part, or speech.",
+        1000 * (repeat.lag_s + offset_s));
+}
+
+static void
+draw (const Lags *correlation, Path path, double offset_s, P1140Result *result)
+{
+  const Path highest = strongest (correlation, everywhere);
+  const double from_s =
+      MAX (MIN (path.lag_s, highest.lag_s) - 0.25, MIN (-offset_s, path.lag_s) - 0.02);
+  const DspSpan span = lags_span (correlation, (Range){ from_s, path.lag_s + 0.15 });
+  const gsize count = (gsize) (span.end - span.first);
+  g_autofree float *values = g_new (float, count);
+  const double first_s = correlation->middle_s +
+      ((double) span.first - (double) correlation->size / 2) / correlation->rate_hz;
+
+  for (gsize i = 0; i < count; i++)
+    values[i] = (float) (correlation->values[span.first + (gssize) i] / fabs (highest.value));
+  p1140_curve_add_series (p1140_add_curve (result, "Cross-correlation", "ms", "of the peak"),
+      1000 * (first_s + offset_s), 1000 / correlation->rate_hz, values, count, P1140_AT_MOST (NAN));
+}
+
+static gboolean
+check_time_base (const P1140Input *input, P1140Result *result)
+{
+  if (!p1140_reference (input)->separate)
+    return TRUE;
+  if (input->live)
+    return p1140_invalid (result, "no-captured-reference",
+        "Delay needs a captured reference channel: a live capture does not start with the file. "
+        "Loop the test signal back to an input, and unset reference-location.");
+  p1140_warn (result, "no-captured-reference",
+      "The reference is a separate file. The figure is a delay only if both recordings start at "
+      "the same instant.");
+  return TRUE;
+}
+
+/* Chooses the path in the user's range. @stronger_outside tells whether it is not the strongest. */
+static gboolean
+choose_path (const Survey *survey, Range range, double offset_s, Path *path,
+    gboolean *stronger_outside, P1140Result *result)
+{
+  const Path best = strongest (&survey->correlation, everywhere);
+  const double best_ms = 1000 * (best.lag_s + offset_s);
+
+  *stronger_outside =
+      best.lag_s < range.from_s - RANGE_SLACK_S || best.lag_s > range.to_s + RANGE_SLACK_S;
+  *path = *stronger_outside ? strongest (&survey->impulse, range) : best;
+  if (!*stronger_outside)
+    return TRUE;
+  if (best_ms < -1000 * RANGE_SLACK_S)
+    return p1140_invalid (result, "out-of-range",
+        "The measured signal comes %.1f ms before its reference. Are reference-channel and "
+        "measured-channel swapped?",
+        -best_ms);
+  if (!is_real (&survey->impulse, *path))
+    return p1140_invalid (result, "out-of-range",
+        "The only match is at %.1f ms, which is not between min-delay-ms and max-delay-ms. Widen "
+        "that range.",
+        best_ms);
+  return TRUE;
+}
+
+static gboolean
+measure_delay (const P1140Input *input, P1140Result *result)
+{
+  const P1140Settings *settings = &input->settings;
+  /* A reference file starts with the stream, not with the window. */
+  const double offset_s = p1140_reference (input)->separate ? input->start_s : 0;
+  const Range range = { settings->min_delay_ms / 1000 - offset_s,
+    settings->max_delay_ms / 1000 - offset_s };
+  DspAlignment alignment;
+  gboolean stronger_outside;
+  double coefficient;
+  Path path;
+
+  if (!check_time_base (input, result) ||
+      !p1140_require_stimulus (input, SHORTEST_STIMULUS_S, result) ||
+      !p1140_require_following (
+          p1140_reference (input), p1140_measured (input), &alignment, result))
+    return FALSE;
+  g_auto (Survey) survey = take_survey (input, &alignment);
+  if (!choose_path (&survey, range, offset_s, &path, &stronger_outside, result))
+    return FALSE;
+  const double coarse_ms = 1000 * (path.lag_s + offset_s);
+  const double nearest_s = path.lag_s;
+  path = refine (input, alignment, path.lag_s, range, stronger_outside, &coefficient);
+  if (path.value == 0 ||
+      (fabs (path.lag_s - nearest_s) > RANGE_SLACK_S / 4 &&
+          (nearest_s < range.from_s || nearest_s > range.to_s)))
+    return p1140_invalid (result, "out-of-range",
+        "The match at %.1f ms is just outside min-delay-ms to max-delay-ms. Widen that range.",
+        coarse_ms);
+
+  const double total_ms = 1000 * (path.lag_s + offset_s);
+  if (settings->system_delay_ms > MAX (total_ms, 0) + 0.1)
+    return p1140_invalid (result, "out-of-range",
+        "The whole delay is %.2f ms, which is less than system-delay-ms (%.2f). Correct that, or "
+        "set min-delay-ms if the peak is a leak.",
+        total_ms, settings->system_delay_ms);
+  if (fabs (total_ms) < 1)
+    p1140_warn (result, "no-delay",
+        "No unit is this quick. The peak may be a leak between the channels: set min-delay-ms.");
+
+  p1140_set_value (result, total_ms - settings->system_delay_ms, "ms");
+  p1140_detail (result, "total-delay-ms", total_ms);
+  p1140_detail_text (result, "polarity", path.value < 0 ? "inverted" : "normal");
+  p1140_detail (result, "correlation", coefficient);
+  p1140_detail (result, "drift-ppm", 1e6 * alignment.drift);
+  describe_other_peaks (&survey, path, offset_s, result);
+  p1140_note_stimulus_level (
+      input, p1140_nominal_level_db (input), P1140_USUAL_PAUSE_FACTOR, result);
+  draw (&survey.correlation, path, offset_s, result);
+  return TRUE;
+}
+
+/* 8.2.1 limits only the sum of the two directions, which the report makes. */
+static void
+analyse_one_way (const P1140Input *input, P1140Result *result)
+{
+  measure_delay (input, result);
+}
+
+static void
+analyse_round_trip (const P1140Input *input, P1140Result *result)
+{
+  if (!measure_delay (input, result))
+    return;
+  p1140_check (result, P1140_SHALL, "Round-trip delay", result->value, "ms",
+      P1140_BELOW (P1140_ROUND_TRIP_LIMIT_MS));
+  if (input->settings.access_delay_ms > 0)
+    p1140_check (result, P1140_SHOULD, "Delay of the implementation",
+        result->value - input->settings.access_delay_ms, "ms",
+        P1140_AT_MOST (IMPLEMENTATION_DELAY_MS));
+}
+
+const P1140Test p1140_test_send_delay = {
+  .name = "send",
+  .title = "Send delay",
+  .clause = "8.2.2",
+  .points = { P1140_POINT_MRP, P1140_POINT_UPLINK },
+  .analyse = analyse_one_way,
+};
+
+const P1140Test p1140_test_receive_delay = {
+  .name = "receive",
+  .title = "Receive delay",
+  .clause = "8.2.3",
+  .points = { P1140_POINT_DOWNLINK, P1140_POINT_INBOARD_EAR },
+  .analyse = analyse_one_way,
+};
+
+const P1140Test p1140_test_round_trip = {
+  .name = "round-trip",
+  .title = "Round-trip delay (Annex A)",
+  .clause = "8.2.1",
+  .points = { P1140_POINT_DOWNLINK, P1140_POINT_UPLINK },
+  .analyse = analyse_round_trip,
+};
