@@ -5,8 +5,6 @@
 #include <sndfile.h>
 
 #define LONGEST_S 3600
-#define LOWEST_RATE_HZ 8000
-#define HIGHEST_RATE_HZ 192000
 #define BLOCK_FRAMES 4096
 
 struct EcallSoundFile {
@@ -44,10 +42,10 @@ check_header (const EcallSoundFile *file, GError **error)
 {
   const SF_INFO *info = &file->info;
 
-  if (info->samplerate < LOWEST_RATE_HZ || info->samplerate > HIGHEST_RATE_HZ)
+  if (info->samplerate < ECALL_LOWEST_RATE_HZ || info->samplerate > ECALL_HIGHEST_RATE_HZ)
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
         "\"%s\" is sampled at %d Hz. Save it at %d to %d Hz.", file->path, info->samplerate,
-        LOWEST_RATE_HZ, HIGHEST_RATE_HZ);
+        ECALL_LOWEST_RATE_HZ, ECALL_HIGHEST_RATE_HZ);
   else if (info->frames <= 0)
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
         "\"%s\" holds no samples. Record it again.", file->path);

@@ -4,6 +4,9 @@
 
 #include <gst/dsp/samples.h>
 
+#define ECALL_LOWEST_RATE_HZ 8000
+#define ECALL_HIGHEST_RATE_HZ 192000
+
 typedef struct EcallSoundFile EcallSoundFile;
 
 /* Reads the header alone. Refuses more than an hour, or a rate outside 8 to 192 kHz. */

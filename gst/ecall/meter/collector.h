@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Cuts a run of interleaved floats into the windows that start-s, duration-s and interval-s ask
+ * for. */
+#pragma once
+
+#include "window.h"
+
+/* The most samples, of all channels together, that one call takes. */
+#define ECALL_CHUNK_SAMPLES 4096
+
+/* A tape that may hold @channel from the present sample on, or NULL. */
+typedef EcallTape *(*EcallBorrowFunc) (guint channel, gpointer data);
+
+typedef struct {
+  EcallSetup *setup;
+  EcallRouting routing;
+  guint rate_hz;
+  guint n_channels;
+  gboolean live;
+  EcallBorrowFunc borrow;
+  gpointer borrow_data;
+
+  guint64 position; /* frames so far */
+  guint64 next_start; /* of the window that is open, or opens next */
+  guint64 end; /* of the last window */
+  guint n_windows; /* closed so far */
+  float lowest_before; /* of the measured channel, before the first window */
+  float highest_before;
+  EcallWindow *window;
+  GQueue closed; /* of EcallWindow, for the caller to take */
+} EcallCollector;
+
+/* @setup must outlive it. Call ecall_collector_set_format() before the first frame. */
+void ecall_collector_init (EcallCollector *collector, EcallSetup *setup);
+void ecall_collector_clear (EcallCollector *collector);
+
+/* Channels at another rate or in another order are another recording: what is open is closed. */
+gboolean ecall_collector_set_format (
+    EcallCollector *collector, guint rate_hz, guint n_channels, GError **error);
+
+/* Forgets what is open, and counts time from the next frame. */
+void ecall_collector_restart (EcallCollector *collector);
+
+gboolean ecall_collector_add (
+    EcallCollector *collector, const float *frames, gsize n_frames, GError **error);
+
+/* Samples are missing before the next frame. @sign is static text that says how it shows. */
+void ecall_collector_note_gap (EcallCollector *collector, const char *sign);
+
+/* Closes the open window now; if none was ever opened, an empty one. */
+void ecall_collector_finish (EcallCollector *collector);
+
+/* A new reference to the open window's tape of @channel, or NULL. */
+EcallTape *ecall_collector_lend (const EcallCollector *collector, guint channel);

@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The properties of every meter. Their ranges are wide, because gst-launch only warns of a value
+ * outside one and runs with the default; the real limits give errors. */
+#include "setup.h"
+
+#include <gst/ecall/util/property.h>
+
+#define PROP_RESULT 1
+#define HIGHEST_CHANNEL 65535
+#define WIDEST_DB 1000
+#define LONGEST_S 1e9
+
+static GType
+ear_equalisation_type (void)
+{
+  static const GEnumValue values[] = {
+    { ECALL_EAR_UNSET, "As the rig says; else none, with a warning", "unset" },
+    { ECALL_EAR_NONE, "The head's output is equalised already", "none" },
+    { ECALL_EAR_DIFFUSE_FIELD, "Take off the diffuse-field curve of P.58", "diffuse-field" },
+    { ECALL_EAR_FREE_FIELD, "Take off the free-field curve of P.58", "free-field" },
+    { 0 },
+  };
+
+  return g_enum_register_static ("GstEcallEarEqualisation", values);
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GstEcallMeter *meter = GST_ECALL_METER (object);
+
+  GST_OBJECT_LOCK (meter);
+  ecall_property_set (object, id, value);
+  meter->given[id - G_STRUCT_OFFSET (GstEcallMeter, settings)] = TRUE;
+  GST_OBJECT_UNLOCK (meter);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  GstEcallMeter *meter = GST_ECALL_METER (object);
+
+  GST_OBJECT_LOCK (meter);
+  if (id == PROP_RESULT)
+    g_value_set_boxed (
+        value, meter->result ? gst_ecall_result_get_structure (meter->result) : NULL);
+  else
+    ecall_property_get (object, id, value);
+  GST_OBJECT_UNLOCK (meter);
+}
+
+/* Not by G_PARAM_CONSTRUCT, which would make every default count as given. */
+static void
+set_defaults (GObject *object)
+{
+  guint count;
+  g_autofree GParamSpec **pspecs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (object), &count);
+
+  G_OBJECT_CLASS (g_type_class_peek (GST_TYPE_ELEMENT))->constructed (object);
+  for (guint i = 0; i < count; i++)
+    if (ecall_meter_is_setting (pspecs[i]))
+      ecall_property_set (object, pspecs[i]->param_id, g_param_spec_get_default_value (pspecs[i]));
+}
+
+void
+ecall_meter_clear_settings (EcallMeterSettings *settings)
+{
+  g_free (settings->reference_location);
+  g_free (settings->baseline_location);
+  g_free (settings->rig);
+  g_free (settings->condition);
+}
+
+static void
+add_channel (GObjectClass *klass, P1140Slot slot, const char *nick, const char *blurb)
+{
+  ecall_property_install (klass, ECALL_METER_OFFSET (channels) + slot * sizeof (guint),
+      g_param_spec_uint (ecall_slot_names[slot].channel, nick, blurb, 0, HIGHEST_CHANNEL, slot,
+          ECALL_METER_PARAM));
+}
+
+static void
+add_scale (GObjectClass *klass, P1140Slot slot, const char *nick, const char *blurb)
+{
+  ecall_property_install (klass, ECALL_METER_OFFSET (scales_db) + slot * sizeof (double),
+      g_param_spec_double (
+          ecall_slot_names[slot].scale, nick, blurb, -WIDEST_DB, WIDEST_DB, 0, ECALL_METER_PARAM));
+}
+
+static void
+add_text (GObjectClass *klass, gsize offset, const char *name, const char *nick, const char *blurb)
+{
+  ecall_property_install (
+      klass, offset, g_param_spec_string (name, nick, blurb, NULL, ECALL_METER_PARAM));
+}
+
+static void
+add_time (GObjectClass *klass, gsize offset, const char *name, const char *nick, const char *blurb)
+{
+  ecall_property_install (
+      klass, offset, g_param_spec_double (name, nick, blurb, 0, LONGEST_S, 0, ECALL_METER_PARAM));
+}
+
+void
+ecall_meter_install_properties (GObjectClass *klass)
+{
+  klass->set_property = set_property;
+  klass->get_property = get_property;
+  klass->constructed = set_defaults;
+
+  ecall_property_install (klass, ECALL_METER_OFFSET (p1140.band),
+      g_param_spec_enum ("band", "Band", "Whose methods and limits apply",
+          ecall_property_register_band ("GstEcallMeterBand"), P1140_BAND_NARROW,
+          ECALL_METER_PARAM));
+
+  add_channel (klass, P1140_REFERENCE, "Reference channel",
+      "The channel, from 0, with the test signal as it was sent");
+  add_channel (klass, P1140_MEASURED, "Measured channel",
+      "The channel, from 0, with the unit's output, or the left ear. Unset, it is 0 with "
+      "reference-location or a mono stream");
+  add_channel (klass, P1140_RIGHT_EAR, "Right-ear channel",
+      "The channel, from 0, with the right ear. Unset, it is 1 with reference-location");
+  add_scale (klass, P1140_REFERENCE, "Reference scale",
+      "The level, in dBPa or dBV, of a reference with RMS 1.0. Unset, it is 3.93 dBV (G.711) on an "
+      "electrical channel, and an acoustic one is uncalibrated");
+  add_scale (klass, P1140_MEASURED, "Measured scale",
+      "The level, in dBPa or dBV, of a measured signal with RMS 1.0. Unset, it is 3.93 dBV (G.711) "
+      "on an electrical channel, and an acoustic one is uncalibrated");
+  add_scale (klass, P1140_RIGHT_EAR, "Right-ear scale",
+      "The level, in dBPa, of a right-ear signal with RMS 1.0. Unset, it follows the left ear");
+  ecall_property_install (klass, ECALL_METER_OFFSET (ear_equalisation),
+      g_param_spec_enum ("ear-equalisation", "Ear equalisation",
+          "What to take off the signals of the head's ears", ear_equalisation_type (),
+          ECALL_EAR_UNSET, ECALL_METER_PARAM));
+  ecall_property_install (klass, ECALL_METER_OFFSET (p1140.level_offset_db),
+      g_param_spec_double ("level-offset-db", "Level offset",
+          "How far the stimulus is meant to be from its clause's level, in dB. It moves only the "
+          "stimulus-level warning",
+          -WIDEST_DB, WIDEST_DB, 0, ECALL_METER_PARAM));
+
+  add_text (klass, ECALL_METER_OFFSET (reference_location), "reference-location", "Reference file",
+      "A sound file, at any rate, with the reference of a recording that lacks one");
+  add_text (klass, ECALL_METER_OFFSET (baseline_location), "baseline-location", "Baseline file",
+      "An earlier recording of the same channels: noise alone, steady echo path, or single talk");
+  add_text (klass, ECALL_METER_OFFSET (rig), "rig", "Rig",
+      "A rig file, or \"sim\", with channels, scales and system delays. A property that is set "
+      "wins");
+  add_text (klass, ECALL_METER_OFFSET (condition), "condition", "Condition",
+      "Words that tell this result from others of the same test, such as the seat");
+
+  add_time (klass, ECALL_METER_OFFSET (start_s), "start-s", "Start",
+      "Where the window starts, in seconds of audio since the start or the last flush");
+  add_time (klass, ECALL_METER_OFFSET (duration_s), "duration-s", "Duration",
+      "How long to measure, in seconds; 0 is until the end. One window holds up to 600 s");
+  add_time (klass, ECALL_METER_OFFSET (interval_s), "interval-s", "Interval",
+      "Give a result for each window of this many seconds; 0 gives one result");
+  add_time (klass, ECALL_METER_OFFSET (progress_interval_s), "progress-interval-s",
+      "Progress interval",
+      "Post each channel's level in an ecall-progress message this often, in seconds; 0 is never");
+
+  g_object_class_install_property (klass, PROP_RESULT,
+      g_param_spec_boxed ("result", "Result", "The last ecall-result structure, if there is one",
+          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+}

@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "window.h"
+
+#include "convert.h"
+
+#include <gst/dsp/filter.h>
+
+void
+ecall_window_free (EcallWindow *window)
+{
+  for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
+    g_clear_pointer (&window->tapes[slot], ecall_tape_unref);
+  ecall_setup_unref (window->setup);
+  g_free (window);
+}
+
+/* What an input points to, beside the window and its setup. */
+typedef struct {
+  GPtrArray *memory;
+  GPtrArray *memos;
+} Store;
+
+static gpointer
+keep (GPtrArray *array, gpointer item)
+{
+  g_ptr_array_add (array, item);
+  return item;
+}
+
+static P1140Channel
+blank_channel (const EcallWindow *window, P1140Slot index, const char *name)
+{
+  const EcallSlot *slot = &window->setup->slots[index];
+
+  return (P1140Channel){ .name = name,
+    .scale_db = slot->scale_db,
+    .calibrated = slot->calibrated,
+    .bandwidth_hz = window->rate_hz / 2.0,
+    .equalisation_known = slot->equalisation_known,
+    .equalisation = slot->equalisation };
+}
+
+static P1140Channel
+file_channel (
+    const EcallWindow *window, P1140Slot slot, DspSignal signal, const char *name, Store *store)
+{
+  P1140Channel channel = blank_channel (window, slot, name);
+
+  channel.signal = signal;
+  channel.memo = keep (store->memos, p1140_memo_new ());
+  if (signal.rate_hz != window->rate_hz) {
+    channel.bandwidth_hz = MIN (channel.bandwidth_hz, signal.rate_hz / 2.0);
+    channel.signal.rate_hz = window->rate_hz;
+    channel.signal.samples =
+        keep (store->memory, dsp_resample (signal, window->rate_hz, &channel.signal.length));
+  }
+  return channel;
+}
+
+static const char *
+name_channel (Store *store, const char *whose, P1140Slot slot, const EcallRouting *routing)
+{
+  return keep (store->memory,
+      g_strdup_printf ("%s%s %d", whose, ecall_slot_names[slot].channel, routing->channels[slot]));
+}
+
+static P1140Input
+make_input (const EcallWindow *window, Store *store)
+{
+  const EcallSetup *setup = window->setup;
+  P1140Input input = {
+    .test = setup->test, .settings = setup->p1140, .start_s = window->start_s, .live = window->live
+  };
+  P1140Channel *channels = input.recording.channels, *baseline = input.baseline.channels;
+
+  for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
+    if (window->tapes[slot]) {
+      P1140Channel *channel = &channels[slot];
+      *channel = blank_channel (window, slot, name_channel (store, "", slot, &window->routing));
+      channel->heard_before = window->heard_before;
+      channel->signal =
+          (DspSignal){ ecall_tape_freeze (window->tapes[slot], window->length, &channel->memo),
+            window->length, window->rate_hz };
+    }
+    if (setup->baseline[slot].samples)
+      baseline[slot] = file_channel (window, slot, setup->baseline[slot],
+          name_channel (store, "the baseline's ", slot, &setup->baseline_routing), store);
+  }
+  if (setup->reference.samples && setup->test->points[P1140_REFERENCE] != P1140_POINT_NONE) {
+    channels[P1140_REFERENCE] =
+        file_channel (window, P1140_REFERENCE, setup->reference, "reference-location", store);
+    channels[P1140_REFERENCE].separate = TRUE;
+    if (baseline[P1140_MEASURED].memo)
+      baseline[P1140_REFERENCE] = channels[P1140_REFERENCE];
+  }
+  return input;
+}
+
+static P1140Result *
+run_test (const EcallWindow *window)
+{
+  if (window->gap) {
+    P1140Result *found = p1140_result_new ();
+    p1140_invalid (found, "gap",
+        "The capture has a gap at %.2f s: %s. Record again, with a larger buffer.",
+        window->gap_at_s, window->gap);
+    return found;
+  }
+
+  g_autoptr (GPtrArray) memory = g_ptr_array_new_with_free_func (g_free);
+  g_autoptr (GPtrArray) memos = g_ptr_array_new_with_free_func ((GDestroyNotify) p1140_memo_free);
+  Store store = { memory, memos };
+  const P1140Input input = make_input (window, &store);
+  return p1140_run (&input);
+}
+
+GstEcallResult *
+ecall_window_analyse (const EcallWindow *window)
+{
+  g_autoptr (P1140Result) found = run_test (window);
+
+  if (window->remainder &&
+      (g_strcmp0 (found->invalid_code, "too-short") == 0 ||
+          g_strcmp0 (found->invalid_code, "no-audio") == 0))
+    return NULL;
+  if (window->cut_short && window->length > 0)
+    p1140_warn (found, "short-window",
+        "The audio ended %.2f s into the window, before it was full.",
+        (double) window->length / window->rate_hz);
+  return ecall_convert_result (found, window);
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-freqmask
+ *
+ * Frequency responses, by P.1140 8.5: the dB of room to the nearest limit once the mask has floated
+ * to its best fit. `test=sound-field` holds reproduced background noise against the original (6.2,
+ * B.5). A negative figure fails.
+ *
+ * |[
+ * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! freqmask test=send ! ecallreport
+ * ]|
+ *
+ * Details: `mask-offset-db`, `nearest-upper-hz`, `nearest-lower-hz`, `delay-ms`, `drift-ppm`.
+ */
+#include <gst/ecall/meter/meter-private.h>
+#include <gst/ecall/util/property.h>
+
+static void
+add_properties (GObjectClass *klass)
+{
+  ecall_property_install (klass, ECALL_METER_OFFSET (p1140.annex_b),
+      g_param_spec_boolean ("annex-b", "Annex B",
+          "The sound field is made by the multi-point method, so the checks of B.5 bind too", FALSE,
+          ECALL_METER_PARAM));
+}
+
+static const P1140Test *const tests[] = { &p1140_test_send_mask, &p1140_test_receive_mask,
+  &p1140_test_sound_field, NULL };
+
+static const EcallMeterInfo info = { "GstFreqMask", "P.1140 frequency response",
+  "Holds a frequency response against its mask (8.5, 6.2)", tests, add_properties };
+
+ECALL_METER_DEFINE (freqmask, info);

@@ -1,0 +1,5 @@
+foreach meter : ['p1140delay', 'loudnessrating', 'freqmask', 'idlenoise', 'echoloss', 'doubletalk',
+                 'p1140activation', 'silentcall']
+  plugin_sources += files(meter + '.c')
+  plugin_elements += meter
+endforeach
