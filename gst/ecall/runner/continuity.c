@@ -17,6 +17,7 @@
 #define BLOCK_S 0.15
 #define STRONG_SHARE 0.01
 #define MIN_AGREEMENT 0.4
+#define DRIFT_S 0.0005
 #define MEMORY 0.8f
 #define BAD_BLOCKS_IN_A_ROW 2
 
@@ -76,19 +77,25 @@ find_lag (DspSignal opening, DspSignal heard, gssize max_lag)
   return peak > MIN_CORRELATION * perfect ? lag : -1;
 }
 
-/* 1 if two cross spectra have the same phase at each frequency, and about 0 if the delay differs.
+/* 1 if two cross spectra show the same delay, give or take @tolerance samples, and near 0 if not.
  * A loudspeaker's own phase is in both, and drops out. */
 static double
-agreement (const float complex *a, const float complex *b, gsize n_bins)
+agreement (const DspSpectra *now, const float complex *history, gssize tolerance)
 {
-  double sum = 0, weights = 0;
-  for (gsize bin = 1; bin < n_bins; bin++) {
-    double complex product = (double complex) a[bin] * conj (b[bin]);
+  dsp_fft_auto float complex *products = dsp_fft_alloc_complex (now->n_bins);
+  dsp_fft_auto float *by_lag = dsp_fft_alloc_real (now->size);
+  double perfect = 0;
+  for (gsize bin = 1; bin < now->n_bins - 1; bin++) {
+    double complex product = (double complex) now->cross[bin] * conj (history[bin]);
     double weight = sqrt (cabs (product));
-    sum += weight > 0 ? creal (product) / weight : 0;
-    weights += weight;
+    products[bin] = weight > 0 ? product / weight : 0;
+    perfect += 2 * weight;
   }
-  return weights > 0 ? sum / weights : 0;
+  dsp_fft_inverse (products, by_lag, now->size);
+  double best = 0;
+  for (gssize lag = -tolerance; lag <= tolerance; lag++)
+    best = MAX (best, by_lag[(now->size + lag) % now->size]);
+  return perfect > 0 ? best / perfect : 0;
 }
 
 /* The time from which @heard no longer follows @played as it did before, or NAN. */
@@ -109,7 +116,7 @@ find_slip_s (DspSignal played, DspSignal heard)
     g_autoptr (DspSpectra) now =
         dsp_spectra_at (played, heard, 0, &at, 1, (gsize) block, (gsize) block);
     if (good >= BAD_BLOCKS_IN_A_ROW &&
-        agreement (now->cross, history, now->n_bins) < MIN_AGREEMENT) {
+        agreement (now, history, dsp_signal_count (played, DRIFT_S)) < MIN_AGREEMENT) {
       if (++bad == BAD_BLOCKS_IN_A_ROW)
         return (double) at / played.rate_hz;
       continue;

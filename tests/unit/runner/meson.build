@@ -1,4 +1,5 @@
 unit_tests += {
   'rig': [files('rig.c'), ecall_private_dep],
   'curve': [files('curve.c'), ecall_private_dep],
+  'continuity': [files('continuity.c'), ecall_private_dep],
 }
