@@ -23,6 +23,7 @@ int
 LLVMFuzzerInitialize (int *argc, char ***argv)
 {
   g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE);
+  gst_registry_fork_set_enabled (FALSE);
   gst_init (NULL, NULL);
   g_log_set_always_fatal (G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING);
   scratch_dir = g_dir_make_tmp ("gst-ecall-fuzz-XXXXXX", NULL);

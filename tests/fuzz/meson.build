@@ -1,21 +1,26 @@
 # Each target, with the sources that it needs from outside the libraries. See run.sh.
 fuzz_targets = {
   'curve': [],
+  'modem': [],
   'msd': [],
+  'plan': [],
+  'report': [],
   'rig': [],
 }
 
+fuzz_dep = declare_dependency(dependencies: ecall_private_dep,
+  compile_args: '-DPLUGIN_BUILD_DIR="@0@"'.format(meson.project_build_root() / 'plugins'))
 fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
 fuzzers = []
 foreach name, sources : fuzz_targets
   if get_option('fuzzers')
     fuzzers += executable('fuzz-' + name, name + '.c', sources, link_whole: fuzz_lib,
-      dependencies: ecall_private_dep, link_args: '-fsanitize=fuzzer')
+      dependencies: fuzz_dep, link_args: '-fsanitize=fuzzer')
   else
     # Compiled all the same, so that no target falls behind its parser.
-    static_library('fuzz-' + name, name + '.c', dependencies: ecall_private_dep)
+    static_library('fuzz-' + name, name + '.c', dependencies: fuzz_dep)
   endif
 endforeach
 if get_option('fuzzers')
-  alias_target('fuzzers', fuzzers)
+  alias_target('fuzzers', fuzzers, plugins)
 endif

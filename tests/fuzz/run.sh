@@ -5,19 +5,23 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-build=build-fuzz seconds=
+# A short run is mostly compiling, which is quicker without optimisation.
+build=build-fuzz optimization=0 seconds=
 if [[ ${1:-} == --seconds ]]; then
-  seconds=$2
+  build=build-fuzz-long optimization=2 seconds=$2
   shift 2
 fi
 if (($#)); then targets=("$@"); else mapfile -t targets < <(ls tests/fuzz/seeds); fi
 
+# Tracing comparisons would slow the modem's receivers, and the dictionary does its job.
+flags="-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -fno-sanitize-recover=all"
+flags+=" -w -gline-tables-only"
 if [[ ! -f $build/build.ninja ]]; then
-  CC="$(command -v ccache || true) clang" meson setup $build -Dfuzzers=true -Doptimization=1 \
-    -Db_sanitize=address,undefined -Db_lundef=false -Dintrospection=disabled \
-    "-Dc_args=-fsanitize=fuzzer-no-link -fno-sanitize-recover=all -gline-tables-only" >/dev/null
+  CC="$(command -v ccache || true) clang" meson setup "$build" -Dfuzzers=true -Dc_args="$flags" \
+    -Doptimization="$optimization" -Db_sanitize=address,undefined -Db_lundef=false \
+    -Ddebug=false -Dintrospection=disabled >/dev/null
 fi
-ninja -C $build --quiet fuzzers
+ninja -C "$build" fuzzers >"$build/log" || { cat "$build/log" && exit 2; }
 
 export G_SLICE=always-malloc UBSAN_OPTIONS=print_stacktrace=1
 export LSAN_OPTIONS=suppressions=$PWD/tests/leaks.supp:print_suppressions=0
@@ -30,9 +34,9 @@ for target in "${targets[@]}"; do
   else
     rm -rf "$work/brief"
     mkdir "$work/brief"
-    options=(-seed=1 -runs=2000 -max_total_time=2 "$work/brief")
+    options=(-seed=1 -runs=2000 -max_total_time=1 "$work/brief")
   fi
-  # GLib is not instrumented, so the fuzzer cannot see which words its comparisons want.
+  # The words of the seeds, as a dictionary.
   { grep -RahoE '[A-Za-z][A-Za-z0-9_.-]{2,30}' "$seeds" || true; } | sort -u |
     sed 's/.*/"&"/' | cat - tests/fuzz/common.dict >"$work/words.dict"
 
