@@ -1,0 +1,76 @@
+"""Our elements and their properties, as gst-inspect-1.0 shows them."""
+import functools
+import math
+import re
+
+from support.launch import gstreamer
+
+TABLE_HEAD = "| Property | Default | Range | Meaning |"
+MARKER = re.compile(r"^<!-- properties: (.+) -->\s*\n((?:\|.*\n?)*)", re.MULTILINE)
+
+
+@functools.cache
+def elements():
+    """One of each, by name."""
+    registry = gstreamer().Registry.get()
+    factories = [feature for plugin in registry.get_plugin_list()
+                 if plugin.get_source() == "gst-ecall"
+                 for feature in registry.get_feature_list_by_plugin(plugin.get_name())]
+    return {factory.get_name(): factory.create() for factory in factories}
+
+
+def is_ours(gtype):
+    """Whether the type is ours, and not one of GStreamer's base classes."""
+    return not re.fullmatch(r"G(Object|InitiallyUnowned)|Gst(Object|Element|Bin|PushSrc|AudioFilter"
+                            r"|Base(Src|Sink|Transform))", gtype.name)
+
+
+def properties(element):
+    return {spec.name: spec for spec in element.list_properties() if is_ours(spec.owner_type)}
+
+
+def nicks(spec):
+    """An enumeration's words by their numbers; empty for any other type."""
+    values = spec.enum_class.__enum_values__ if spec.value_type.fundamental.name == "GEnum" else {}
+    return {number: value.value_nick for number, value in values.items()}
+
+
+def is_number(spec):
+    return hasattr(spec, "minimum")
+
+
+def show(value):
+    """A value as the docs write it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if hasattr(value, "value_nick"):
+        return f"`{value.value_nick}`"
+    if isinstance(value, str) and value:
+        return f"`{value}`"
+    if isinstance(value, int):
+        return str(value)
+    return f"{value:.12g}" if isinstance(value, float) and not math.isnan(value) else "none"
+
+
+def default(element, spec):
+    """Read from a new element, as gst-inspect-1.0 does."""
+    from gi.repository import GObject
+    both = GObject.ParamFlags.READWRITE
+    return show(element.get_property(spec.name)) if spec.flags & both == both else "none"
+
+
+def value_range(spec):
+    if is_number(spec):
+        return f"{show(spec.minimum)} to {show(spec.maximum)}"
+    return ", ".join(f"`{nick}`" for nick in nicks(spec).values())
+
+
+def documented_rows(page):
+    """(elements, property, default, range) for each row of the page's property tables."""
+    for names, table in MARKER.findall(page):
+        head, _, *rows = table.splitlines()
+        assert head.startswith(TABLE_HEAD), f"the table of {names} must be headed {TABLE_HEAD}"
+        for row in rows:
+            cells = [cell.strip() for cell in row.split("|")[1:4]]
+            for name in re.findall("`(.+?)`", cells[0]):
+                yield names.split(), name, cells[1], cells[2]
