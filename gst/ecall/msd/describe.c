@@ -2,6 +2,7 @@
 /* An MSD for people: one "Label: value" a line, in everyday units. */
 #include "hex.h"
 #include "msd-private.h"
+#include "names.h"
 
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -12,16 +13,9 @@
 static void
 append_names (GString *text, const char *label, guint32 mask, const char *const *names)
 {
-  const char *separator = "";
+  g_autofree char *list = ecall_msd_join_names (mask, names);
 
-  g_string_append_printf (text, "%s: %s", label, mask ? "" : "none stated");
-  for (guint i = 0; names[i]; i++) {
-    if (mask >> i & 1U) {
-      g_string_append_printf (text, "%s%s", separator, names[i]);
-      separator = ", ";
-    }
-  }
-  g_string_append_c (text, '\n');
+  g_string_append_printf (text, "%s: %s\n", label, list);
 }
 
 static void

@@ -3,6 +3,8 @@
 #include "hex.h"
 #include "msd-private.h"
 
+#include <gst/ecall/report/json-read.h>
+
 char *
 ecall_msd_vehicle_type_name (const Msd *fields)
 {
@@ -143,43 +145,6 @@ gst_ecall_msd_to_json (const GstEcallMsd *msd)
   return json_to_string (root, TRUE);
 }
 
-static GstStructure *to_structure (JsonObject *object, const char *name);
-
-static GValue
-to_value (JsonNode *node, const char *name)
-{
-  GValue value = G_VALUE_INIT;
-
-  if (JSON_NODE_HOLDS_OBJECT (node)) {
-    g_value_take_boxed (g_value_init (&value, GST_TYPE_STRUCTURE),
-        to_structure (json_node_get_object (node), name));
-  } else if (JSON_NODE_HOLDS_ARRAY (node)) {
-    JsonArray *array = json_node_get_array (node);
-
-    g_value_init (&value, GST_TYPE_ARRAY);
-    for (guint i = 0; i < json_array_get_length (array); i++) {
-      GValue item = to_value (json_array_get_element (array, i), name);
-      gst_value_array_append_and_take_value (&value, &item);
-    }
-  } else {
-    json_node_get_value (node, &value);
-  }
-  return value;
-}
-
-static GstStructure *
-to_structure (JsonObject *object, const char *name)
-{
-  g_autoptr (GList) keys = json_object_get_members (object);
-  GstStructure *structure = gst_structure_new_empty (name);
-
-  for (const GList *key = keys; key; key = key->next) {
-    GValue value = to_value (json_object_get_member (object, key->data), key->data);
-    gst_structure_take_value (structure, key->data, &value);
-  }
-  return structure;
-}
-
 /**
  * gst_ecall_msd_to_structure:
  * @msd: an MSD
@@ -192,6 +157,9 @@ GstStructure *
 gst_ecall_msd_to_structure (const GstEcallMsd *msd)
 {
   g_autoptr (JsonObject) object = to_json (&msd->fields);
+  GstStructure *structure = ecall_json_to_structure (object, "msd", "MSD", NULL);
 
-  return to_structure (object, "msd");
+  /* It outgrows an int in 2038, and a field keeps one type. */
+  gst_structure_set (structure, "timestamp", G_TYPE_INT64, (gint64) msd->fields.timestamp_s, NULL);
+  return structure;
 }

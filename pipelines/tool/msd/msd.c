@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall msd: converts a Minimum Set of Data between bytes and fields. */
 #include "../tool.h"
+#include "argument.h"
 
 #include <gst/ecall/ecall.h>
 #include <gst/ecall/msd/hex.h>
@@ -21,22 +22,21 @@ input_path (const char *word)
   return g_str_equal (word, "-") ? "/dev/stdin" : word;
 }
 
-/* Hexadecimal that was pasted with blanks arrives as many words. */
-static GBytes *
-read_message (char **words, GError **error)
+GBytes *
+msd_argument_read (const char *word, GError **error)
 {
-  g_autofree char *hex = g_strjoinv (" ", words);
-
-  if (g_str_equal (hex, "-") || strpbrk (hex, "./") || g_file_test (hex, G_FILE_TEST_IS_REGULAR))
-    return gst_ecall_msd_load_bytes (input_path (hex), error);
-  return gst_ecall_msd_parse_hex (hex, error);
+  if (g_str_equal (word, "-") || strpbrk (word, "./") || g_file_test (word, G_FILE_TEST_IS_REGULAR))
+    return gst_ecall_msd_load_bytes (input_path (word), error);
+  return gst_ecall_msd_parse_hex (word, error);
 }
 
 static ToolExit
 decode (char **words, const Options *options)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (GBytes) bytes = read_message (words, &error);
+  /* Hexadecimal that was pasted with blanks arrives as many words. */
+  g_autofree char *argument = g_strjoinv (" ", words);
+  g_autoptr (GBytes) bytes = msd_argument_read (argument, &error);
 
   if (!bytes)
     return tool_error ("%s", error->message);
