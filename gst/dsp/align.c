@@ -100,21 +100,24 @@ static void
 find_loss (const GArray *track, const GArray *found, DspAlignment *result)
 {
   g_autofree float *gains = g_new (float, found->len);
+  g_autofree float *powers = g_new (float, found->len);
   g_autofree float *strengths = g_new (float, found->len);
   double run_s = 0, run_start_s = 0;
 
   for (guint i = 0; i < found->len; i++) {
     gains[i] = (float) g_array_index (found, DspTrackPoint, i).gain;
+    powers[i] = (float) g_array_index (found, DspTrackPoint, i).power;
     strengths[i] = (float) g_array_index (found, DspTrackPoint, i).strength;
   }
   if (dsp_percentile (strengths, found->len, 50) < 1.5 * DSP_TRACK_STRONG)
     return;
+  const double usual_power = dsp_percentile (powers, found->len, 50);
   const double usual_gain = dsp_percentile (gains, found->len, 50);
   for (guint i = 0; i < track->len; i++) {
     const DspTrackPoint *point = &g_array_index (track, DspTrackPoint, i);
     if (point->strength > 0) {
       run_s = 0;
-    } else if (point->gain > usual_gain / 10) {
+    } else if (point->gain > usual_gain / 10 && point->power > usual_power / 10) {
       run_start_s = run_s > 0 ? run_start_s : point->time_s - point->length_s / 2;
       run_s += point->length_s;
     }

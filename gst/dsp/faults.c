@@ -92,12 +92,14 @@ still_run_around (DspSignal signal, gssize index)
 
 /* A path with no delay and no filter keeps the pauses of the reference to the sample. */
 static gboolean
-is_scaled_copy (DspSignal a, DspSignal b)
+is_scaled_copy (DspSignal x, DspSignal y, DspSpan span)
 {
-  const double product = dsp_dot (a.samples, b.samples, a.length);
+  const DspSignal a = dsp_signal_slice (x, span.first, span.end);
+  const float *b = y.samples + (a.samples - x.samples);
+  const double product = dsp_dot (a.samples, b, a.length);
 
   return product * product >
-      0.999 * dsp_dot (a.samples, a.samples, a.length) * dsp_dot (b.samples, b.samples, a.length);
+      0.999 * dsp_dot (a.samples, a.samples, a.length) * dsp_dot (b, b, a.length);
 }
 
 gboolean
@@ -117,34 +119,51 @@ dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dr
       continue;
 
     const DspSpan other = still_run_around (y, (run.first + run.end) / 2);
-    if (ABS (other.first - run.first) <= 1 && ABS (other.end - run.end) <= 1) {
+    if (ABS (other.first - run.first) <= 1 && ABS (other.end - run.end) <= 1 &&
+        !is_scaled_copy (x, y, (DspSpan){ run.first - near, run.first }) &&
+        !is_scaled_copy (x, y, (DspSpan){ run.end, run.end + near })) {
       *dropout = run;
-      return !is_scaled_copy (x, y);
+      return TRUE;
     }
   }
   return FALSE;
 }
 
-gboolean
-dsp_is_tone (DspSignal signal)
+#define TONE_FRAMES 5
+#define TONE_FRAME_S 0.25
+/* Rumble is like itself for a long time without being a tone. */
+#define LOWEST_TONE_HZ 80
+
+/* Adds the spectrum around @centre, scaled to a sum of 1 so that no one loud vowel decides. */
+static void
+add_frame_shape (DspSignal signal, gssize centre, gsize size, float complex *sum)
 {
-  enum {
-    FRAMES = 5
-  };
-  const gsize size = dsp_fft_size (dsp_signal_count (signal, 0.25));
-  const gsize length = MIN (size, signal.length);
-  gssize starts[FRAMES];
+  const gssize start = centre - (gssize) size / 2;
+  g_autoptr (DspSpectra) frame = dsp_spectra_at (signal, DSP_NO_SIGNAL, 0, &start, 1, size, size);
+  const gsize first = (gsize) (LOWEST_TONE_HZ / frame->bin_hz);
+  const float gain = (float) (1 / (dsp_sum (frame->x + first, frame->n_bins - first) + 1e-30));
 
-  for (gsize i = 0; i < FRAMES; i++)
-    starts[i] = (gssize) ((signal.length - length) * i / (FRAMES - 1));
-  g_autoptr (DspSpectra) spectra =
-      dsp_spectra_at (signal, DSP_NO_SIGNAL, 0, starts, FRAMES, length, size);
+  for (gsize i = first; i < frame->n_bins; i++)
+    sum[i] += frame->x[i] * gain;
+}
+
+gboolean
+dsp_is_tone (const DspScan *scan)
+{
+  const DspSignal signal = scan->signal;
+  const gsize size = dsp_fft_size (dsp_signal_count (signal, TONE_FRAME_S));
+  dsp_fft_auto float complex *sum = dsp_fft_alloc_complex (size / 2 + 1);
   dsp_fft_auto float *likeness = dsp_fft_alloc_real (size);
+  const double total = dsp_sum (scan->powers, scan->n_blocks);
+  double so_far = 0;
 
-  /* Rumble is like itself for a long time without being a tone. */
-  for (gsize i = (gsize) (80 / spectra->bin_hz); i < spectra->n_bins; i++)
-    spectra->cross[i] = spectra->x[i];
-  dsp_fft_inverse (spectra->cross, likeness, size);
+  /* The frames divide the signal's energy evenly, so none is in a pause. */
+  for (gsize i = 0, n_frames = 0; i < scan->n_blocks && n_frames < TONE_FRAMES; i++) {
+    so_far += scan->powers[i];
+    for (; so_far > total * (n_frames + 0.5) / TONE_FRAMES; n_frames++)
+      add_frame_shape (signal, (gssize) (i * scan->block), size, sum);
+  }
+  dsp_fft_inverse (sum, likeness, size);
   const gssize from = dsp_signal_count (signal, 0.01), to = dsp_signal_count (signal, 0.04);
-  return dsp_largest_magnitude (likeness + from, (gsize) (to - from)) > 0.93 * likeness[0];
+  return dsp_largest_magnitude (likeness + from, (gsize) (to - from)) > 0.95 * likeness[0];
 }

@@ -14,5 +14,5 @@ gsize dsp_count_clipped (const DspScan *scan);
  * mid-signal, and resume together. */
 gboolean dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dropout);
 
-/* Whether @signal keeps repeating itself within 40 ms, as a tone or a buzz does. */
-gboolean dsp_is_tone (DspSignal signal);
+/* Whether the signal keeps repeating itself within 40 ms, as a tone or a buzz does. */
+gboolean dsp_is_tone (const DspScan *scan);

@@ -9,9 +9,9 @@ typedef enum {
   INVERSE
 } Direction;
 
-/* Plans of these sizes are kept for ever: the analyses use few of them, again and again. Others
- * depend on a recording's length, and would pile up in a long-running program. */
-#define LARGEST_KEPT_SIZE 65536
+/* Plans for frames are kept for ever: the analyses use few sizes, again and again. Larger ones are
+ * for whole recordings, and would hold megabytes in a long-running program. */
+#define LARGEST_KEPT_SIZE 262144
 
 static GMutex plans_lock;
 static GHashTable *plans;

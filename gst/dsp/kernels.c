@@ -140,15 +140,19 @@ dsp_add_cross (float complex *sum, const float complex *x, const float complex *
 }
 
 DSP_DISPATCHED void
-dsp_keep_phase (float complex *bins, gsize count)
+dsp_whiten (float complex *bins, gsize count)
 {
-  float *parts = (float *) bins;
+  for (gsize first = 0; first < count; first += DSP_WHITENING_GROUP) {
+    float *parts = (float *) (bins + first);
+    const gsize n_bins = MIN (DSP_WHITENING_GROUP, count - first);
+    float energy = 0;
 
+#pragma omp simd reduction(+ : energy)
+    for (gsize i = 0; i < 2 * n_bins; i++)
+      energy += parts[i] * parts[i];
+    const float gain = energy > 1e-36F ? sqrtf ((float) n_bins / energy) : 0;
 #pragma omp simd
-  for (gsize i = 0; i < count; i++) {
-    const float re = parts[2 * i], im = parts[2 * i + 1];
-    const float gain = 1 / sqrtf (re * re + im * im + 1e-36F);
-    parts[2 * i] = re * gain;
-    parts[2 * i + 1] = im * gain;
+    for (gsize i = 0; i < 2 * n_bins; i++)
+      parts[i] *= gain;
   }
 }

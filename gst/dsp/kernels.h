@@ -40,5 +40,6 @@ void dsp_add_power (float *sum, const float complex *bins, gsize count);
 void dsp_add_cross (
     float complex *sum, const float complex *x, const float complex *y, gsize count);
 
-/* Scales each bin to magnitude 1; an empty one stays empty. */
-void dsp_keep_phase (float complex *bins, gsize count);
+/* Scales each group of bins to a mean square of 1; an empty one stays empty. */
+#define DSP_WHITENING_GROUP 24
+void dsp_whiten (float complex *bins, gsize count);

@@ -9,7 +9,7 @@
 
 /* Where x is this far below its mean spectrum, the path is unknown and fades to 0. */
 #define WHOLE_BAND_FLOOR 1e-5
-#define RANGE_FLOOR 1e-3
+#define RANGE_FLOOR 1e-4
 
 /* Spoils @bins. Alternating their sign moves lag 0 to the middle. */
 static float *

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Each stretch of x is correlated with y by phase alone, so that no loud band, filter or change of
+/* Each stretch of x is correlated with y and whitened, so that no loud band, filter or change of
  * gain matters, and chance has a known size. The clearest stretch gives a picture of the path,
  * reflections and all. The others are matched against that picture, not searched for their highest
  * peak, which may hop from one reflection to another. */
@@ -19,6 +19,10 @@
 #define ACTIVE_SHARE 1e-3
 #define PICTURE_REACH_S 0.064
 #define PICTURE_FLOOR 3.0F
+#define PEAK_WIDTH_S 0.002
+#define SURROUNDINGS_S 0.025
+#define SHORTEST_REPEAT_S 0.05
+#define FEW_BURSTS_S 4.0
 #define ANCHORS_TRIED 3
 /* A match where the lag was expected needs far less than one that is sought everywhere. */
 #define EXPECTED_STRENGTH 5.0
@@ -29,7 +33,7 @@
 typedef struct {
   gssize first;
   double power;
-  float complex *phases;
+  float complex *cross;
   float height;
 } Stretch;
 
@@ -93,10 +97,10 @@ correlate (Tracker *tracker, const Stretch *stretch, const float complex *pictur
 
   memset (tracker->bins, 0, N_BINS * sizeof *tracker->bins);
   if (picture)
-    dsp_add_cross (used, picture + tracker->first_bin, stretch->phases, tracker->n_used_bins);
+    dsp_add_cross (used, picture + tracker->first_bin, stretch->cross, tracker->n_used_bins);
   else
     for (gsize i = 0; i < tracker->n_used_bins; i++)
-      used[i] = stretch->phases[i] * gain;
+      used[i] = stretch->cross[i] * gain;
   dsp_fft_inverse (tracker->bins, tracker->values, SIZE);
 }
 
@@ -119,6 +123,26 @@ highest_near (const Tracker *tracker, gssize centre, gssize reach, gboolean by_m
   return best;
 }
 
+/* A few repeated bursts, of which the first is gated or the last have slipped, match as well a
+ * burst later. The earlier lag is then the true one. */
+static gssize
+find_overall_peak (const Tracker *tracker)
+{
+  const double rate_hz = tracker->x->rate_hz;
+  const DspPeak best = dsp_peak_find (tracker->values, SIZE, (DspSpan){ 0, tracker->n_lags });
+  const gssize first = MAX (-tracker->lowest_lag, 0), apart = lround (SHORTEST_REPEAT_S * rate_hz);
+  gssize index = lround (best.position);
+
+  while ((double) (tracker->stretches->len * tracker->length) < FEW_BURSTS_S * rate_hz) {
+    const DspPeak earlier =
+        dsp_peak_find (tracker->values, SIZE, (DspSpan){ first, index - apart });
+    if (fabs (earlier.value) <= 0.95 * fabs (best.value))
+      break;
+    index = lround (earlier.position);
+  }
+  return index;
+}
+
 static void
 compare_stretches (Tracker *tracker)
 {
@@ -137,40 +161,14 @@ compare_stretches (Tracker *tracker)
     dsp_fft_forward (tracker->values, tracker->bins, SIZE);
     dsp_add_cross (overall + first_bin, x_bins + first_bin, tracker->bins + first_bin, n_bins);
 
-    stretch->phases = dsp_fft_alloc_complex (n_bins);
-    dsp_add_cross (stretch->phases, x_bins + first_bin, tracker->bins + first_bin, n_bins);
-    dsp_keep_phase (stretch->phases, n_bins);
+    stretch->cross = dsp_fft_alloc_complex (n_bins);
+    dsp_add_cross (stretch->cross, x_bins + first_bin, tracker->bins + first_bin, n_bins);
+    dsp_whiten (stretch->cross, n_bins);
     correlate (tracker, stretch, NULL);
     stretch->height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
   }
   dsp_fft_inverse (overall, tracker->values, SIZE);
-  tracker->overall_index =
-      lround (dsp_peak_find (tracker->values, SIZE, (DspSpan){ 0, tracker->n_lags }).position);
-}
-
-/* Takes the picture of the path from @anchor, and gives the peak that it is centred on. */
-static DspPeak
-take_picture (Tracker *tracker, const Stretch *anchor)
-{
-  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz);
-  dsp_fft_auto float *taps = dsp_fft_alloc_real (SIZE);
-
-  /* A signal that repeats matches at each repeat, but over the whole recording best at its lag. */
-  correlate (tracker, anchor, NULL);
-  gssize centre = highest_near (tracker, tracker->overall_index, reach / 2, TRUE);
-  if (fabsf (tracker->values[centre]) < EXPECTED_SHARE * anchor->height)
-    centre = highest_near (tracker, 0, tracker->n_lags, TRUE);
-
-  for (gssize i = -reach; i <= reach; i++) {
-    const float value = tracker->values[(centre + i + SIZE) % SIZE];
-    taps[(i + SIZE) % SIZE] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
-  }
-  dsp_fft_forward (taps, tracker->picture, SIZE);
-  const float *used = (const float *) (tracker->picture + tracker->first_bin);
-  const double norm = sqrt (2 * dsp_dot (used, used, 2 * tracker->n_used_bins));
-  for (gsize i = 0; i < N_BINS; i++)
-    tracker->picture[i] *= norm > 0 ? (float) (1 / norm) : 0;
-  return dsp_peak_estimate (tracker->values, centre);
+  tracker->overall_index = find_overall_peak (tracker);
 }
 
 /* Whether x holds the stretch again @shift later: then a match there is no jump. */
@@ -181,7 +179,7 @@ is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
   g_autofree float *here = g_new (float, length);
   g_autofree float *there = g_new (float, length + 2);
 
-  if (ABS (shift) < 0.05 * tracker->x->rate_hz)
+  if (ABS (shift) < SHORTEST_REPEAT_S * tracker->x->rate_hz)
     return FALSE;
   dsp_coarse_differences (tracker->x, stretch->first, length, here);
   dsp_coarse_differences (tracker->x, stretch->first + shift - 1, length + 2, there);
@@ -191,22 +189,97 @@ is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
   return product > 0.45 * sqrt (stretch->power * dsp_dot (there, there, length + 2));
 }
 
+/* Where the path is in @stretch, whose correlation it leaves in tracker->values. A signal that
+ * repeats matches at each repeat, but over the whole recording best at its true lag. */
+static gssize
+find_path (Tracker *tracker, const Stretch *stretch)
+{
+  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz / 2);
+
+  correlate (tracker, stretch, NULL);
+  const gssize usual = highest_near (tracker, tracker->overall_index, reach, TRUE);
+  const gssize highest = highest_near (tracker, 0, tracker->n_lags, TRUE);
+  return fabsf (tracker->values[usual]) >= EXPECTED_SHARE * fabsf (tracker->values[highest]) ||
+          is_repeated (tracker, stretch, highest - tracker->overall_index)
+      ? usual
+      : highest;
+}
+
+/* The stretch that shows the path best; @centre receives where. */
+static guint
+choose_anchor (Tracker *tracker, gssize *centre)
+{
+  Stretch *stretches = (Stretch *) tracker->stretches->data;
+
+  for (;;) {
+    guint anchor = 0;
+    for (guint i = 1; i < tracker->stretches->len; i++)
+      anchor = stretches[i].height > stretches[anchor].height ? i : anchor;
+    *centre = find_path (tracker, &stretches[anchor]);
+
+    const float height = fabsf (tracker->values[*centre]);
+    if (!(height < EXPECTED_SHARE * stretches[anchor].height))
+      return anchor;
+    stretches[anchor].height = height;
+  }
+}
+
+/* The peak at @index, against what surrounds it. Two vowels of one pitch match highly, but at every
+ * period; a true match stands alone. */
+static DspPeak
+peak_at (const Tracker *tracker, gssize index)
+{
+  const gssize inner = lround (PEAK_WIDTH_S * tracker->x->rate_hz);
+  const gssize outer = lround (SURROUNDINGS_S * tracker->x->rate_hz);
+  DspPeak peak = dsp_peak_estimate (tracker->values, index);
+  double energy = 0;
+
+  for (gssize i = inner; i < outer; i++) {
+    const float before = tracker->values[(index - i + SIZE) % SIZE];
+    const float after = tracker->values[(index + i) % SIZE];
+    energy += before * before + after * after;
+  }
+  peak.value /= MAX (1, sqrt (energy / (double) (2 * (outer - inner))));
+  return peak;
+}
+
+/* Takes the picture from the correlation in tracker->values, and gives the peak at its @centre. */
+static DspPeak
+take_picture (Tracker *tracker, gssize centre)
+{
+  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz);
+  dsp_fft_auto float *taps = dsp_fft_alloc_real (SIZE);
+
+  for (gssize i = -reach; i <= reach; i++) {
+    const float value = tracker->values[(centre + i + SIZE) % SIZE];
+    taps[(i + SIZE) % SIZE] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
+  }
+  dsp_fft_forward (taps, tracker->picture, SIZE);
+  const float *used = (const float *) (tracker->picture + tracker->first_bin);
+  const double norm = sqrt (2 * dsp_dot (used, used, 2 * tracker->n_used_bins));
+  for (gsize i = 0; i < N_BINS; i++)
+    tracker->picture[i] *= norm > 0 ? (float) (1 / norm) : 0;
+  return peak_at (tracker, centre);
+}
+
 /* The stretch's peak: near @expected if it is there, else wherever it is beyond doubt. */
 static DspPeak
 match (Tracker *tracker, const Stretch *stretch, double expected, gssize reach)
 {
   correlate (tracker, stretch, tracker->picture);
-  const gssize near = highest_near (tracker, lround (expected), reach, FALSE);
+  const gssize index = highest_near (tracker, lround (expected), reach, FALSE);
   const float height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
+  const DspPeak near = peak_at (tracker, index), none = { expected, 0 };
 
-  if (tracker->values[near] >= MAX (EXPECTED_STRENGTH, EXPECTED_SHARE * height))
-    return dsp_peak_estimate (tracker->values, near);
-  if (height >= DSP_TRACK_STRONG) {
-    const gssize far = highest_near (tracker, 0, tracker->n_lags, FALSE);
-    if (tracker->values[far] >= DSP_TRACK_STRONG && !is_repeated (tracker, stretch, far - near))
-      return dsp_peak_estimate (tracker->values, far);
-  }
-  return (DspPeak){ expected, 0 };
+  if (near.value >= EXPECTED_STRENGTH && tracker->values[index] >= EXPECTED_SHARE * height)
+    return near;
+  if (height < DSP_TRACK_STRONG)
+    return none;
+
+  const gssize far = highest_near (tracker, 0, tracker->n_lags, FALSE);
+  const DspPeak peak =
+      is_repeated (tracker, stretch, far - lround (expected)) ? near : peak_at (tracker, far);
+  return peak.value >= DSP_TRACK_STRONG ? peak : none;
 }
 
 /* Walks from the anchor to one end. */
@@ -231,25 +304,29 @@ follow (Tracker *tracker, gssize anchor, int direction, DspPeak centre, GArray *
     }
     g_array_index (points, DspTrackPoint, i) =
         (DspTrackPoint){ ((double) stretch->first + (double) tracker->length / 2) / rate_hz,
-          (double) tracker->length / rate_hz, lag / rate_hz, peak.value,
+          (double) tracker->length / rate_hz, lag / rate_hz, peak.value, stretch->power,
           power_at (tracker, tracker->y, stretch->first + lround (lag)) / stretch->power };
   }
 }
 
 /* Voices of the same pitch match by chance now and then, but not at one lag again and again. The
- * anchor matches its own picture, so it counts only where it stands alone. */
+ * anchor matches its own picture, so it counts only by its own height. */
 static gboolean
-is_convincing (const GArray *points, guint anchor, float anchor_height)
+is_convincing (const GArray *points, guint anchor, double anchor_height)
 {
   const DspTrackPoint *all = (const DspTrackPoint *) points->data;
   guint n_found = 0, n_strong = 0;
 
   for (guint i = 0; i < points->len; i++) {
-    n_found += i != anchor && all[i].strength > 0;
-    n_strong += i != anchor && all[i].strength >= DSP_TRACK_STRONG;
+    const double reach_s =
+        EXPECTED_REACH_S + LARGEST_DRIFT * fabs (all[i].time_s - all[anchor].time_s);
+    if (i == anchor || fabs (all[i].lag_s - all[anchor].lag_s) > reach_s)
+      continue;
+    n_found += all[i].strength > 0;
+    n_strong += all[i].strength >= DSP_TRACK_STRONG;
   }
   return n_strong >= 2 || n_found >= MAX (4, points->len / 4) ||
-      (points->len <= 6 && anchor_height >= 2 * DSP_TRACK_STRONG);
+      anchor_height >= 1.5 * DSP_TRACK_STRONG * MAX (1, points->len / 12.0);
 }
 
 static GArray *
@@ -261,14 +338,13 @@ try_anchors (Tracker *tracker)
 
   g_array_set_size (points, count);
   for (guint tries = 0; tries < MIN (ANCHORS_TRIED, count); tries++) {
-    guint anchor = 0;
-    for (guint i = 1; i < count; i++)
-      anchor = stretches[i].height > stretches[anchor].height ? i : anchor;
+    gssize index;
+    const guint anchor = choose_anchor (tracker, &index);
+    const DspPeak centre = take_picture (tracker, index);
 
-    const DspPeak centre = take_picture (tracker, &stretches[anchor]);
     follow (tracker, anchor, -1, centre, points);
     follow (tracker, anchor, 1, centre, points);
-    if (is_convincing (points, anchor, stretches[anchor].height))
+    if (is_convincing (points, anchor, fabs (centre.value)))
       return g_steal_pointer (&points);
     stretches[anchor].height = 0;
   }
@@ -299,6 +375,6 @@ dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s)
   compare_stretches (&tracker);
   GArray *points = try_anchors (&tracker);
   for (guint i = 0; i < stretches->len; i++)
-    dsp_fft_free (g_array_index (stretches, Stretch, i).phases);
+    dsp_fft_free (g_array_index (stretches, Stretch, i).cross);
   return points;
 }

@@ -12,6 +12,7 @@ typedef struct {
   double length_s;
   double lag_s; /* where it was found; else where it was expected */
   double strength; /* of the match, in standard deviations of chance; 0 if it was not found */
+  double power; /* of x */
   double gain; /* y's power over x's */
 } DspTrackPoint;
 

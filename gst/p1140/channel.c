@@ -95,13 +95,12 @@ p1140_note_equalisation (const P1140Channel *ear, P1140Result *result)
 }
 
 static gboolean
-is_tone (const P1140Channel *channel, DspSpan extent)
+is_tone (const P1140Channel *channel)
 {
   const gboolean *tone = p1140_memo_find (channel->memo, "tone");
 
   if (!tone) {
-    const gboolean found =
-        dsp_is_tone (dsp_signal_slice (channel->signal, extent.first, extent.end));
+    const gboolean found = dsp_is_tone (p1140_scan (channel));
     tone = p1140_memo_keep (channel->memo, "tone", g_memdup2 (&found, sizeof found), g_free);
   }
   return *tone;
@@ -118,7 +117,7 @@ p1140_require_stimulus (const P1140Input *input, double shortest_s, P1140Result 
         "Too short: the test signal on %s lasts %.2f s, and this test needs %g s or more. Record "
         "all of it.",
         reference->name, p1140_span_s (reference, extent), shortest_s);
-  if (is_tone (reference, extent))
+  if (is_tone (reference))
     return p1140_invalid (result, "wrong-stimulus",
         "The signal on %s is a steady tone, which has no one delay and covers too few frequencies. "
         "Use speech or the composite source signal.",

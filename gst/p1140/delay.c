@@ -17,6 +17,8 @@
 #define REALIGN_S 0.005
 /* Peaks closer than this are one path's ringing. */
 #define SAME_PATH_S 0.005
+#define SHORTEST_REPEAT_S 0.1
+#define AS_GOOD_DB (-0.5)
 #define WEAKEST_PATH_DB (-30.0)
 /* The coarse peak may lie this far beyond the range that the fine one is in. */
 #define RANGE_SLACK_S 0.001
@@ -70,6 +72,12 @@ strongest (const Lags *lags, Range range)
 static const Range everywhere = { -INFINITY, INFINITY };
 
 static Path
+strongest_near (const Lags *lags, double lag_s, double distance_s)
+{
+  return strongest (lags, (Range){ lag_s - distance_s, lag_s + distance_s });
+}
+
+static Path
 strongest_apart (const Lags *lags, double lag_s, double distance_s)
 {
   const Path before = strongest (lags, (Range){ -INFINITY, lag_s - distance_s });
@@ -87,6 +95,7 @@ relative_db (Path path, Path other)
 typedef struct {
   Lags correlation;
   Lags impulse; /* the paths themselves, without the stimulus's side lobes and repeats */
+  Path best; /* of the correlation */
 } Survey;
 
 static void
@@ -97,6 +106,26 @@ survey_clear (Survey *survey)
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Survey, survey_clear)
 
+/* What is left of a periodic stimulus's repeats must not pass for other paths. */
+static void
+erase_repeats (Survey *survey, DspSpectra *spectra)
+{
+  const Lags *impulse = &survey->impulse;
+  const gssize size = (gssize) impulse->size, reach = lround (SAME_PATH_S * impulse->rate_hz);
+  const gssize shift = lround ((survey->best.lag_s - impulse->middle_s) * impulse->rate_hz);
+
+  for (gsize i = 0; i < spectra->n_bins; i++)
+    spectra->cross[i] = spectra->x[i];
+  dsp_fft_auto float *likeness = dsp_response_correlation (spectra);
+  for (gssize i = 0; i < size; i++) {
+    if (ABS (i - size / 2) < SHORTEST_REPEAT_S * impulse->rate_hz ||
+        fabsf (likeness[i]) < 0.25F * likeness[size / 2])
+      continue;
+    for (gssize k = MAX (i + shift - reach, 0); k < MIN (i + shift + reach, size); k++)
+      impulse->values[k] = 0;
+  }
+}
+
 static Survey
 take_survey (const P1140Input *input, const DspAlignment *alignment)
 {
@@ -106,23 +135,36 @@ take_survey (const P1140Input *input, const DspAlignment *alignment)
   const DspRange range = DSP_COARSE_RANGE;
   g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, SURVEY_SIZE);
 
-  return (Survey){
+  Survey survey = {
     { dsp_response_correlation (spectra), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
     { dsp_response_impulse (spectra, &range), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
   };
+
+  /* Between repeats that match equally well, the alignment has chosen. */
+  const Path aligned = strongest_near (&survey.correlation, alignment->lag_s, FINE_REACH_S);
+  survey.best = strongest (&survey.correlation, everywhere);
+  if (relative_db (aligned, survey.best) > AS_GOOD_DB &&
+      fabs (survey.best.lag_s - aligned.lag_s) > SHORTEST_REPEAT_S)
+    survey.best = aligned;
+  erase_repeats (&survey, spectra);
+  return survey;
 }
 
-/* Whether a peak of the impulse response is a path, and not noise or another path's skirt. */
+/* Whether a peak of the impulse response is a path, and not noise or another path's skirt. A real
+ * one shows in the correlation too. */
 static gboolean
-is_real (const Lags *impulse, Path path)
+is_real (const Survey *survey, Path path)
 {
+  const Lags *impulse = &survey->impulse, *correlation = &survey->correlation;
+  const double height_db = relative_db (path, strongest (impulse, everywhere));
   const DspSpan near = lags_span (impulse, (Range){ path.lag_s - 0.25, path.lag_s + 0.25 });
   const gsize count = (gsize) (near.end - near.first);
   const double spread = dsp_percentile (impulse->values + near.first, count, 84) -
       dsp_percentile (impulse->values + near.first, count, 50);
 
-  return fabs (path.value) > 8 * spread &&
-      relative_db (path, strongest (impulse, everywhere)) > WEAKEST_PATH_DB;
+  return fabs (path.value) > 8 * spread && height_db > WEAKEST_PATH_DB &&
+      relative_db (strongest_near (correlation, path.lag_s, SAME_PATH_S), survey->best) >
+      height_db - 20;
 }
 
 /* The peak at the full rate, near @near_s. With @alone, paths outside the range are taken out
@@ -152,20 +194,20 @@ refine (const P1140Input *input, DspAlignment alignment, double near_s, Range ra
 static void
 describe_other_peaks (const Survey *survey, Path path, double offset_s, P1140Result *result)
 {
-  const Range around = { path.lag_s - SAME_PATH_S, path.lag_s + SAME_PATH_S };
-  const Path own = strongest (&survey->impulse, around);
+  const Path own = strongest_near (&survey->impulse, path.lag_s, SAME_PATH_S);
   const Path next = strongest_apart (&survey->impulse, path.lag_s, SAME_PATH_S);
-  const Path repeat = strongest_apart (&survey->correlation, path.lag_s, 0.1);
+  const Path repeat = strongest_apart (&survey->correlation, path.lag_s, SHORTEST_REPEAT_S);
   const double next_ms = 1000 * (next.lag_s + offset_s), next_db = relative_db (next, own);
 
   p1140_detail (result, "second-peak-ms", next_ms);
   p1140_detail (result, "second-peak-db", next_db);
-  if (next_db > -20 && is_real (&survey->impulse, next) && fabs (next.lag_s - path.lag_s) > 0.02)
+  if (next_db > -20 && is_real (survey, next) && fabs (next.lag_s - path.lag_s) > 0.02)
     p1140_warn (result, "second-peak",
         "Another path peaks at %.2f ms, %+.1f dB against this one. If one is a leak past the unit, "
         "choose the other with min-delay-ms or max-delay-ms.",
         next_ms, next_db);
-  else if (relative_db (repeat, strongest (&survey->correlation, around)) > -0.5)
+  else if (relative_db (repeat, survey->best) > AS_GOOD_DB &&
+      fabs (path.lag_s - survey->best.lag_s) < FINE_REACH_S)
     p1140_warn (result, "ambiguous-peak",
         "The stimulus repeats, and matches almost as well at %.1f ms. Use the composite source "
         "signal with its long noise part, or speech.",
@@ -205,30 +247,30 @@ check_time_base (const P1140Input *input, P1140Result *result)
   return TRUE;
 }
 
-/* Chooses the path in the user's range. @stronger_outside tells whether it is not the strongest. */
 static gboolean
-choose_path (const Survey *survey, Range range, double offset_s, Path *path,
-    gboolean *stronger_outside, P1140Result *result)
+is_within (Range range, double lag_s, double slack_s)
 {
-  const Path best = strongest (&survey->correlation, everywhere);
-  const double best_ms = 1000 * (best.lag_s + offset_s);
+  return lag_s >= range.from_s - slack_s && lag_s <= range.to_s + slack_s;
+}
 
-  *stronger_outside =
-      best.lag_s < range.from_s - RANGE_SLACK_S || best.lag_s > range.to_s + RANGE_SLACK_S;
-  *path = *stronger_outside ? strongest (&survey->impulse, range) : best;
-  if (!*stronger_outside)
-    return TRUE;
-  if (best_ms < -1000 * RANGE_SLACK_S)
-    return p1140_invalid (result, "out-of-range",
-        "The measured signal comes %.1f ms before its reference. Are reference-channel and "
-        "measured-channel swapped?",
-        -best_ms);
-  if (!is_real (&survey->impulse, *path))
-    return p1140_invalid (result, "out-of-range",
-        "The only match is at %.1f ms, which is not between min-delay-ms and max-delay-ms. Widen "
-        "that range.",
-        best_ms);
-  return TRUE;
+/* The peak in the user's range; its value is 0 if there is none but side lobes. */
+static Path
+find_path (const P1140Input *input, const DspAlignment *alignment, const Survey *survey,
+    Range range, double *coefficient)
+{
+  const double best_s = survey->best.lag_s;
+  const Path none = { 0, 0 };
+
+  if (is_within (range, best_s, RANGE_SLACK_S)) {
+    const Path path = refine (input, *alignment, best_s, range, FALSE, coefficient);
+    return is_within (range, best_s, 0) || fabs (path.lag_s - best_s) < RANGE_SLACK_S / 4 ? path
+                                                                                          : none;
+  }
+  const Path weaker = strongest (&survey->impulse, range);
+  if (!is_real (survey, weaker))
+    return none;
+  const Path path = refine (input, *alignment, weaker.lag_s, range, TRUE, coefficient);
+  return dsp_db (*coefficient * *coefficient) > WEAKEST_PATH_DB - 5 ? path : none;
 }
 
 static gboolean
@@ -240,27 +282,27 @@ measure_delay (const P1140Input *input, P1140Result *result)
   const Range range = { settings->min_delay_ms / 1000 - offset_s,
     settings->max_delay_ms / 1000 - offset_s };
   DspAlignment alignment;
-  gboolean stronger_outside;
-  double coefficient;
-  Path path;
+  double coefficient = 0;
 
   if (!check_time_base (input, result) ||
       !p1140_require_stimulus (input, SHORTEST_STIMULUS_S, result) ||
       !p1140_require_following (
           p1140_reference (input), p1140_measured (input), &alignment, result))
     return FALSE;
+
   g_auto (Survey) survey = take_survey (input, &alignment);
-  if (!choose_path (&survey, range, offset_s, &path, &stronger_outside, result))
-    return FALSE;
-  const double coarse_ms = 1000 * (path.lag_s + offset_s);
-  const double nearest_s = path.lag_s;
-  path = refine (input, alignment, path.lag_s, range, stronger_outside, &coefficient);
-  if (path.value == 0 ||
-      (fabs (path.lag_s - nearest_s) > RANGE_SLACK_S / 4 &&
-          (nearest_s < range.from_s || nearest_s > range.to_s)))
+  const double best_ms = 1000 * (survey.best.lag_s + offset_s);
+  if (best_ms < MIN (settings->min_delay_ms, 0) - 1000 * RANGE_SLACK_S)
     return p1140_invalid (result, "out-of-range",
-        "The match at %.1f ms is just outside min-delay-ms to max-delay-ms. Widen that range.",
-        coarse_ms);
+        "The measured signal comes %.1f ms before its reference. Are reference-channel and "
+        "measured-channel swapped?",
+        -best_ms);
+  const Path path = find_path (input, &alignment, &survey, range, &coefficient);
+  if (path.value == 0)
+    return p1140_invalid (result, "out-of-range",
+        "The only match is at %.1f ms, which is not between min-delay-ms and max-delay-ms. Widen "
+        "that range.",
+        best_ms);
 
   const double total_ms = 1000 * (path.lag_s + offset_s);
   if (settings->system_delay_ms > MAX (total_ms, 0) + 0.1)

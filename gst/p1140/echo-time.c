@@ -17,6 +17,8 @@
 /* Speech counts within this much of its loud parts, and echo from this much above the noise. */
 #define SPEECH_RANGE_DB 15.0
 #define ECHO_OVER_NOISE_DB 6.0
+/* A path whose gain steps by 3 dB half-way explains this much of the echo. */
+#define FIXED_PATH_SHARE 0.97
 /* A moving path shifts the echo's onsets by a few steps of a trace. */
 #define ONSET_DOUBT 5
 
@@ -102,23 +104,39 @@ analyse_css (const P1140Input *input, P1140Result *result)
       P1140_USUAL_PAUSE_FACTOR, result);
 }
 
-/* The reference's level. Where the echo is mostly a linear copy, the reference is given the path's
- * colour first: a fixed path passes one sound better than another, and that is no change in time.
- */
-static P1140Trace
-speech_trace (const P1140Input *input, const DspAlignment *alignment, DspSpan span)
+/* The reference through the echo path, if a fixed linear path explains the echo; else NULL. */
+static float *
+through_fixed_path (const P1140Input *input, const DspAlignment *alignment, double noise_dbm0)
 {
-  const P1140Channel *reference = p1140_reference (input);
-  const DspSpectra *spectra = alignment->related
-      ? p1140_path_spectra (reference, p1140_measured (input), alignment, NULL)
-      : NULL;
-  g_autofree float *coloured = NULL;
-  DspSignal signal = reference->signal;
+  const P1140Channel *reference = p1140_reference (input), *uplink = p1140_measured (input);
 
-  if (spectra && dsp_spectra_explained (spectra, (DspRange){ 100, 4000 }) > 0.5)
-    signal.samples = coloured = dsp_response_predict (spectra, signal, 0.01, 0.15);
-  const double gain_db = p1140_level_db (input, P1140_REFERENCE,
-      dsp_mean_power (reference->signal) / MAX (dsp_mean_power (signal), 1e-30));
+  if (!alignment->related)
+    return NULL;
+  const DspSpan span = p1140_shared_span (reference, uplink, alignment);
+  const DspSpectra *spectra = p1140_path_spectra (reference, uplink, alignment, NULL);
+  DspSignal echo = reference->signal;
+  g_autofree float *samples = dsp_response_predict (spectra, echo, 0.01, 0.15);
+
+  echo.samples = samples;
+  const double explained = dsp_mean_power (dsp_signal_slice (echo, span.first, span.end));
+  const double noise = dsp_power (noise_dbm0 - p1140_level_db (input, P1140_MEASURED, 1));
+  return explained > FIXED_PATH_SHARE * (dsp_sum (spectra->y, spectra->n_bins) - noise)
+      ? g_steal_pointer (&samples)
+      : NULL;
+}
+
+/* The reference's level. A fixed path passes one sound better than another, which is no change in
+ * time, so the reference is given the colour of such a path first. */
+static P1140Trace
+speech_trace (
+    const P1140Input *input, const DspAlignment *alignment, DspSpan span, double noise_dbm0)
+{
+  const DspSignal sent = p1140_reference (input)->signal;
+  g_autofree float *coloured = through_fixed_path (input, alignment, noise_dbm0);
+  const DspSignal signal = { coloured ? coloured : sent.samples, sent.length, sent.rate_hz };
+  const double gain_db = p1140_level_db (
+      input, P1140_REFERENCE, dsp_mean_power (sent) / MAX (dsp_mean_power (signal), 1e-30));
+
   return p1140_trace (signal, span.first, span.end - span.first, TIME_CONSTANT_S, gain_db);
 }
 
@@ -146,7 +164,7 @@ analyse_speech (const P1140Input *input, P1140Result *result)
       p1140_level_db (input, P1140_REFERENCE, dsp_scan_loud_power (p1140_scan (reference), span)) -
       SPEECH_RANGE_DB;
   g_auto (P1140Trace) echo = echo_trace (input, uplink, &alignment, span);
-  g_auto (P1140Trace) loss = speech_trace (input, &alignment, span);
+  g_auto (P1140Trace) loss = speech_trace (input, &alignment, span, noise_dbm0);
   double highest_db = NAN;
 
   keep_active (reference, span, &loss);

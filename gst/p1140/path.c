@@ -6,9 +6,10 @@
 
 /* The first search covers lags from -0.25 s to 1.05 s. */
 #define USUAL_CENTRE_S (DSP_TRACK_REACH_S - 0.25)
-#define LONGEST_LOSS_S 3.0
+#define LONGEST_LOSS_S 1.4
+#define LONGEST_DEAD_END_S 3.0
 #define MARGIN_S 0.5
-#define FRAME_S 0.5
+#define FRAME_S 1.0
 
 static DspAlignment
 find_alignment (const P1140Channel *x, const P1140Channel *y, gboolean anywhere)
@@ -85,7 +86,7 @@ p1140_require_following (const P1140Channel *reference, const P1140Channel *meas
         "From about %.1f s into the reference, %s no longer follows it. The capture slipped, or "
         "something else was heard: record again.",
         alignment->lost_at_s, measured->name);
-  if (dead_end_s (reference, measured, alignment) > LONGEST_LOSS_S)
+  if (dead_end_s (reference, measured, alignment) > LONGEST_DEAD_END_S)
     return p1140_invalid (result, "gap",
         "The signal on %s stops %.1f s before the reference does. Check the call, and record "
         "again.",
