@@ -1,3 +1,5 @@
+import types
+
 import pytest
 
 import support
@@ -9,3 +11,23 @@ def shared():
     if not support.SHARED.is_dir():
         pytest.skip("needs third-party recordings and vectors in ../shared")
     return support.SHARED
+
+
+@pytest.fixture(params=["debian", "p501"])
+def material(request):
+    """A rate, and speech and noise at it: Debian's and generated, or P.501's and real traffic."""
+    from support import audio
+    if request.param == "debian":
+        return types.SimpleNamespace(
+            rate=16000, speech=audio.speech(), compressed=audio.speech(),
+            competing=audio.competing_speech(), traffic=audio.traffic(),
+            steady_noise=audio.butter(audio.noise(5), 16000, None, 1500, order=1))
+
+    def read(name):
+        return audio.read(request.getfixturevalue("shared") / "audio" / name, 48000)
+    return types.SimpleNamespace(
+        rate=48000, speech=read("p501/FB_male_female_single-talk_seq.wav"),
+        compressed=read("p501/FB_male_female_single-talk_seq_compressed.wav"),
+        competing=read("p501/FB_male_female_double-talk_seq.wav"),
+        traffic=read("noise/road_passby.wav")[:20 * 48000],
+        steady_noise=read("p501/car_mono1_30s.wav")[5 * 48000:10 * 48000])
