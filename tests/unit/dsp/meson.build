@@ -1,0 +1,5 @@
+unit_tests += {'dsp-levels': [files('levels.c'), ecall_private_dep]}
+
+kernels_test = executable('test-dsp-kernels', 'kernels.c', dependencies: dsp_dep)
+test('dsp-kernels', kernels_test, protocol: 'tap')
+test('dsp-kernels-portable', kernels_test, protocol: 'tap', env: {'ORC_CODE': 'backup'})
