@@ -48,10 +48,12 @@ read_clause (Reader *reader, const char *text)
   return TRUE;
 }
 
+/* @element goes in front of a value that holds only properties. */
 static gboolean
-read_fragment (Reader *reader, const char **fragment)
+read_fragment (Reader *reader, const char *element, const char **fragment)
 {
-  g_autofree char *example = ecall_plan_expand (reader->entry->value, ecall_seats[0], 0);
+  g_autofree char *whole = g_strconcat (element, reader->entry->value, NULL);
+  g_autofree char *example = ecall_plan_expand (whole, ecall_seats[0], 0);
   g_autoptr (GError) error = NULL;
   *fragment = reader->entry->value;
   if (!*example)
@@ -107,9 +109,11 @@ read_key (Reader *reader)
   const char *key = reader->entry->key;
   int role = ecall_role_from_name (key);
   if (role >= 0 && ecall_role_is_output (role))
-    return read_fragment (reader, &test->stimuli[role]);
+    return read_fragment (reader, "", &test->stimuli[role]);
   if (g_str_equal (key, "meter"))
-    return read_fragment (reader, &test->meter);
+    return read_fragment (reader, "", &test->meter);
+  if (g_str_equal (key, "baseline-with"))
+    return read_fragment (reader, "p1140src ", &test->baseline_with);
   if (g_str_equal (key, "clause"))
     return read_clause (reader, reader->entry->value);
   if (g_str_equal (key, "record"))
@@ -129,7 +133,8 @@ read_key (Reader *reader)
   return g_str_equal (key, "title") || g_str_equal (key, "condition") ||
       refuse (reader,
           "a test has no such key. Its keys are clause, title, condition, repeat, mouth, downlink, "
-          "noise, duration-s, moving-from-s, baseline, record, optional, file-reference, meter");
+          "noise, duration-s, moving-from-s, baseline, baseline-with, record, optional, "
+          "file-reference, meter");
 }
 
 static const char *

@@ -24,6 +24,7 @@ typedef struct {
   EcallRoles record; /* the inputs that the meter reads */
   EcallRoles optional; /* outputs that the test can do without */
   EcallRoles baseline; /* the outputs that play in the baseline; 0 for no baseline */
+  const char *baseline_with; /* properties that differ on the baseline's p1140src, or NULL */
   EcallRoles file_reference; /* the output whose stimulus may stand in for a captured reference */
   EcallRepeat repeat;
   double duration_s; /* at least this long */

@@ -157,9 +157,10 @@ plays_the_same (gconstpointer first, gconstpointer second)
 /* The take that plays these @outputs of @entry: an earlier one, or else a new one called @name. */
 static EcallTake *
 find_take (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outputs,
-    EcallSetup setup, const char *name)
+    const char *changes, EcallSetup setup, const char *name)
 {
   GstEcallRig *rig = schedule->options.rig;
+  g_autofree char *expanded_changes = changes ? expand (rig, changes, &setup) : NULL;
   EcallTake *take = g_new0 (EcallTake, 1);
   *take = (EcallTake){ .name = g_strdup (name),
     .setup = setup,
@@ -168,6 +169,8 @@ find_take (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outp
   for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
     if (outputs & ECALL_ROLE_BIT (role))
       take->stimuli[role] = expand (rig, entry->stimuli[role], &setup);
+    if (take->stimuli[role] && expanded_changes)
+      ecall_fragment_override (&take->stimuli[role], "p1140src", expanded_changes);
   }
   /* These show where the sound lies in a capture, and whether the capture is whole. */
   if (!gst_ecall_rig_get_value (rig, "rig", "device"))
@@ -229,13 +232,14 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallSetup setup
     return;
 
   /* The baseline comes second, so that its noise does not prepare the unit's gain control. */
-  item->take = find_take (schedule, entry, outputs, setup, item->test->id);
+  item->take = find_take (schedule, entry, outputs, NULL, setup, item->test->id);
   item->take->inputs |= inputs;
   item->take->references |= item->file_reference >= 0 ? references : 0;
   if (entry->baseline) {
     g_autofree char *name = g_strconcat (item->test->id, "_baseline", NULL);
     setup.is_moving = FALSE;
-    item->baseline = find_take (schedule, entry, outputs & entry->baseline, setup, name);
+    item->baseline =
+        find_take (schedule, entry, outputs & entry->baseline, entry->baseline_with, setup, name);
   }
 }
 
