@@ -48,9 +48,9 @@ def capture(description):
         return np.fromfile(path, np.float32).astype(float), told
 
 
-def stimulus(properties):
-    """The test signal alone, unless the properties ask for silence around it."""
-    return capture(f"p1140src lead-in-s=0 tail-s=0 {properties}")[0]
+def stimulus(properties, tail_s=0):
+    """The test signal, with no lead-in."""
+    return capture(f"p1140src lead-in-s=0 tail-s={tail_s} {properties}")[0]
 
 
 def simulate(properties="", rate=48000, block_frames=16384, **played):
@@ -101,3 +101,43 @@ def weighted_level_db(samples, weighting_db=a_weighting_db, span_hz=(20, 20000),
     hz, power = spectrum(samples, rate)
     inside = (hz >= span_hz[0]) & (hz <= span_hz[1])
     return 10 * np.log10(np.sum(power[inside] * 10 ** (weighting_db(hz[inside]) / 10)))
+
+
+# P.79 Table A.2. Table 1, for narrowband send, is 0.3 dB less over bands 4 to 17.
+SEND_WEIGHTS = np.array([154.5, 115.4, 89.0, 77.2, 62.9, 62.3, 45.0, 53.4, 48.8, 47.9, 50.4, 59.4,
+                         57.0, 72.5, 72.9, 89.5, 117.3, 157.3, 172.2, 181.7])
+RECEIVE_WEIGHTS = np.array([152.8, 116.2, 91.3, 85.3, 75.0, 79.3, 64.0, 73.8, 69.4, 68.3, 69.0,
+                            75.4, 70.7, 81.7, 76.8, 93.6, 114.1, 144.6, 165.8, 166.7])
+DBV_AT_FULL_SCALE = 3.93
+
+
+def rating_db(sensitivities_db, weights):
+    return -10 / 0.175 * np.log10(np.sum(10 ** (0.0175 * (sensitivities_db - weights))))
+
+
+def send_rating_db(heard, band, rate=48000):
+    sensitivities_db = (band_levels_db(heard["uplink"], rate) + DBV_AT_FULL_SCALE
+                        - band_levels_db(heard["mrp"], rate))
+    if band == "wide":
+        return rating_db(sensitivities_db, SEND_WEIGHTS)
+    return rating_db(sensitivities_db[3:17], SEND_WEIGHTS[3:17] - 0.3)
+
+
+def receive_rating_db(heard, rate=48000):
+    pressures = sum(10 ** (band_levels_db(heard[ear], rate) / 20)
+                    for ear in ("ear-left", "ear-right"))
+    return rating_db(20 * np.log10(pressures) - DBV_AT_FULL_SCALE
+                     - band_levels_db(heard["downlink-loopback"], rate), RECEIVE_WEIGHTS) - 8
+
+
+def delay_ms(reference, measured, rate=48000):
+    """At the peak of the correlation's magnitude, interpolated through the spectrum."""
+    size = 1 << (2 * len(reference)).bit_length()
+    cross = np.conj(np.fft.rfft(reference, size)) * np.fft.rfft(measured, size)
+    lags = abs(np.fft.irfft(cross)[:size // 2]).argmax() + np.linspace(-1, 1, 3)
+    for step in (1, 0.1):
+        turns = np.exp(2j * np.pi * np.outer(lags, np.arange(len(cross))) / size)
+        before, at, after = abs((turns @ cross).real)
+        peak = lags[1] + step * (before - after) / (2 * (before - 2 * at + after))
+        lags = peak + np.linspace(-0.1, 0.1, 3)
+    return 1000 * peak / rate

@@ -76,6 +76,18 @@ p1140_sound_shape (P1140Sound *sound, DspCurve gain_db)
   p1140_sound_filter (sound, curve_db, &gain_db);
 }
 
+static double
+inverse_db (double hz, gconstpointer curve)
+{
+  return -curve_db (hz, curve);
+}
+
+void
+p1140_sound_equalise (P1140Sound *sound, DspCurve response_db)
+{
+  p1140_sound_filter (sound, inverse_db, &response_db);
+}
+
 void
 p1140_sound_scale (P1140Sound sound, double factor)
 {

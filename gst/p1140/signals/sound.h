@@ -32,6 +32,7 @@ void p1140_sound_fill (P1140Sound sound, DspSignal cycle, gsize first);
 /* These filter with no phase shift, and replace the samples. */
 void p1140_sound_filter (P1140Sound *sound, DspGainFunc gain_db, gconstpointer data);
 void p1140_sound_shape (P1140Sound *sound, DspCurve gain_db);
+void p1140_sound_equalise (P1140Sound *sound, DspCurve response_db);
 
 void p1140_sound_scale (P1140Sound sound, double factor);
 

@@ -16,10 +16,11 @@
 #define TRAINING_PAUSE_S 0.5
 #define LEVEL_TOLERANCE_DB 0.01
 
-/* 7.1 */
-static const struct {
-  double low_hz, high_hz;
-} receive_bands[] = { [P1140_BAND_NARROW] = { 200, 4000 }, [P1140_BAND_WIDE] = { 50, 8000 } };
+DspRange
+p1140_receive_band (P1140Band band)
+{
+  return band == P1140_BAND_WIDE ? (DspRange){ 50, 8000 } : (DspRange){ 200, 4000 };
+}
 
 double
 p1140_stimulus_clause_level_db (P1140Signal signal, P1140Output output)
@@ -101,11 +102,12 @@ is_continuous (P1140Signal signal)
 static void
 limit_band (P1140Sound sound, P1140Band band)
 {
+  const DspRange range = p1140_receive_band (band);
   DspCascade filter = { 0 };
 
-  dsp_cascade_add_high_pass (&filter, receive_bands[band].low_hz / sound.rate_hz);
-  if (2 * receive_bands[band].high_hz < sound.rate_hz)
-    dsp_cascade_add_low_pass (&filter, receive_bands[band].high_hz / sound.rate_hz);
+  dsp_cascade_add_high_pass (&filter, range.low_hz / sound.rate_hz);
+  if (2 * range.high_hz < sound.rate_hz)
+    dsp_cascade_add_low_pass (&filter, range.high_hz / sound.rate_hz);
   dsp_cascade_process (&filter, sound.samples, sound.length);
 }
 

@@ -5,6 +5,7 @@
 
 #include "sound.h"
 
+#include <gst/dsp/bands.h>
 #include <gst/p1140/figures.h>
 
 typedef enum {
@@ -54,6 +55,9 @@ typedef struct {
   guint clipped_samples; /* limited to G.711's full scale */
   gboolean overloads; /* it was limited, and no clause asks for that level */
 } P1140Rendering;
+
+/* 7.1: the downlink is limited to this range, by 24 dB an octave. */
+DspRange p1140_receive_band (P1140Band band);
 
 double p1140_stimulus_clause_level_db (P1140Signal signal, P1140Output output);
 const char *p1140_stimulus_level_unit (P1140Output output);

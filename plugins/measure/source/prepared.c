@@ -76,12 +76,6 @@ settle_output (SourceSettings *settings, EcallCurve **response, GError **error)
   return *response != NULL;
 }
 
-static double
-inverse_db (double frequency_hz, gconstpointer response)
-{
-  return -dsp_curve_db (ecall_curve_view (response), frequency_hz);
-}
-
 static gboolean
 render (
     SourceSettings *settings, P1140Rendering *rendering, const char **non_standard, GError **error)
@@ -109,7 +103,7 @@ render (
   *rendering = p1140_stimulus_render (
       stimulus, p1140_sound_view (material.cycle), p1140_sound_view (training.cycle));
   if (response)
-    p1140_sound_filter (&rendering->sound, inverse_db, response);
+    p1140_sound_equalise (&rendering->sound, ecall_curve_view (response));
   return TRUE;
 }
 

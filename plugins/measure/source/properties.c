@@ -26,7 +26,7 @@ static const GEnumValue signals[] = {
   { P1140_SIGNAL_NOISE_A3, "Stationary noise with the spectrum of A1 (8.4)", "noise-a3" },
   { P1140_SIGNAL_NOISE_A4, "Single passing vehicles (8.11.1)", "noise-a4" },
   { P1140_SIGNAL_SHAPED_NOISE, "Stationary noise with the spectrum of location", "shaped-noise" },
-  { P1140_SIGNAL_PINK_NOISE, "Pink noise from 80 Hz to 12 kHz", "pink-noise" },
+  { P1140_SIGNAL_PINK_NOISE, "Pink noise from 70 Hz to 11.2 kHz", "pink-noise" },
   { P1140_SIGNAL_FILE, "The sound file at location", "file" },
   { P1140_SIGNAL_TONE, "A sine at frequency-hz", "tone" },
   { P1140_SIGNAL_SILENCE, "Silence", "silence" },

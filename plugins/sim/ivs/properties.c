@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "properties.h"
+
+#include "settings.h"
+
+#include <gst/ecall/util/property.h>
+#include <gst/gst.h>
+
+#define FLAGS \
+  (G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+#define INSTALL(field, pspec) \
+  ecall_property_install (klass, offset + G_STRUCT_OFFSET (IvsSettings, field), pspec)
+
+static const GEnumValue seats[] = {
+  { IVS_SEAT_DRIVER, "The driver's seat", "driver" },
+  { IVS_SEAT_CO_DRIVER, "The co-driver's seat", "co-driver" },
+  { IVS_SEAT_REAR_LEFT, "The left back seat", "rear-left" },
+  { IVS_SEAT_REAR_RIGHT, "The right back seat", "rear-right" },
+  { 0 },
+};
+
+static const GEnumValue cabins[] = {
+  { IVS_CABIN_SEDAN, "Reflections that die away in 60 ms", "sedan" },
+  { IVS_CABIN_ANECHOIC, "The direct sound alone", "anechoic" },
+  { 0 },
+};
+
+static const GEnumValue cancellers[] = {
+  { IVS_CANCELLER_IDEAL, "Removes the echo but for echo-loss-db", "ideal" },
+  { IVS_CANCELLER_SPEEX, "The adaptive canceller and suppressor of SpeexDSP", "speex" },
+  { IVS_CANCELLER_OFF, "None", "off" },
+  { 0 },
+};
+
+static const GEnumValue faults[] = {
+  { IVS_FAULT_NONE, "None", "none" },
+  { IVS_FAULT_QUIET, "Sends 12 dB too low (8.3)", "quiet" },
+  { IVS_FAULT_NO_AGC, "The receive gain ignores noise (8.4)", "no-agc" },
+  { IVS_FAULT_MUFFLED, "The microphone loses its treble (8.5.1)", "muffled" },
+  { IVS_FAULT_TINNY, "The loudspeaker loses its bass (8.5.2)", "tinny" },
+  { IVS_FAULT_WHISTLE, "A faint tone on the uplink (8.7.1)", "whistle" },
+  { IVS_FAULT_HISS, "18 dB more noise from the loudspeaker (8.7.2)", "hiss" },
+  { IVS_FAULT_ECHO, "17 dB more residual echo (8.8.1)", "echo" },
+  { IVS_FAULT_UNSTEADY_ECHO, "The residual echo swings by 12 dB (8.8.2)", "unsteady-echo" },
+  { IVS_FAULT_NO_TRACKING, "The canceller loses a moving echo path (8.8.3)", "no-tracking" },
+  { IVS_FAULT_SLOW_GATE, "The send gate takes 150 ms to open (8.9)", "slow-gate" },
+  { IVS_FAULT_HALF_DUPLEX, "Whoever talks first shuts the other out (8.10)", "half-duplex" },
+  { IVS_FAULT_DOUBLE_TALK_ECHO, "The canceller stops in double talk (8.10.3)", "double-talk-echo" },
+  { IVS_FAULT_NOISE_REDUCTION, "Steady noise is suppressed (8.11.1)", "noise-reduction" },
+  { 0 },
+};
+
+static const GEnumValue mrp_positions[] = {
+  { IVS_AT_MRP, "At the mouth reference point", "mrp" },
+  { IVS_AT_HFRP, "At the hands-free reference point", "hfrp" },
+  { 0 },
+};
+
+/* The codecs of ecallchannel, and short names for the two that P.1140 tests with. */
+static GType
+register_codecs (void)
+{
+  static GEnumValue values[SPEECH_CODEC_COUNT + 3] = {
+    [SPEECH_CODEC_COUNT] = { SPEECH_CODEC_AMR_12_2, "The same as amr-12.2", "amr" },
+    { SPEECH_CODEC_AMR_WB_12_65, "The same as amr-wb-12.65", "amr-wb" },
+  };
+
+  for (SpeechCodecId id = 0; id < SPEECH_CODEC_COUNT; id++)
+    values[id] =
+        (GEnumValue){ id, speech_codec_info (id)->description, speech_codec_info (id)->nick };
+  return g_enum_register_static ("GstIvsSimCodec", values);
+}
+
+static GType
+register_calibrators (void)
+{
+  static GEnumValue values[1 + IVS_N_CAPTURED + 1] = { { IVS_NO_CALIBRATOR, "none", "none" } };
+
+  for (GstEcallRole role = GST_ECALL_ROLE_MRP; role < ECALL_N_ROLES; role++)
+    values[1 + role - GST_ECALL_ROLE_MRP] =
+        (GEnumValue){ role, gst_ecall_role_get_name (role), gst_ecall_role_get_name (role) };
+  return g_enum_register_static ("GstIvsSimCalibrator", values);
+}
+
+static void
+install_unit (GObjectClass *klass, gsize offset)
+{
+  INSTALL (band,
+      g_param_spec_enum ("band", "Band", "The speech band that the unit is built for",
+          ecall_property_register_band ("GstIvsSimBand"), P1140_BAND_NARROW, FLAGS));
+  INSTALL (send_delay_ms,
+      g_param_spec_double ("send-delay-ms", "Send delay",
+          "The whole delay from the MRP to the uplink, in ms", 0, 1000, 70, FLAGS));
+  INSTALL (receive_delay_ms,
+      g_param_spec_double ("receive-delay-ms", "Receive delay",
+          "The whole delay from the downlink to the right ear, in ms", 0, 1000, 55, FLAGS));
+  INSTALL (send_gain_db,
+      g_param_spec_double ("send-gain-db", "Send gain",
+          "Gain in dB; at 0 the driver's SLR is 13 dB", -60, 30, 0, FLAGS));
+  INSTALL (receive_gain_db,
+      g_param_spec_double ("receive-gain-db", "Receive gain",
+          "Gain in dB; at 0 the driver's RLR is -3 dB", -60, 30, 0, FLAGS));
+  INSTALL (volume_db,
+      g_param_spec_double ("volume-db", "Volume",
+          "The volume control, in dB from nominal; the echo follows it", -60, 30, 0, FLAGS));
+  INSTALL (send_noise_dbm0,
+      g_param_spec_double ("send-noise-dbm0", "Send noise",
+          "Idle noise on the uplink, in dBm0(P) for narrowband and dBm0(A) for wideband", -140, -20,
+          -78, FLAGS));
+  INSTALL (receive_noise_dbpa,
+      g_param_spec_double ("receive-noise-dbpa", "Receive noise",
+          "Idle noise at each ear, in dBPa(A)", -140, -20, -62, FLAGS));
+  INSTALL (agc_range_db,
+      g_param_spec_double ("agc-range-db", "AGC range",
+          "The most that noise raises the receive gain, in dB", 0, 30, 9, FLAGS));
+  INSTALL (echo_loss_db,
+      g_param_spec_double ("echo-loss-db", "Echo loss",
+          "The ideal canceller's coupling loss at nominal volume, in dB", 0, 140, 55, FLAGS));
+  INSTALL (codec,
+      g_param_spec_enum ("codec", "Codec", "The speech codec of both directions",
+          register_codecs (), SPEECH_CODEC_NONE, FLAGS));
+  INSTALL (canceller,
+      g_param_spec_enum ("canceller", "Canceller", "The echo canceller",
+          g_enum_register_static ("GstIvsSimCanceller", cancellers), IVS_CANCELLER_IDEAL, FLAGS));
+  INSTALL (fault,
+      g_param_spec_enum ("fault", "Fault", "The one thing that is broken",
+          g_enum_register_static ("GstIvsSimFault", faults), IVS_FAULT_NONE, FLAGS));
+}
+
+static void
+install_car (GObjectClass *klass, gsize offset)
+{
+  INSTALL (seat,
+      g_param_spec_enum ("seat", "Seat", "Where the head sits",
+          g_enum_register_static ("GstIvsSimSeat", seats), IVS_SEAT_DRIVER, FLAGS));
+  INSTALL (cabin,
+      g_param_spec_enum ("cabin", "Cabin", "The cabin's response",
+          g_enum_register_static ("GstIvsSimCabin", cabins), IVS_CABIN_SEDAN, FLAGS));
+  INSTALL (cabin_location,
+      g_param_spec_string ("cabin-location", "Cabin location",
+          "A sound file with an impulse response of up to 250 ms, in place of cabin", NULL, FLAGS));
+  INSTALL (room_noise_dbpa,
+      g_param_spec_double ("room-noise-dbpa", "Room noise",
+          "Noise on mrp, cabin-mic and speaker-mic, in dBPa(A)", -140, -20, -76, FLAGS));
+  INSTALL (moving_path,
+      g_param_spec_boolean ("moving-path", "Moving path",
+          "Whether a reflector turns to and fro in the echo path", FALSE, FLAGS));
+  INSTALL (moving_path_start_s,
+      g_param_spec_double ("moving-path-start-s", "Moving path start",
+          "When the reflector starts to turn, in s", 0, 3600, 0, FLAGS));
+}
+
+static void
+install_bench (GObjectClass *klass, gsize offset)
+{
+  INSTALL (bench_gains,
+      g_param_spec_string ("bench-gains", "Bench gains",
+          "Gains of amplifiers and converters as ROLE:DB, such as mouth:-6,ear-left:3.5", NULL,
+          FLAGS));
+  INSTALL (mouth_colour_db,
+      g_param_spec_double ("mouth-colour-db", "Mouth colour",
+          "The height of two peaks and two dips in the mouth's response, in dB", -20, 20, 0,
+          FLAGS));
+  INSTALL (hfrp_loss_db,
+      g_param_spec_double ("hfrp-loss-db", "HFRP loss",
+          "How far the mouth's level falls from the MRP to the HFRP, in dB", 10, 40,
+          P1140_SEND_LEVEL_DBPA - P1140_HFRP_LEVEL_DBPA, FLAGS));
+  INSTALL (mrp_position,
+      g_param_spec_enum ("mrp-position", "MRP position", "Where the mrp microphone stands",
+          g_enum_register_static ("GstIvsSimMrpPosition", mrp_positions), IVS_AT_MRP, FLAGS));
+  INSTALL (calibrator,
+      g_param_spec_enum ("calibrator", "Calibrator",
+          "The input that gets a 1 kHz tone: calibrator-db if acoustic, 0 dBm0 if electrical",
+          register_calibrators (), IVS_NO_CALIBRATOR, FLAGS));
+  INSTALL (calibrator_db,
+      g_param_spec_double ("calibrator-db", "Calibrator level",
+          "The acoustic calibrator's level, in dB SPL", 60, 140, 94, FLAGS));
+  INSTALL (system_delay_ms,
+      g_param_spec_double ("system-delay-ms", "System delay",
+          "What the network simulator adds to each direction, in ms", 0, 500, 0, FLAGS));
+  INSTALL (loop_back,
+      g_param_spec_boolean ("loop-back", "Loop-back",
+          "Whether the network simulator returns the downlink on the uplink", FALSE, FLAGS));
+  INSTALL (seed,
+      g_param_spec_uint (
+          "seed", "Seed", "Chooses the idle and room noises", 0, G_MAXUINT16, 1, FLAGS));
+}
+
+void
+ivs_properties_install (GObjectClass *klass, gsize offset)
+{
+  install_unit (klass, offset);
+  install_car (klass, offset);
+  install_bench (klass, offset);
+}
