@@ -1,6 +1,7 @@
 # Each target, with the sources that it needs from outside the libraries. See run.sh.
 fuzz_targets = {
   'curve': [],
+  'error-pattern': [],
   'modem': [],
   'msd': [],
   'plan': [],
@@ -8,7 +9,7 @@ fuzz_targets = {
   'rig': [],
 }
 
-fuzz_dep = declare_dependency(dependencies: ecall_private_dep,
+fuzz_dep = declare_dependency(dependencies: [ecall_private_dep, channel_dep],
   compile_args: '-DPLUGIN_BUILD_DIR="@0@"'.format(meson.project_build_root() / 'plugins'))
 fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
 fuzzers = []

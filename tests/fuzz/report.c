@@ -3,14 +3,21 @@
 #include "fuzz.h"
 
 #include <gst/ecall/ecall.h>
+#include <sanitizer/lsan_interface.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)
 {
+  const char *path = fuzz_file ("report.json", data, size);
   GError *error = NULL;
-  g_autoptr (GstEcallReport) report =
-      gst_ecall_report_new_from_file (fuzz_file ("report.json", data, size), &error);
 
+  /* New field names become quarks, and GLib drops its old table of them on purpose when it grows.
+   * So the names get in on a first reading. A leak of ours shows in the second. */
+  __lsan_disable ();
+  g_autoptr (GstEcallReport) first G_GNUC_UNUSED = gst_ecall_report_new_from_file (path, NULL);
+  __lsan_enable ();
+
+  g_autoptr (GstEcallReport) report = gst_ecall_report_new_from_file (path, &error);
   if (!fuzz_accepted (report != NULL, &error))
     return;
 
