@@ -22,6 +22,6 @@ fuzz_one (const guint8 *data, gsize size)
       size % 2 ? "wide" : "narrow", NULL);
 
   GList *tests = gst_ecall_runner_list_tests (runner, &error);
-  if (fuzz_accepted (tests != NULL, &error))
+  if (fuzz_accepted (tests != NULL || !error, &error))
     g_list_free_full (tests, (GDestroyNotify) gst_ecall_test_unref);
 }
