@@ -94,13 +94,14 @@ def test_a_measured_cabin_colours_the_sound_and_keeps_delay_and_rating(tmp_path)
 @pytest.mark.parametrize("band", ["narrow", "wide"])
 def test_idle_noises(band):
     heard = simulate(f"band={band} send-noise-dbm0=-70 receive-noise-dbpa=-58 room-noise-dbpa=-66",
-                     mouth=np.zeros(8 * RATE))
+                     mouth=np.zeros(4 * RATE))
+    heard = {role: samples[RATE:] for role, samples in heard.items()}
     if band == "wide":
         uplink_db = weighted_level_db(heard["uplink"], span_hz=(100, 8000))
     else:
         uplink_db = weighted_level_db(heard["uplink"], psophometric_db, (100, 4000))
-    assert uplink_db + 6.15 == approx(-70, abs=0.12)
-    assert weighted_level_db(heard["ear-right"], span_hz=(50, 10000)) == approx(-58, abs=0.1)
+    assert uplink_db + 6.15 == approx(-70, abs=0.05)
+    assert weighted_level_db(heard["ear-right"], span_hz=(50, 10000)) == approx(-58, abs=0.05)
     assert weighted_level_db(heard["cabin-mic"]) == approx(-66, abs=0.1)
     assert abs(np.corrcoef(heard["mrp"], heard["cabin-mic"])[0, 1]) < 0.01
 

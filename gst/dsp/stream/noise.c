@@ -3,6 +3,10 @@
 
 #include "dispatch.h"
 
+#include <gst/dsp/fft.h>
+
+#include <math.h>
+
 /* Of the sum of four random bytes. */
 #define BYTE_SUM_MEAN 510
 #define BYTE_SUM_RMS 147.8005F
@@ -40,4 +44,18 @@ dsp_noise_add (DspNoise *noise, float rms, float *samples, gsize count)
 {
   add (*noise, rms / BYTE_SUM_RMS, samples, count);
   noise->position += (guint32) count;
+}
+
+float *
+dsp_noise_new_periodic (guint32 seed, double rms, gsize length)
+{
+  const DspNoise noise = dsp_noise_init (seed);
+  const double magnitude = rms / sqrt ((double) length - 2);
+  dsp_fft_auto float complex *lines = dsp_fft_alloc_complex (length / 2 + 1);
+  dsp_fft_auto float *samples = dsp_fft_alloc_real (length);
+
+  for (guint32 k = 1; k < length / 2; k++)
+    lines[k] = magnitude * cexp (2 * G_PI * I * scramble (noise.position + k, noise.key) / 0x1p32);
+  dsp_fft_inverse (lines, samples, length);
+  return g_memdup2 (samples, length * sizeof *samples);
 }

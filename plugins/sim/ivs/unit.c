@@ -15,6 +15,8 @@
 
 /* From the downlink to the ideal canceller's residual: about what the air and the filters take. */
 #define RESIDUAL_DELAY_MS 16
+/* The idle noises repeat, so that any second of them has the level that is set. */
+#define IDLE_NOISE_PERIOD_MS 256
 #define WHISTLE_HZ 1850
 #define WHISTLE_DBM0 (-70.0)
 
@@ -22,8 +24,7 @@ typedef struct {
   DspRateChange *down, *up;
   DspFir *voicing;
   IvsFramed *codec;
-  DspNoise idle_noise;
-  float idle_noise_rms;
+  float *idle_noise; /* one period */
 } Direction;
 
 struct IvsUnit {
@@ -50,6 +51,12 @@ unit_rate_hz (const IvsSettings *settings)
   if (settings->codec != SPEECH_CODEC_NONE)
     return speech_codec_info (settings->codec)->rate_hz;
   return settings->band == P1140_BAND_WIDE ? 16000 : 8000;
+}
+
+static gsize
+idle_noise_length (const IvsUnit *unit)
+{
+  return IDLE_NOISE_PERIOD_MS * unit->rate_hz / 1000;
 }
 
 static gboolean
@@ -127,14 +134,14 @@ ivs_unit_new (
   }
 
   const IvsVoicing voicing = { settings, acoustics, unit->send.down, unit->rate_hz, rate_hz };
+  const guint32 seed = settings->seed * ECALL_N_ROLES;
 
   unit->send.voicing = ivs_voicing_new_send (&voicing);
   unit->receive.voicing = ivs_voicing_new_receive (&voicing);
-  unit->send.idle_noise_rms = (float) ivs_voicing_send_noise_rms (&voicing);
-  unit->receive.idle_noise_rms = (float) ivs_voicing_receive_noise_rms (&voicing);
-  unit->receive.idle_noise =
-      dsp_noise_init (settings->seed * ECALL_N_ROLES + GST_ECALL_ROLE_EAR_RIGHT);
-  unit->send.idle_noise = dsp_noise_init (settings->seed * ECALL_N_ROLES + GST_ECALL_ROLE_UPLINK);
+  unit->send.idle_noise = dsp_noise_new_periodic (seed + GST_ECALL_ROLE_UPLINK,
+      ivs_voicing_send_noise_rms (&voicing), idle_noise_length (unit));
+  unit->receive.idle_noise = dsp_noise_new_periodic (seed + GST_ECALL_ROLE_EAR_RIGHT,
+      ivs_voicing_receive_noise_rms (&voicing), idle_noise_length (unit));
   unit->residual_delay = dsp_fir_new (&(DspTap){ RESIDUAL_DELAY_MS * unit->rate_hz / 1000, 1 }, 1);
   unit->control = ivs_control_init (settings);
   return unit;
@@ -147,6 +154,7 @@ clear_direction (Direction *direction)
   dsp_rate_change_free (direction->up);
   dsp_fir_free (direction->voicing);
   ivs_framed_free (direction->codec);
+  g_free (direction->idle_noise);
 }
 
 void
@@ -193,6 +201,17 @@ apply_control (IvsUnit *unit, const IvsBlock *block)
   unit->heard = sum;
 }
 
+static void
+add_idle_noise (IvsUnit *unit, const Direction *direction)
+{
+  const gsize length = idle_noise_length (unit);
+
+  for (gsize i = 0, at = unit->position % length; i < unit->count; i++) {
+    unit->line[i] += direction->idle_noise[at];
+    at = at + 1 < length ? at + 1 : 0;
+  }
+}
+
 /* It goes straight to both ears, so that its level is the same in every seat and cabin. */
 static void
 make_hiss (IvsUnit *unit, IvsBlock *block, gsize count)
@@ -200,7 +219,7 @@ make_hiss (IvsUnit *unit, IvsBlock *block, gsize count)
   float *right = block->role[GST_ECALL_ROLE_EAR_RIGHT];
 
   memset (unit->line, 0, unit->count * sizeof (float));
-  dsp_noise_add (&unit->receive.idle_noise, unit->receive.idle_noise_rms, unit->line, unit->count);
+  add_idle_noise (unit, &unit->receive);
   dsp_rate_change_interpolate (unit->hiss_up, unit->line, right, count);
   memcpy (block->role[GST_ECALL_ROLE_EAR_LEFT], right, count * sizeof (float));
 }
@@ -250,7 +269,7 @@ ivs_unit_send (IvsUnit *unit, IvsBlock *block, gsize count)
 #pragma omp simd
   for (gsize i = 0; i < unit->count; i++)
     unit->line[i] *= unit->send_gain[i];
-  dsp_noise_add (&unit->send.idle_noise, unit->send.idle_noise_rms, unit->line, unit->count);
+  add_idle_noise (unit, &unit->send);
   if (unit->settings->fault == IVS_FAULT_WHISTLE)
     add_whistle (unit);
   if (unit->send.codec)
