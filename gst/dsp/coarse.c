@@ -20,7 +20,7 @@ dsp_coarse_new (DspSignal signal)
   const gsize length = signal.length < n_taps ? 0 : (signal.length - n_taps) / step + 1;
   const double cutoff = 2 * G_PI * CUTOFF_HZ / signal.rate_hz;
   g_autofree float *taps = g_new (float, n_taps);
-  float *samples = g_new (float, MAX (length, 1));
+  float *samples = dsp_fft_alloc_real (length);
   DspCoarse *coarse = g_new (DspCoarse, 1);
 
   /* The filter's delay is the same for every signal at one rate, so lags are not touched. */
@@ -38,7 +38,7 @@ dsp_coarse_new (DspSignal signal)
 void
 dsp_coarse_free (DspCoarse *coarse)
 {
-  g_free ((gpointer) coarse->signal.samples);
+  dsp_fft_free ((gpointer) coarse->signal.samples);
   g_free (coarse);
 }
 

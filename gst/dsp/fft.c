@@ -1,44 +1,32 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* FFTW takes milliseconds to plan a real transform and a tenth of that for a complex one. So frames
+ * go through a complex transform of half their size, with even and odd samples as its two parts. */
 #include "fft.h"
 
+#include "stream/dispatch.h"
+
 #include <fftw3.h>
+#include <math.h>
 #include <string.h>
 
-typedef enum {
-  FORWARD,
-  INVERSE
-} Direction;
+/* Plans for frames are kept for ever: the analyses use few sizes, again and again. Other transforms
+ * are of whole recordings, and their plans would hold megabytes in a long-running program. */
+#define LARGEST_FRAME 262144
 
-/* Plans for frames are kept for ever: the analyses use few sizes, again and again. Larger ones are
- * for whole recordings, and would hold megabytes in a long-running program. */
-#define LARGEST_KEPT_SIZE 262144
+#define LANE_BINS 4
+typedef float Lanes __attribute__ ((vector_size (LANE_BINS * sizeof (float complex))));
+#define REVERSE_BINS(lanes) __builtin_shufflevector (lanes, lanes, 6, 7, 4, 5, 2, 3, 0, 1)
+#define SWAP_PARTS(lanes) __builtin_shufflevector (lanes, lanes, 1, 0, 3, 2, 5, 4, 7, 6)
+
+typedef struct {
+  fftwf_plan forward;
+  fftwf_plan inverse;
+  float *cosines; /* of 2 pi k / size, for k up to size / 4, each twice */
+  float *sines;
+} FramePlan;
 
 static GMutex plans_lock;
-static GHashTable *plans;
-
-static gpointer
-alloc_zeroed (gsize bytes)
-{
-  return g_aligned_alloc0 (1, MAX (bytes, 1), 64);
-}
-
-float *
-dsp_fft_alloc_real (gsize count)
-{
-  return alloc_zeroed (count * sizeof (float));
-}
-
-float complex *
-dsp_fft_alloc_complex (gsize count)
-{
-  return alloc_zeroed (count * sizeof (float complex));
-}
-
-void
-dsp_fft_free (gpointer memory)
-{
-  g_aligned_free (memory);
-}
+static FramePlan frame_plans[sizeof (gsize) * 8]; /* by the size's exponent */
 
 gsize
 dsp_fft_size (gsize count)
@@ -49,49 +37,103 @@ dsp_fft_size (gsize count)
   return size;
 }
 
-static fftwf_plan
-get_plan (Direction direction, float *samples, float complex *bins, gsize size)
+static gboolean
+is_frame (gsize size)
 {
-  gpointer key = GSIZE_TO_POINTER (2 * size + direction);
+  return size >= 4 * LANE_BINS && size <= LARGEST_FRAME && size == dsp_fft_size (size);
+}
 
-  g_mutex_lock (&plans_lock);
-  if (!plans) {
-    /* Our lock does not cover the host program's own use of FFTW. */
+/* Our lock would not cover the host program's own use of FFTW. */
+static void
+guard_planner (void)
+{
+  static gsize guarded;
+
+  if (g_once_init_enter (&guarded)) {
     fftwf_make_planner_thread_safe ();
-    plans = g_hash_table_new (NULL, NULL);
+    g_once_init_leave (&guarded, 1);
   }
-  fftwf_plan plan = g_hash_table_lookup (plans, key);
-  if (!plan) {
-    plan = direction == FORWARD ? fftwf_plan_dft_r2c_1d ((int) size, samples, bins, FFTW_ESTIMATE)
-                                : fftwf_plan_dft_c2r_1d ((int) size, bins, samples, FFTW_ESTIMATE);
-    if (size <= LARGEST_KEPT_SIZE)
-      g_hash_table_insert (plans, key, plan);
+}
+
+static const FramePlan *
+get_frame_plan (float *samples, float complex *bins, gsize size)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&plans_lock);
+  FramePlan *plan = &frame_plans[g_bit_storage (size)];
+  float complex *pairs = (float complex *) samples;
+
+  if (plan->forward)
+    return plan;
+  guard_planner ();
+  plan->forward = fftwf_plan_dft_1d ((int) size / 2, pairs, bins, FFTW_FORWARD, FFTW_ESTIMATE);
+  plan->inverse = fftwf_plan_dft_1d ((int) size / 2, bins, pairs, FFTW_BACKWARD, FFTW_ESTIMATE);
+  plan->cosines = g_new (float, size / 2 + 2);
+  plan->sines = g_new (float, size / 2 + 2);
+  for (gsize k = 0; k <= size / 4; k++) {
+    float *sine = plan->sines + 2 * k, *cosine = plan->cosines + size / 2 - 2 * k;
+    sine[0] = sine[1] = cosine[0] = cosine[1] = (float) sin (2 * G_PI * (double) k / (double) size);
   }
-  g_mutex_unlock (&plans_lock);
   return plan;
 }
 
-static void
-transform (Direction direction, float *samples, float complex *bins, gsize size)
+/* Turns the half-size transform into the real one, or back, in place: bins k and size / 2 - k
+ * depend on each other alone. @sign is that of the transform's exponent. */
+DSP_DISPATCHED static void
+untangle (float complex *bins, gsize size, const FramePlan *plan, float sign, float gain)
 {
-  fftwf_plan plan = get_plan (direction, samples, bins, size);
+  const Lanes conjugate = { 1, -1, 1, -1, 1, -1, 1, -1 };
 
-  if (direction == FORWARD)
-    fftwf_execute_dft_r2c (plan, samples, bins);
-  else
-    fftwf_execute_dft_c2r (plan, bins, samples);
-  if (size > LARGEST_KEPT_SIZE)
-    fftwf_destroy_plan (plan);
+  for (gsize k = 1; k <= size / 4; k += LANE_BINS) {
+    float complex *low = bins + k, *high = bins + size / 2 - k - (LANE_BINS - 1);
+    Lanes a, b, cosines, sines;
+
+    memcpy (&a, low, sizeof a);
+    memcpy (&b, high, sizeof b);
+    memcpy (&cosines, plan->cosines + 2 * k, sizeof cosines);
+    memcpy (&sines, plan->sines + 2 * k, sizeof sines);
+    const Lanes mirrored = REVERSE_BINS (b) * conjugate, sum = a + mirrored, rest = a - mirrored;
+    const Lanes turned = -sines * rest - sign * cosines * conjugate * SWAP_PARTS (rest);
+    a = gain * (sum + turned);
+    b = gain * (sum - turned) * conjugate;
+    b = REVERSE_BINS (b);
+    memcpy (low, &a, sizeof a);
+    memcpy (high, &b, sizeof b);
+  }
+}
+
+static void
+execute_once (fftwf_plan plan)
+{
+  fftwf_execute (plan);
+  fftwf_destroy_plan (plan);
 }
 
 void
 dsp_fft_forward (const float *samples, float complex *bins, gsize size)
 {
-  transform (FORWARD, (float *) samples, bins, size);
+  if (!is_frame (size)) {
+    guard_planner ();
+    execute_once (fftwf_plan_dft_r2c_1d ((int) size, (float *) samples, bins, FFTW_ESTIMATE));
+    return;
+  }
+  const FramePlan *plan = get_frame_plan ((float *) samples, bins, size);
+  fftwf_execute_dft (plan->forward, (float complex *) samples, bins);
+  untangle (bins, size, plan, FFTW_FORWARD, 0.5F);
+  bins[size / 2] = crealf (bins[0]) - cimagf (bins[0]);
+  bins[0] = crealf (bins[0]) + cimagf (bins[0]);
 }
 
 void
 dsp_fft_inverse (float complex *bins, float *samples, gsize size)
 {
-  transform (INVERSE, samples, bins, size);
+  if (!is_frame (size)) {
+    guard_planner ();
+    execute_once (fftwf_plan_dft_c2r_1d ((int) size, bins, samples, FFTW_ESTIMATE));
+    return;
+  }
+  const FramePlan *plan = get_frame_plan (samples, bins, size);
+  const float first = crealf (bins[0]), last = crealf (bins[size / 2]);
+  bins[0] = first + last + I * (first - last);
+  untangle (bins, size, plan, FFTW_BACKWARD, 1);
+  fftwf_execute_dft (plan->inverse, bins, (float complex *) samples);
 }

@@ -13,6 +13,7 @@ dsp_sources = files(
   'coarse.c',
   'curve.c',
   'faults.c',
+  'fft-memory.c',
   'fft.c',
   'filter.c',
   'kernels.c',

@@ -127,16 +127,16 @@ dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts, gsiz
 }
 
 DspSpectra *
-dsp_spectra_hann (DspSignal x, gsize size)
+dsp_spectra_hann (DspSignal x, gsize longest)
 {
-  const gsize length = CLAMP (x.length, 1, size);
+  const gsize length = CLAMP (x.length, 1, longest);
   const gsize slack = x.length - MIN (length, x.length);
   const gsize n_steps = (3 * slack + length - 1) / length;
   g_autofree gssize *starts = g_new0 (gssize, n_steps + 1);
 
   for (gsize i = 1; i <= n_steps; i++)
     starts[i] = (gssize) (i * slack / n_steps);
-  return dsp_spectra_at (x, DSP_NO_SIGNAL, 0, starts, n_steps + 1, length, size);
+  return dsp_spectra_at (x, DSP_NO_SIGNAL, 0, starts, n_steps + 1, length, dsp_fft_size (longest));
 }
 
 /* Sums every @stride-th float, so that it serves both parts of complex bins too. */

@@ -32,9 +32,9 @@ DspSpectra *dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift
 DspSpectra *dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts,
     gsize n_starts, gsize length, gsize size);
 
-/* Hann frames from end to end of @x, overlapping by two thirds or more. A signal shorter than
- * @size makes one frame. */
-DspSpectra *dsp_spectra_hann (DspSignal x, gsize size);
+/* Hann frames of @longest samples from end to end of @x, overlapping by two thirds or more. A
+ * shorter signal makes one frame. */
+DspSpectra *dsp_spectra_hann (DspSignal x, gsize longest);
 
 /* The sum of @bins (x or y) over @range, as far as it is below Nyquist. A bin on an edge counts by
  * its share. */

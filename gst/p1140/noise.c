@@ -9,9 +9,9 @@ DspSpectra *
 p1140_noise_spectrum (const P1140Input *input, DspSpan span)
 {
   const P1140Channel *measured = p1140_measured (input);
-  const gsize size = 2 * (gsize) dsp_signal_count (measured->signal, FRAME_S / 2);
+  const gsize length = (gsize) dsp_signal_count (measured->signal, FRAME_S);
   DspSpectra *spectrum =
-      dsp_spectra_hann (dsp_signal_slice (measured->signal, span.first, span.end), size);
+      dsp_spectra_hann (dsp_signal_slice (measured->signal, span.first, span.end), length);
 
   for (gsize i = 0; i < spectrum->n_bins && measured->equalisation.n_points; i++)
     spectrum->x[i] *=

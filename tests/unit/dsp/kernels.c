@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Each kernel against a plain loop in double, at every short length and misalignment. */
+#include <gst/dsp/fft.h>
 #include <gst/dsp/kernels.h>
 #include <gst/dsp/level.h>
+#include <string.h>
 
 #define LONGEST 2500
 
@@ -119,6 +121,29 @@ compare_percentiles (const float *x, const float *y, gsize count)
 }
 
 static void
+test_transforms (void)
+{
+  static const gsize sizes[] = { 2, 8, 16, 64, 2048, 15, 300 };
+
+  for (const gsize *size = sizes; size < sizes + G_N_ELEMENTS (sizes); size++) {
+    dsp_fft_auto float *samples = dsp_fft_alloc_real (*size);
+    dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (*size / 2 + 1);
+
+    memcpy (samples, a, *size * sizeof *a);
+    dsp_fft_forward (samples, bins, *size);
+    for (gsize k = 0; k <= *size / 2; k++) {
+      double complex sum = 0;
+      for (gsize i = 0; i < *size; i++)
+        sum += a[i] * cexp (-2 * G_PI * I * (double) (i * k) / (double) *size);
+      assert_close (cabs (bins[k] - sum), 0, 10);
+    }
+    dsp_fft_inverse (bins, samples, *size);
+    for (gsize i = 0; i < *size; i++)
+      assert_close (samples[i] / (double) *size, a[i], 1);
+  }
+}
+
+static void
 test_lengths (gconstpointer comparison)
 {
   for (gsize count = 1; count <= LONGEST; count += count < 70 ? 1 : 243)
@@ -142,5 +167,6 @@ main (int argc, char **argv)
   g_test_add_data_func ("/kernels/strides", &strides, test_lengths);
   g_test_add_data_func ("/kernels/orc", &orc, test_lengths);
   g_test_add_data_func ("/kernels/percentiles", &percentiles, test_lengths);
+  g_test_add_func ("/kernels/transforms", test_transforms);
   return g_test_run ();
 }
