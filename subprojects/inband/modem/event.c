@@ -15,7 +15,7 @@ inband_event_name (InbandEventKind kind)
 InbandSettings
 inband_settings_default (void)
 {
-  return (InbandSettings){ .hlack = INBAND_NO_HLACK };
+  return (InbandSettings){ .hlack = INBAND_NO_HLACK, .acks_before_hlack = 4 };
 }
 
 void

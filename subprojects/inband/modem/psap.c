@@ -9,7 +9,6 @@
 
 #define PREAMBLES_TO_TRIGGER 2
 #define ACKS_ALONE 5
-#define ACKS_BEFORE_HLACK 4
 #define HLACKS 5
 #define MAX_ASKING_MS 200000
 
@@ -140,7 +139,7 @@ count_acknowledgements (InbandPsap *psap)
   bool confirms = psap->settings.hlack != INBAND_NO_HLACK;
 
   if (psap->state == INBAND_PSAP_ACKNOWLEDGING &&
-      psap->acknowledgements == (confirms ? ACKS_BEFORE_HLACK : ACKS_ALONE)) {
+      psap->acknowledgements >= (confirms ? psap->settings.acks_before_hlack : ACKS_ALONE)) {
     psap->state = confirms ? INBAND_PSAP_CONFIRMING : INBAND_PSAP_IDLE;
     psap->acknowledgements = 0;
   } else if (psap->state == INBAND_PSAP_CONFIRMING && psap->acknowledgements == HLACKS) {

@@ -66,7 +66,8 @@ const char *inband_event_name (InbandEventKind kind);
 /* The timers are those of EN 16062, in milliseconds; 0 turns one off. */
 typedef struct {
   bool push; /* the IVS begins with SEND, and the PSAP waits for it */
-  int hlack; /* PSAP: 0 to 15 sends four ACK and five HLACK; INBAND_NO_HLACK sends five ACK */
+  int hlack; /* PSAP: 0 to 15 is sent in five HLACK; INBAND_NO_HLACK sends five ACK instead */
+  int acks_before_hlack; /* PSAP: 0 or more; the conformance tests of TS 26.269 have 4 */
   uint32_t t3_ms; /* IVS: how long SEND is repeated; when off, five times */
   uint32_t t4_ms; /* PSAP: from the start until SEND */
   uint32_t t5_ms; /* IVS: from the start until START */
@@ -75,7 +76,7 @@ typedef struct {
   uint32_t t8_ms; /* PSAP: from the first START until the MSD */
 } InbandSettings;
 
-/* Pull mode, no HLACK, every timer off. */
+/* Pull mode, no HLACK, four ACK before one that is set, and every timer off. */
 InbandSettings inband_settings_default (void);
 
 /* Every _new copies its arguments and takes NULL tables for the stand-ins. It returns NULL when
