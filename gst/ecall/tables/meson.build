@@ -1,0 +1,1 @@
+ecall_private_sources += files('carray.c', 'tables.c')

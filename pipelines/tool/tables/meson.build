@@ -1,0 +1,2 @@
+tool_sources += files('tables.c')
+tool_commands += ['tables']
