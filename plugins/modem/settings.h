@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The properties of ecallmodem, and what is loaded from them when it starts. */
+#pragma once
+
+#include <gst/ecall/msd/truth.h>
+#include <gst/ecall/tables/tables.h>
+#include <inband/modem.h>
+
+typedef enum {
+  MODEM_ROLE_IVS,
+  MODEM_ROLE_PSAP,
+  MODEM_ROLE_MONITOR,
+} ModemRole;
+
+typedef enum {
+  MODEM_MODE_PULL,
+  MODEM_MODE_PUSH,
+} ModemMode;
+
+typedef struct {
+  ModemRole role;
+  ModemMode mode;
+  int hlack;
+  guint acks_before_hlack;
+  char *msd, *msd_location, *tables_location;
+  char *expect_vin, *expect_time;
+  double expect_latitude, expect_longitude;
+  double t3_s, t4_s, t5_s, t6_s, t7_s, t8_s;
+} ModemProperties;
+
+/* `offset` is that of the ModemProperties in the instance. Ids are offsets: see util/property.h. */
+void modem_properties_install (GObjectClass *klass, gsize offset);
+void modem_properties_copy (ModemProperties *to, const ModemProperties *from);
+void modem_properties_clear (ModemProperties *properties);
+
+const char *modem_role_name (ModemRole role);
+
+typedef struct {
+  ModemRole role;
+  InbandSettings settings;
+  EcallTables *tables;
+  GstEcallMsdTruth *truth;
+  guint8 msd[INBAND_PAYLOAD_BYTES];
+} ModemSetup;
+
+ModemSetup *modem_setup_new (const ModemProperties *properties, GError **error);
+void modem_setup_free (ModemSetup *setup);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (ModemSetup, modem_setup_free)
