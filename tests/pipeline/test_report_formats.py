@@ -78,6 +78,11 @@ def test_table(tmp_path):
     assert lines[-1] == "FAIL: 1 failed, 1 invalid, 1 passed, 1 not run"
 
 
+def test_a_count_has_no_decimals(tmp_path):
+    table = tool("report", write_report(tmp_path / "a.json", [result(unit="calls"), result()])).stdout
+    assert " 50 calls" in table and " 50.00 dB" in table
+
+
 @pytest.mark.parametrize("results, fields, status", [
     ([result()], EXTRAS, 0),
     ([delay("send", 100)], {}, 0),
@@ -234,6 +239,7 @@ def test_report_saved_on_windows(tmp_path, encoding):
     ({"format": 1, "results": [{**result(), "value": "50"}]}, "not a number"),
     ({"format": 1, "results": [result(curves=[{**MASK, "y": [1]}])]}, "one length"),
     ({"format": 1, "results": [], "notes": {str(i): "" for i in range(1001)}}, "1000 members"),
+    ({"format": 1, "results": [], "more": [{str(i): 0} for i in range(10001)]}, "10000 different"),
 ])
 def test_damaged_report_is_refused(tmp_path, content, complaint):
     (tmp_path / "bad.json").write_text(json.dumps(content))
@@ -244,8 +250,8 @@ def test_damaged_report_is_refused(tmp_path, content, complaint):
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("piece, count, complaint", [
-    ("[", 10**6, "32 deep"), ("0,", 5 * 10**6, "4000000 values"), (" ", 65 << 20, "64.0 MiB")],
-    ids=["depth", "values", "size"])
+    ("[", 10**6, "32 deep"), ("0,", 5 * 10**6, "4000000 values"), (" ", 65 << 20, "64.0 MiB"),
+    ("[],", 10**6, "200000 objects and lists")], ids=["depth", "values", "size", "lists"])
 def test_limits_hold_under_a_cap(tmp_path, piece, count, complaint):
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (150 << 20, 150 << 20))

@@ -83,8 +83,8 @@ state_result (Statements *all, const GstEcallResult *result)
               gst_ecall_result_get_condition (result), NULL),
           .clause = clause,
           .name = ecall_describe_test (result),
-          .text = phrase (ecall_describe_figure (value, judge).text,
-              gst_ecall_result_get_unit (result), ecall_describe_verdict (verdict)),
+          .text = phrase (ecall_describe_headline (result).text, gst_ecall_result_get_unit (result),
+              ecall_describe_verdict (verdict)),
           .value = value,
           .bad = verdict >= GST_ECALL_VERDICT_INVALID,
       });
@@ -181,7 +181,8 @@ add_change (
     .name = g_strdup (either->name),
     .before = g_strdup (before ? before->text : ABSENT),
     .now = g_strdup (now ? now->text : ABSENT),
-    .step = g_strconcat (step > 0 ? "+" : "", ecall_describe_figure (step, NULL).text, NULL),
+    .step =
+        g_strconcat (step > 0 ? "+" : "", isfinite (step) ? ecall_fixed (step, 2).text : "", NULL),
     .trend = now ? now->bad - (before && before->bad) : 0,
   };
 

@@ -53,21 +53,35 @@ rounds_onto (double value, double limit, int decimals)
       g_str_equal (ecall_fixed (value, decimals).text, ecall_fixed (limit, decimals).text);
 }
 
-EcallNumber
-ecall_describe_figure (double value, const GstEcallCheck *check)
+/* A count or a grade has no unit, or a plural word such as "calls". */
+static gboolean
+counts_things (const char *unit)
+{
+  return !*unit || (strlen (unit) > 3 && g_ascii_islower (unit[1]) && g_str_has_suffix (unit, "s"));
+}
+
+static EcallNumber
+describe_figure (double value, const char *unit, const GstEcallCheck *check)
 {
   int decimals = 2;
 
   if (!isfinite (value))
     return (EcallNumber){ "" };
+  if (value == round (value) && counts_things (unit))
+    return ecall_fixed (value, 0);
   /* "46.00, min 46, FAIL" would look like a mistake. */
   while (check && decimals < MAX_DECIMALS &&
       (rounds_onto (value, gst_ecall_check_get_min (check), decimals) ||
           rounds_onto (value, gst_ecall_check_get_max (check), decimals)))
     decimals++;
-  if (check && value == round (value) && !*gst_ecall_check_get_unit (check))
-    decimals = 0; /* a count or a grade */
   return ecall_fixed (value, decimals == MAX_DECIMALS ? 2 : decimals);
+}
+
+EcallNumber
+ecall_describe_headline (const GstEcallResult *result)
+{
+  return describe_figure (gst_ecall_result_get_value (result), gst_ecall_result_get_unit (result),
+      ecall_judging_check (result));
 }
 
 char *
@@ -75,7 +89,9 @@ ecall_describe_found (const GstEcallCheck *check)
 {
   if (gst_ecall_check_get_found (check))
     return g_strdup (gst_ecall_check_get_found (check));
-  return g_strdup (ecall_describe_figure (gst_ecall_check_get_value (check), check).text);
+  return g_strdup (
+      describe_figure (gst_ecall_check_get_value (check), gst_ecall_check_get_unit (check), check)
+          .text);
 }
 
 char *

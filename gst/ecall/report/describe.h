@@ -15,9 +15,8 @@ const char *ecall_describe_verdict (GstEcallVerdict verdict);
 /* The binding check on the headline figure; NULL if there is none. */
 const GstEcallCheck *ecall_judging_check (const GstEcallResult *result);
 
-/* A figure with enough decimals to tell it from the limits of `check`, which may be NULL. Empty
- * for NaN. */
-EcallNumber ecall_describe_figure (double value, const GstEcallCheck *check);
+/* The headline figure, with enough decimals to tell it from its limits. Empty if there is none. */
+EcallNumber ecall_describe_headline (const GstEcallResult *result);
 
 /* The figure of a check, or the text that it found. */
 char *ecall_describe_found (const GstEcallCheck *check);

@@ -7,6 +7,7 @@
 typedef struct {
   const char *path;
   GError **error;
+  guint n_new_names;
 } Reader;
 
 static gboolean read_value (Reader *reader, JsonNode *node, const char *name, GValue *value);
@@ -111,6 +112,11 @@ read_object (Reader *reader, JsonObject *object, const char *name)
     g_autofree char *field = g_utf8_make_valid (member->data, -1);
     g_auto (GValue) value = G_VALUE_INIT;
 
+    if (!g_quark_try_string (field) && ++reader->n_new_names > ECALL_JSON_MAX_NEW_NAMES) {
+      ecall_text_fail (reader->error, reader->path, 0, "more than %d different names, the limit.",
+          ECALL_JSON_MAX_NEW_NAMES);
+      return NULL;
+    }
     if (g_str_equal (name, "curves") && is_array_of (node, is_number))
       read_series (json_node_get_array (node), &value);
     else if (!read_value (reader, node, field, &value))

@@ -35,9 +35,10 @@ ecall_render_text (GstEcallReport *report, GString *out)
 
     if (row->result) {
       ecall_table_result (out, row->result, said);
+    } else if (row->further_study) {
+      ecall_table_row (out, (EcallCells){ row->clause, row->title, .limit = "for further study" });
     } else {
-      ecall_table_row (out,
-          (EcallCells){ row->clause, row->title, .verdict = row->further_study ? "-" : "NOT RUN" });
+      ecall_table_row (out, (EcallCells){ row->clause, row->title, .verdict = "NOT RUN" });
       ecall_table_remark (out, "%s", row->reason);
     }
   }

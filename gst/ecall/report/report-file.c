@@ -53,6 +53,8 @@ find_format (const char *path, gboolean append, GstEcallReportFormat *format, GE
  * @report: a report
  * @format: the form wanted
  *
+ * Renders the report in memory.
+ *
  * Returns: (transfer full): the report in that form, as UTF-8
  */
 char *
@@ -212,6 +214,8 @@ take_fields (GstEcallReport *report, GstStructure *fields, const char *path, GEr
  * gst_ecall_report_new_from_file:
  * @path: (type filename): a JSON report of up to 64 MiB
  * @error: where to put an error
+ *
+ * Reads a report that was saved as JSON.
  *
  * Returns: (transfer full): the report, or %NULL with @error set
  */

@@ -46,6 +46,8 @@ gst_ecall_report_init (GstEcallReport *report)
 /**
  * gst_ecall_report_new:
  *
+ * Starts a report.
+ *
  * Returns: (transfer full): an empty report, dated now
  */
 GstEcallReport *
@@ -255,6 +257,8 @@ count (GstEcallReport *report, const char *list)
  * gst_ecall_report_get_verdict:
  * @report: a report
  *
+ * Judges the report as a whole.
+ *
  * Returns: the highest verdict of its results, and at least %GST_ECALL_VERDICT_INVALID if it has
  * none or has an error
  */
@@ -269,6 +273,8 @@ gst_ecall_report_get_verdict (GstEcallReport *report)
 /**
  * gst_ecall_report_get_results:
  * @report: a report
+ *
+ * Lists the results.
  *
  * Returns: (transfer container) (element-type GstEcallResult): the results in the order added, then
  * the round trips; good until the next result is added
@@ -292,6 +298,8 @@ gst_ecall_report_get_results (GstEcallReport *report)
 /**
  * gst_ecall_report_get_structure:
  * @report: a report
+ *
+ * Gives access to the notes, calibration, recordings, events and errors.
  *
  * Returns: (transfer none): the fields of its JSON form, but for `format`, `verdict` and `results`
  */

@@ -28,6 +28,8 @@ is_invalid (const GstEcallResult *result)
  * @band: (nullable): `narrow` or `wide`
  * @clause: (nullable): the deepest clause that applies
  *
+ * Starts a result, for an element or a test of your own.
+ *
  * Returns: (transfer full): a result whose verdict is `info` until it has a binding check
  */
 GstEcallResult *
@@ -72,6 +74,8 @@ gst_ecall_result_set_title (GstEcallResult *result, const char *title)
 /**
  * gst_ecall_result_get_title:
  * @result: a result
+ *
+ * Reads the field `title`.
  *
  * Returns: (transfer full): the test's name for people, or else its element and test
  */

@@ -15,6 +15,8 @@ G_DEFINE_BOXED_TYPE (GstEcallCurve, gst_ecall_curve, (GBoxedCopyFunc) gst_struct
  * gst_ecall_check_get_name:
  * @check: a check
  *
+ * Reads the field `name`.
+ *
  * Returns: what is checked
  */
 const char *
@@ -26,6 +28,8 @@ gst_ecall_check_get_name (const GstEcallCheck *check)
 /**
  * gst_ecall_check_get_value:
  * @check: a check
+ *
+ * Reads the field `value`.
  *
  * Returns: the figure, or NaN in a check of text
  */
@@ -39,6 +43,8 @@ gst_ecall_check_get_value (const GstEcallCheck *check)
  * gst_ecall_check_get_unit:
  * @check: a check
  *
+ * Reads the field `unit`.
+ *
  * Returns: the unit of the figure and its limits
  */
 const char *
@@ -50,6 +56,8 @@ gst_ecall_check_get_unit (const GstEcallCheck *check)
 /**
  * gst_ecall_check_get_min:
  * @check: a check
+ *
+ * Reads the field `min`.
  *
  * Returns: the lower limit, or NaN if there is none
  */
@@ -63,6 +71,8 @@ gst_ecall_check_get_min (const GstEcallCheck *check)
  * gst_ecall_check_get_max:
  * @check: a check
  *
+ * Reads the field `max`.
+ *
  * Returns: the upper limit, or NaN if there is none
  */
 double
@@ -74,6 +84,8 @@ gst_ecall_check_get_max (const GstEcallCheck *check)
 /**
  * gst_ecall_check_get_found:
  * @check: a check
+ *
+ * Reads the field `found`.
  *
  * Returns: (nullable): in a check of text, such as a VIN, what was found
  */
@@ -87,6 +99,8 @@ gst_ecall_check_get_found (const GstEcallCheck *check)
  * gst_ecall_check_get_expected:
  * @check: a check
  *
+ * Reads the field `expected`.
+ *
  * Returns: (nullable): in a check of text, what was expected
  */
 const char *
@@ -98,6 +112,8 @@ gst_ecall_check_get_expected (const GstEcallCheck *check)
 /**
  * gst_ecall_check_is_binding:
  * @check: a check
+ *
+ * Reads the field `binding`.
  *
  * Returns: %TRUE for a requirement, %FALSE for a recommendation, which fails nothing
  */
@@ -111,6 +127,8 @@ gst_ecall_check_is_binding (const GstEcallCheck *check)
  * gst_ecall_check_is_ok:
  * @check: a check
  *
+ * Reads the field `ok`.
+ *
  * Returns: whether the check holds
  */
 gboolean
@@ -122,6 +140,8 @@ gst_ecall_check_is_ok (const GstEcallCheck *check)
 /**
  * gst_ecall_curve_get_name:
  * @curve: a curve
+ *
+ * Reads the field `name`.
  *
  * Returns: what it shows
  */
@@ -135,6 +155,8 @@ gst_ecall_curve_get_name (const GstEcallCurve *curve)
  * gst_ecall_curve_get_x_unit:
  * @curve: a curve
  *
+ * Reads the field `x-unit`.
+ *
  * Returns: the unit of x
  */
 const char *
@@ -146,6 +168,8 @@ gst_ecall_curve_get_x_unit (const GstEcallCurve *curve)
 /**
  * gst_ecall_curve_get_y_unit:
  * @curve: a curve
+ *
+ * Reads the field `y-unit`.
  *
  * Returns: the unit of y and of the limit lines
  */
@@ -159,6 +183,8 @@ gst_ecall_curve_get_y_unit (const GstEcallCurve *curve)
  * gst_ecall_curve_is_log_x:
  * @curve: a curve
  *
+ * Reads the field `log-x`.
+ *
  * Returns: whether x belongs on a logarithmic axis
  */
 gboolean
@@ -170,6 +196,8 @@ gst_ecall_curve_is_log_x (const GstEcallCurve *curve)
 /**
  * gst_ecall_curve_get_x:
  * @curve: a curve
+ *
+ * Reads the field `x`.
  *
  * Returns: (transfer none): the x of each point
  */
@@ -183,6 +211,8 @@ gst_ecall_curve_get_x (const GstEcallCurve *curve)
  * gst_ecall_curve_get_y:
  * @curve: a curve
  *
+ * Reads the field `y`.
+ *
  * Returns: (transfer none): the y of each point, NaN in a gap
  */
 GBytes *
@@ -195,6 +225,8 @@ gst_ecall_curve_get_y (const GstEcallCurve *curve)
  * gst_ecall_curve_get_lower:
  * @curve: a curve
  *
+ * Reads the field `lower`.
+ *
  * Returns: (transfer none) (nullable): the lower limit at each point, NaN where there is none
  */
 GBytes *
@@ -206,6 +238,8 @@ gst_ecall_curve_get_lower (const GstEcallCurve *curve)
 /**
  * gst_ecall_curve_get_upper:
  * @curve: a curve
+ *
+ * Reads the field `upper`.
  *
  * Returns: (transfer none) (nullable): the upper limit at each point, NaN where there is none
  */

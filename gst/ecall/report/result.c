@@ -30,6 +30,8 @@ gst_ecall_verdict_get_type (void)
  * gst_ecall_verdict_get_name:
  * @verdict: a verdict
  *
+ * Spells a verdict as results and reports do.
+ *
  * Returns: `pass`, `fail`, `invalid` or `info`
  */
 const char *
@@ -43,6 +45,8 @@ gst_ecall_verdict_get_name (GstEcallVerdict verdict)
 /**
  * gst_ecall_result_new_from_structure:
  * @structure: (nullable): any structure, such as a meter's `result` property
+ *
+ * Gives a structure typed getters.
  *
  * Returns: (transfer full) (nullable): a copy as a result, or %NULL if it is no `ecall-result`
  */
@@ -65,6 +69,8 @@ gst_ecall_result_new_from_structure (const GstStructure *structure)
  * gst_ecall_result_new_from_message:
  * @message: any message from a bus
  *
+ * Picks results out of the messages on a bus.
+ *
  * Returns: (transfer full) (nullable): the result that it carries, if any
  */
 GstEcallResult *
@@ -78,6 +84,8 @@ gst_ecall_result_new_from_message (GstMessage *message)
 /**
  * gst_ecall_result_copy:
  * @result: a result
+ *
+ * Copies a result; the points of its curves are shared.
  *
  * Returns: (transfer full): a copy
  */
@@ -103,6 +111,8 @@ gst_ecall_result_free (GstEcallResult *result)
  * gst_ecall_result_get_verdict:
  * @result: a result
  *
+ * Reads the field `verdict`.
+ *
  * Returns: its verdict; one that this version does not know counts as invalid
  */
 GstEcallVerdict
@@ -121,6 +131,8 @@ gst_ecall_result_get_verdict (const GstEcallResult *result)
  * gst_ecall_result_get_structure:
  * @result: a result
  *
+ * Gives access to fields that have no getter.
+ *
  * Returns: (transfer none): all its fields
  */
 const GstStructure *
@@ -132,6 +144,8 @@ gst_ecall_result_get_structure (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_element:
  * @result: a result
+ *
+ * Reads the field `element`.
  *
  * Returns: the name of the factory whose element measured it
  */
@@ -145,6 +159,8 @@ gst_ecall_result_get_element (const GstEcallResult *result)
  * gst_ecall_result_get_test:
  * @result: a result
  *
+ * Reads the field `test`.
+ *
  * Returns: which of that element's tests it is
  */
 const char *
@@ -156,6 +172,8 @@ gst_ecall_result_get_test (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_band:
  * @result: a result
+ *
+ * Reads the field `band`.
  *
  * Returns: `narrow` or `wide`; empty where there is no band
  */
@@ -169,6 +187,8 @@ gst_ecall_result_get_band (const GstEcallResult *result)
  * gst_ecall_result_get_clause:
  * @result: a result
  *
+ * Reads the field `clause`.
+ *
  * Returns: the clause that it answers, such as `8.5.1`
  */
 const char *
@@ -180,6 +200,8 @@ gst_ecall_result_get_clause (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_condition:
  * @result: a result
+ *
+ * Reads the field `condition`.
  *
  * Returns: (nullable): what tells it from other results of the same test
  */
@@ -193,6 +215,8 @@ gst_ecall_result_get_condition (const GstEcallResult *result)
  * gst_ecall_result_get_value:
  * @result: a result
  *
+ * Reads the field `value`.
+ *
  * Returns: the headline figure, or NaN if there is none
  */
 double
@@ -204,6 +228,8 @@ gst_ecall_result_get_value (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_unit:
  * @result: a result
+ *
+ * Reads the field `unit`.
  *
  * Returns: the unit of the headline figure; empty if there is none
  */
@@ -217,6 +243,8 @@ gst_ecall_result_get_unit (const GstEcallResult *result)
  * gst_ecall_result_get_reason:
  * @result: a result
  *
+ * Reads the field `reason`.
+ *
  * Returns: (nullable): why it is invalid, and what to do
  */
 const char *
@@ -228,6 +256,8 @@ gst_ecall_result_get_reason (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_checks:
  * @result: a result
+ *
+ * Reads the field `checks`.
  *
  * Returns: (transfer container) (element-type GstEcallCheck): its checks
  */
@@ -241,6 +271,8 @@ gst_ecall_result_get_checks (const GstEcallResult *result)
  * gst_ecall_result_get_curves:
  * @result: a result
  *
+ * Reads the field `curves`.
+ *
  * Returns: (transfer container) (element-type GstEcallCurve): its curves
  */
 GList *
@@ -252,6 +284,8 @@ gst_ecall_result_get_curves (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_details:
  * @result: a result
+ *
+ * Reads the field `details`.
  *
  * Returns: (transfer none): further figures, by name
  */
@@ -265,6 +299,8 @@ gst_ecall_result_get_details (const GstEcallResult *result)
  * gst_ecall_result_get_settings:
  * @result: a result
  *
+ * Reads the field `settings`.
+ *
  * Returns: (transfer none): the element's settings, by name
  */
 const GstStructure *
@@ -276,6 +312,8 @@ gst_ecall_result_get_settings (const GstEcallResult *result)
 /**
  * gst_ecall_result_get_warning_codes:
  * @result: a result
+ *
+ * Lists the warnings, in order.
  *
  * Returns: (transfer container) (element-type utf8): the code of each of its warnings
  */
@@ -293,6 +331,8 @@ gst_ecall_result_get_warning_codes (const GstEcallResult *result)
  * gst_ecall_result_get_warning:
  * @result: a result
  * @code: the code of a warning, such as `uncalibrated`
+ *
+ * Looks a warning up.
  *
  * Returns: (nullable): the message of the first warning with that code
  */

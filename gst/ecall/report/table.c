@@ -140,7 +140,7 @@ ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
   g_autofree char *name = ecall_describe_test (result);
   g_autofree char *limit = ecall_describe_limit (judge);
-  EcallNumber value = ecall_describe_figure (gst_ecall_result_get_value (result), judge);
+  EcallNumber value = ecall_describe_headline (result);
 
   ecall_table_row (out,
       (EcallCells){ gst_ecall_result_get_clause (result), name, value.text,

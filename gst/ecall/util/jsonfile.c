@@ -21,7 +21,7 @@ skip_string (const char *quote)
 static gboolean
 check_bounds (const char *text, const char *name, GError **error)
 {
-  guint line = 1, depth = 0, values = 0;
+  guint line = 1, depth = 0, values = 0, containers = 0;
 
   for (const char *c = text; *c; c++) {
     line += *c == '\n';
@@ -35,10 +35,14 @@ check_bounds (const char *text, const char *name, GError **error)
       return ecall_text_fail (error, name, line, "JSON has no comments and no single quotes.");
     depth += *c == '{' || *c == '[';
     depth -= *c == '}' || *c == ']';
+    containers += *c == '{' || *c == '[';
     values += *c == '{' || *c == '[' || *c == ',';
     if (depth > ECALL_JSON_MAX_DEPTH)
       return ecall_text_fail (
           error, name, line, "nested more than %d deep, the limit.", ECALL_JSON_MAX_DEPTH);
+    if (containers > ECALL_JSON_MAX_CONTAINERS)
+      return ecall_text_fail (error, name, line, "more than %d objects and lists, the limit.",
+          ECALL_JSON_MAX_CONTAINERS);
     if (values > ECALL_JSON_MAX_VALUES)
       return ecall_text_fail (
           error, name, line, "more than %d values, the limit.", ECALL_JSON_MAX_VALUES);

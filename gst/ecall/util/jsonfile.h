@@ -5,6 +5,7 @@
 #include <json-glib/json-glib.h>
 
 #define ECALL_JSON_MAX_DEPTH 32
+#define ECALL_JSON_MAX_CONTAINERS 200000
 #define ECALL_JSON_MAX_VALUES 4000000
 
 /* Parses decoded text (text.h) whose top level is an object. Errors give `name` and the line. */

@@ -88,8 +88,8 @@ write_result_row (GString *out, const GstEcallResult *result, guint number, GHas
   ecall_markup (out,
       "</td><td class=\"number\">%s</td><td class=\"tight\">%s</td><td class=\"tight\">%s</td>"
       "<td><span class=\"badge %s\">%s</span></td></tr>\n",
-      ecall_describe_figure (gst_ecall_result_get_value (result), judge).text,
-      gst_ecall_result_get_unit (result), limit, tone, ecall_describe_verdict (verdict));
+      ecall_describe_headline (result).text, gst_ecall_result_get_unit (result), limit, tone,
+      ecall_describe_verdict (verdict));
 }
 
 static void

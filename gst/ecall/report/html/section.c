@@ -105,9 +105,8 @@ write_head (GString *out, const GstEcallResult *result)
   if (condition)
     ecall_markup (out, " <span>(%s)</span>", condition);
   ecall_markup (out, "</h3><b>%s %s</b><span class=\"badge %s\">%s</span></div>\n",
-      ecall_describe_figure (gst_ecall_result_get_value (result), ecall_judging_check (result))
-          .text,
-      gst_ecall_result_get_unit (result), tone, ecall_describe_verdict (verdict));
+      ecall_describe_headline (result).text, gst_ecall_result_get_unit (result), tone,
+      ecall_describe_verdict (verdict));
 }
 
 static void
