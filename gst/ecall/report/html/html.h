@@ -9,8 +9,8 @@ extern const char ecall_html_style[];
 /* One test: its figure, checks, warnings, plots, details and settings. `number` is its anchor. */
 void ecall_html_test (GString *out, const GstEcallResult *result, guint number);
 
-/* Names and values. With `spell_out`, "drift-ppm" reads "Drift", and its value gains the unit. */
-void ecall_html_fields (GString *out, const GstStructure *fields, gboolean spell_out);
+/* Names and values. "drift-ppm" reads "Drift", and its value gains the unit. */
+void ecall_html_fields (GString *out, const GstStructure *fields);
 
 /* SVG plots of a list of GstEcallCurve. Neighbours with the same units share their axes. */
 void ecall_html_plots (GString *out, const GList *curves);

@@ -8,6 +8,8 @@
 #include "../markup.h"
 #include "../report-private.h"
 
+#define MAX_FOOTNOTES 50
+
 static void
 write_time (GString *out, const char *iso_8601)
 {
@@ -17,8 +19,27 @@ write_time (GString *out, const char *iso_8601)
   ecall_markup (out, "%s", text ? text : iso_8601);
 }
 
+/* The codes of the warnings, in the order met. Each is a footnote to the summary. */
+static GPtrArray *
+find_warnings (const GArray *rows)
+{
+  GPtrArray *footnotes = g_ptr_array_new ();
+
+  for (guint i = 0; i < rows->len && footnotes->len < MAX_FOOTNOTES; i++) {
+    const GstEcallResult *result = g_array_index (rows, EcallRow, i).result;
+    g_autoptr (GList) codes = result ? gst_ecall_result_get_warning_codes (result) : NULL;
+
+    for (const GList *code = codes; code && footnotes->len < MAX_FOOTNOTES; code = code->next) {
+      if (!g_ptr_array_find_with_equal_func (footnotes, code->data, g_str_equal, NULL))
+        g_ptr_array_add (footnotes, code->data);
+    }
+  }
+  return footnotes;
+}
+
+/* Warnings and the rig stand beside the verdict, since they qualify it. */
 static void
-write_top (GString *out, GstEcallReport *report)
+write_top (GString *out, GstEcallReport *report, const GPtrArray *footnotes)
 {
   GstEcallVerdict verdict = gst_ecall_report_get_verdict (report);
   g_autofree char *counts = ecall_report_counts (report);
@@ -26,52 +47,24 @@ write_top (GString *out, GstEcallReport *report)
 
   ecall_markup (out, "<header><h1>%s</h1>\n<p class=\"soft\">", ecall_report_title (report));
   write_time (out, ecall_field_text (report->fields, "time"));
-  ecall_markup (out, "</p>\n<div class=\"verdict %s\"><b>%s</b><span>%s</span></div>\n",
+  ecall_markup (out, "</p>\n<div class=\"verdict %s\"><b>%s</b><span>%s<small>",
       gst_ecall_verdict_get_name (verdict), ecall_describe_verdict (verdict), counts);
+  for (guint i = 0; i < footnotes->len; i++)
+    ecall_markup (out, "%s <sup>%u</sup>&nbsp;%s", i == 0 ? "With warnings:" : ",", i + 1,
+        (const char *) footnotes->pdata[i]);
+  g_string_append (out, "</small></span></div>\n");
   for (const GList *item = errors; item; item = item->next)
     ecall_markup (
         out, "<p class=\"remark invalid\">%s</p>\n", ecall_field_text (item->data, "message"));
   g_string_append (out, "<div class=\"notes\">");
-  ecall_html_fields (out, ecall_field_structure (report->fields, "notes"), TRUE);
+  ecall_html_fields (out, ecall_field_structure (report->fields, "notes"));
+  ecall_html_fields (out, ecall_field_structure (report->fields, "settings"));
   g_string_append (out, "</div></header>\n");
 }
 
-/* Marks the row with the number of each of its warnings, and adds new ones to `footnotes`. */
 static void
-write_warning_marks (GString *out, const GstEcallResult *result, GHashTable *footnotes)
-{
-  g_autoptr (GList) codes = gst_ecall_result_get_warning_codes (result);
-
-  for (const GList *code = codes; code; code = code->next) {
-    if (!g_hash_table_contains (footnotes, code->data))
-      g_hash_table_insert (
-          footnotes, code->data, GUINT_TO_POINTER (g_hash_table_size (footnotes) + 1));
-    ecall_markup (out, " <sup title=\"%s\">%u</sup>", (const char *) code->data,
-        GPOINTER_TO_UINT (g_hash_table_lookup (footnotes, code->data)));
-  }
-}
-
-static void
-write_footnotes (GString *out, GHashTable *footnotes)
-{
-  guint count = g_hash_table_size (footnotes);
-  g_autofree const char **codes = g_new0 (const char *, count + 1);
-  GHashTableIter iterator;
-  gpointer code, number;
-
-  if (count == 0)
-    return;
-  g_hash_table_iter_init (&iterator, footnotes);
-  while (g_hash_table_iter_next (&iterator, &code, &number))
-    codes[GPOINTER_TO_UINT (number) - 1] = code;
-  g_string_append (out, "<p class=\"settings\">Warnings, given in full with each test:");
-  for (guint i = 0; i < count; i++)
-    ecall_markup (out, " <sup>%u</sup>&nbsp;%s", i + 1, codes[i]);
-  g_string_append (out, "</p>\n");
-}
-
-static void
-write_result_row (GString *out, const GstEcallResult *result, guint number, GHashTable *footnotes)
+write_result_row (
+    GString *out, const GstEcallResult *result, guint number, const GPtrArray *footnotes)
 {
   const GstEcallCheck *judge = ecall_judging_check (result);
   GstEcallVerdict verdict = gst_ecall_result_get_verdict (result);
@@ -82,7 +75,10 @@ write_result_row (GString *out, const GstEcallResult *result, guint number, GHas
 
   ecall_markup (out, "<tr class=\"%s\"><td class=\"tight\">%s</td><td><a href=\"#test-%u\">%s</a>",
       tone, gst_ecall_result_get_clause (result), number, name);
-  write_warning_marks (out, result, footnotes);
+  for (guint i = 0; i < footnotes->len; i++) {
+    if (gst_ecall_result_get_warning (result, footnotes->pdata[i]))
+      ecall_markup (out, " <sup title=\"%s\">%u</sup>", (const char *) footnotes->pdata[i], i + 1);
+  }
   if (*trouble)
     ecall_markup (out, "<small>%s</small>", trouble);
   ecall_markup (out,
@@ -93,10 +89,8 @@ write_result_row (GString *out, const GstEcallResult *result, guint number, GHas
 }
 
 static void
-write_summary (GString *out, const GArray *rows)
+write_summary (GString *out, const GArray *rows, const GPtrArray *footnotes)
 {
-  g_autoptr (GHashTable) footnotes = g_hash_table_new (g_str_hash, g_str_equal);
-
   g_string_append (out,
       "<h2>Summary</h2>\n<table><thead><tr><th>Clause</th><th>Test</th>"
       "<th class=\"number\">Value</th><th>Unit</th><th>Limit</th><th>Verdict</th></tr></thead>\n");
@@ -117,7 +111,6 @@ write_summary (GString *out, const GArray *rows)
           row->clause, row->title, row->reason);
   }
   g_string_append (out, "</table>\n");
-  write_footnotes (out, footnotes);
 }
 
 static void
@@ -180,15 +173,9 @@ write_recordings (GString *out, const GList *entries)
 static void
 write_trace (GString *out, const GstStructure *fields)
 {
-  const GstStructure *settings = ecall_field_structure (fields, "settings");
   g_autoptr (GList) calibration = ecall_field_list (fields, "calibration");
   g_autoptr (GList) recordings = ecall_field_list (fields, "recordings");
 
-  if (gst_structure_n_fields (settings) > 0) {
-    g_string_append (out, "<h2>Settings of the run</h2>\n<div class=\"notes\">");
-    ecall_html_fields (out, settings, FALSE);
-    g_string_append (out, "</div>\n");
-  }
   if (calibration)
     write_calibration (out, calibration);
   if (recordings)
@@ -203,6 +190,7 @@ void
 ecall_render_html (GstEcallReport *report, GString *out)
 {
   g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (GPtrArray) footnotes = find_warnings (rows);
   g_autoptr (GList) events = ecall_field_list (report->fields, "events");
 
   ecall_markup (out,
@@ -211,9 +199,9 @@ ecall_render_html (GstEcallReport *report, GString *out)
       "<title>%s</title>\n",
       ecall_report_title (report));
   g_string_append_printf (out, "<style>\n%s</style></head>\n<body><main>\n", ecall_html_style);
-  write_top (out, report);
+  write_top (out, report, footnotes);
   if (rows->len > 0)
-    write_summary (out, rows);
+    write_summary (out, rows, footnotes);
   if (report->changes)
     write_changes (out, report->changes);
   if (events) {

@@ -10,11 +10,11 @@
 #include <math.h>
 
 #define WIDTH 860
-#define HEIGHT 262
+#define HEIGHT 246
 #define LEFT 58
 #define RIGHT 846
 #define TOP 8
-#define BOTTOM 222
+#define BOTTOM 206
 #define MAX_CURVES 4 /* as many as there are colours */
 #define MAX_MARKED_POINTS 64
 #define MAX_SPAN_DB 120 /* digital silence would flatten the rest */
@@ -67,6 +67,19 @@ add_series (Plot *plot, const GstEcallCurve *curve)
       }
     }
   }
+}
+
+static const char *
+x_title (const char *unit)
+{
+  static const char *const titles[][2] = { { "Hz", "Frequency (Hz)" }, { "s", "Time (s)" },
+    { "ms", "Time (ms)" } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (titles); i++) {
+    if (g_str_equal (unit, titles[i][0]))
+      return titles[i][1];
+  }
+  return unit;
 }
 
 static void
@@ -210,7 +223,7 @@ draw_plot (Plot *plot, const char *x_unit, const char *y_unit)
 
   ecall_markup (plot->out, "<figure><svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
       WIDTH, HEIGHT, plot->series[0].name);
-  draw_axes (plot, x_unit, y_unit);
+  draw_axes (plot, x_title (x_unit), y_unit);
   draw_series (plot);
   g_string_append (plot->out, "</figcaption></figure>\n");
 }

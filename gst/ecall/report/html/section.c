@@ -10,6 +10,7 @@
 #include <gst/ecall/util/text.h>
 #include <math.h>
 
+#define DECIMALS 3
 #define LONG_VALUE_CHARACTERS 44
 
 /* The unit that a name ends in. */
@@ -67,27 +68,30 @@ write_pair (GString *out, const char *name, const char *text)
 }
 
 static void
-write_field (GString *out, const char *field, const GValue *value, gboolean spell_out)
+write_field (GString *out, const char *field, const GValue *value)
 {
+  double number = ecall_value_number (value);
   g_autofree char *described = ecall_describe_value (value);
   g_autoptr (GString) name = g_string_new (field);
-  g_autoptr (GString) text = g_string_new (described);
+  g_autoptr (GString) text = g_string_new (isfinite (number) && number != round (number)
+          ? ecall_fixed (number, DECIMALS).text
+          : described);
 
-  if (spell_out && isfinite (ecall_value_number (value)))
+  if (isfinite (number))
     move_unit (name, text);
-  if (spell_out && field[strspn (field, "abcdefghijklmnopqrstuvwxyz0123456789-")] == '\0')
+  if (field[strspn (field, "abcdefghijklmnopqrstuvwxyz0123456789-")] == '\0')
     spell_name (name);
   write_pair (out, name->str, text->str);
 }
 
 void
-ecall_html_fields (GString *out, const GstStructure *fields, gboolean spell_out)
+ecall_html_fields (GString *out, const GstStructure *fields)
 {
   g_string_append (out, "<dl>");
   for (int i = 0; i < gst_structure_n_fields (fields); i++) {
     const char *name = gst_structure_nth_field_name (fields, i);
 
-    write_field (out, name, gst_structure_get_value (fields, name), spell_out);
+    write_field (out, name, gst_structure_get_value (fields, name));
   }
   g_string_append (out, "</dl>\n");
 }
@@ -173,7 +177,7 @@ write_details (GString *out, const GstEcallResult *result)
   }
   if (gst_structure_n_fields (details) > 0) {
     g_string_append (out, "<h4>Details</h4>\n");
-    ecall_html_fields (out, details, TRUE);
+    ecall_html_fields (out, details);
   }
 }
 

@@ -22,6 +22,7 @@ const char ecall_html_style[] =
     ".verdict{display:flex;gap:18px;align-items:center;margin:18px 0 14px;padding:12px 18px;"
     "background:var(--tint);border-left:6px solid var(--tone)}\n"
     ".verdict b{font-size:26px;letter-spacing:.04em;color:var(--tone);white-space:nowrap}\n"
+    ".verdict small{display:block;color:var(--soft)}\n"
     ".badge{display:inline-block;min-width:64px;padding:1px 7px;border-radius:3px;"
     "font-size:11px;font-weight:700;letter-spacing:.04em;text-align:center;white-space:nowrap;"
     "color:var(--tone);background:var(--tint)}\n"
@@ -74,7 +75,9 @@ const char ecall_html_style[] =
     "@page{size:A4;margin:16mm 15mm;@bottom-right{content:counter(page) ' / ' counter(pages);"
     "font:9px sans-serif;color:#5b6675}}\n"
     "@media print{body{background:none;font-size:11.5px}section dl,section table,.remark{"
-    "font-size:10.5px}.settings{font-size:9px}code{font-size:9.5px}th,td{padding:2px 6px}"
+    "font-size:10.5px}.settings{font-size:9px}code{font-size:9.5px}th,td{padding:1px 6px}"
+    "figcaption{font-size:9.5px}h2{margin-top:18px}section{margin-bottom:16px}"
+    ".verdict{margin:10px 0 8px;padding:8px 16px}.badge{padding:0 7px}"
     ".badge,th,h4{font-size:9.5px}.head h3,.head b{font-size:13px}"
     "main{max-width:none;margin:0;padding:14px 0 0;box-shadow:none}section{break-inside:avoid}}\n"
     "@media screen and (max-width:700px){main{margin:0;padding:16px}dl{columns:1}}\n";
