@@ -19,6 +19,8 @@
 #define ECHO_OVER_NOISE_DB 6.0
 /* A path whose gain steps by 3 dB half-way explains this much of the echo. */
 #define FIXED_PATH_SHARE 0.97
+/* The noise, from a few pauses, may be this many times its estimate. */
+#define NOISE_DOUBT 1.4
 /* A moving path shifts the echo's onsets by a few steps of a trace. */
 #define ONSET_DOUBT 5
 
@@ -120,7 +122,8 @@ through_fixed_path (const P1140Input *input, const DspAlignment *alignment, doub
   echo.samples = samples;
   const double explained = dsp_mean_power (dsp_signal_slice (echo, span.first, span.end));
   const double noise = dsp_power (noise_dbm0 - p1140_level_db (input, P1140_MEASURED, 1));
-  return explained > FIXED_PATH_SHARE * (dsp_sum (spectra->y, spectra->n_bins) - noise)
+  return explained >
+          FIXED_PATH_SHARE * (dsp_sum (spectra->y, spectra->n_bins) - NOISE_DOUBT * noise)
       ? g_steal_pointer (&samples)
       : NULL;
 }

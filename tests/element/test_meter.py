@@ -24,19 +24,28 @@ def frames(delay_ms=50, rate=16000, duration_s=3):
 class Harness:
     """One meter between two pads of the test's own."""
 
-    def __init__(self, description):
+    def __init__(self, description, live):
         self.Gst = Gst = gstreamer()
         self.meter = Gst.parse_launch(description)
         self.bus = Gst.Bus.new()
         self.meter.set_bus(self.bus)
         self.buffers, self.events = [], []
         self.source = Gst.Pad.new("src", Gst.PadDirection.SRC)
+        if live:
+            self.source.add_probe(Gst.PadProbeType.QUERY_UPSTREAM, self.answer_as_live)
         self.source.link(self.meter.get_static_pad("sink"))
         self.sink = Gst.ElementFactory.make("fakesink")
         self.sink.set_property("async", False)
         self.meter.link(self.sink)
         self.meter.get_static_pad("src").add_probe(Gst.PadProbeType.DATA_DOWNSTREAM, self.note)
         self.start()
+
+    def answer_as_live(self, pad, info):
+        query = info.get_query()
+        if query.type != self.Gst.QueryType.LATENCY:
+            return self.Gst.PadProbeReturn.OK
+        query.set_latency(True, 0, 0)
+        return self.Gst.PadProbeReturn.HANDLED
 
     def note(self, pad, info):
         if info.type & self.Gst.PadProbeType.BUFFER:
@@ -74,10 +83,12 @@ class Harness:
         self.source.push_event(self.Gst.Event.new_flush_stop(True))
         self.segment()
 
-    def push(self, samples, time_s=None, discont=False):
+    def push(self, samples, time_s=None, discont=False, offset=None):
         buffer = self.Gst.Buffer.new_wrapped(samples.tobytes())
         if time_s is not None:
             buffer.pts = round(time_s * self.Gst.SECOND)
+        if offset is not None:
+            buffer.offset, buffer.offset_end = offset, offset + len(samples)
         if discont:
             buffer.set_flags(self.Gst.BufferFlags.DISCONT)
         return self.source.push(buffer)
@@ -100,8 +111,8 @@ class Harness:
 def harness():
     made = []
 
-    def make(description="p1140delay"):
-        made.append(Harness(description))
+    def make(description="p1140delay", live=False):
+        made.append(Harness(description, live))
         return made[-1]
     yield make
     for each in made:
@@ -190,6 +201,23 @@ def test_gaps_by_flag_and_by_timestamp(harness, second_at_s, discont, code):
     meter.push(first, 0, discont=True)
     meter.push(second, second_at_s, discont)
     assert [result.invalid_code for result in meter.results()] == [code]
+
+
+@pytest.mark.parametrize("times_s, offsets, code", [
+    ((0, 0.9, 1.9), None, None), ((1, 2, 3.1), None, "gap"), ((1, 2, 3.1), (0, 1, 2), None),
+    ((1, 2, 3.1), (0, 1, 3), "gap")])
+def test_a_live_sources_first_stamp_and_its_sample_count(harness, times_s, offsets, code):
+    meter = harness("loudnessrating", live=True)
+    for index, part in enumerate(np.split(frames(), 3)):
+        meter.push(part, times_s[index], offset=offsets and 16000 * offsets[index])
+    assert [result.invalid_code for result in meter.results()] == [code]
+
+
+def test_a_live_delay_needs_a_captured_reference(harness, tmp_path):
+    path = audio.write(tmp_path / "sent.wav", frames().T[:1], 16000)
+    meter = harness(f"p1140delay reference-location={path} measured-channel=1", live=True)
+    meter.push(frames())
+    assert [result.invalid_code for result in meter.results()] == ["no-captured-reference"]
 
 
 def test_a_gap_event_spoils_only_its_own_window(harness):

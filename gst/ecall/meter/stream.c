@@ -147,8 +147,11 @@ check_continuity (EcallStream *stream, GstBuffer *buffer)
   EcallCollector *collector = &stream->collector;
   const GstClockTime pts = GST_BUFFER_PTS (buffer);
   const GstClockTimeDiff jitter = collector->live ? LIVE_JITTER : FILE_JITTER;
+  /* A live source's count of samples is surer than its timestamps. */
+  const gboolean counted = collector->live && GST_BUFFER_OFFSET_IS_VALID (buffer) &&
+      GST_BUFFER_OFFSET (buffer) == stream->next_offset;
   const gboolean timed =
-      GST_CLOCK_TIME_IS_VALID (pts) && GST_CLOCK_TIME_IS_VALID (stream->next_pts);
+      !counted && GST_CLOCK_TIME_IS_VALID (pts) && GST_CLOCK_TIME_IS_VALID (stream->next_pts);
 
   if (stream->flowing && GST_BUFFER_IS_DISCONT (buffer))
     ecall_collector_note_gap (collector, "the source flags a discontinuity");
@@ -157,6 +160,10 @@ check_continuity (EcallStream *stream, GstBuffer *buffer)
 
   if (GST_CLOCK_TIME_IS_VALID (pts) || !stream->flowing)
     stream->next_pts = pts;
+  /* A live source stamps what it captured before the start as 0. */
+  if (collector->live && pts == 0)
+    stream->next_pts = GST_CLOCK_TIME_NONE;
+  stream->next_offset = GST_BUFFER_OFFSET_END (buffer);
   if (GST_CLOCK_TIME_IS_VALID (stream->next_pts))
     stream->next_pts += gst_util_uint64_scale (
         gst_buffer_get_size (buffer), GST_SECOND, frame_bytes (stream) * collector->rate_hz);

@@ -22,6 +22,7 @@ struct EcallStream {
   gsize n_torn;
   gboolean flowing; /* the next buffer should continue the last */
   GstClockTime next_pts;
+  guint64 next_offset;
 };
 
 /* Takes @setup. */
