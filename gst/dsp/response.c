@@ -10,6 +10,7 @@
 /* Where x is this far below its mean spectrum, the path is unknown and fades to 0. */
 #define WHOLE_BAND_FLOOR 1e-5
 #define RANGE_FLOOR 1e-4
+#define NOISE_WEIGHT 0.3
 
 /* Spoils @bins. Alternating their sign moves lag 0 to the middle. */
 static float *
@@ -32,6 +33,16 @@ dsp_response_correlation (const DspSpectra *spectra)
   return centred_inverse (bins, spectra->size);
 }
 
+/* The power of y in a bin that does not follow x. */
+static float
+noise_at (const DspSpectra *spectra, gsize bin)
+{
+  const float re = crealf (spectra->cross[bin]), im = cimagf (spectra->cross[bin]);
+  const float x = spectra->x[bin] + G_MINFLOAT;
+
+  return MAX (spectra->y[bin] - re / x * re - im / x * im, 0);
+}
+
 float *
 dsp_response_impulse (const DspSpectra *spectra, const DspRange *range)
 {
@@ -40,12 +51,17 @@ dsp_response_impulse (const DspSpectra *spectra, const DspRange *range)
       range ? MIN ((gsize) (range->high_hz / spectra->bin_hz), spectra->n_bins) : spectra->n_bins;
   const double mean = dsp_sum (spectra->x + first, end - first) / (double) (end - first);
   const float floor = (float) (mean * (range ? RANGE_FLOOR : WHOLE_BAND_FLOOR)) + G_MINFLOAT;
+  /* Where noise hides y, the path fades too, or that noise would spread to other frequencies. */
+  const float noise_weight = range ? 0
+                                   : (float) (NOISE_WEIGHT * dsp_sum (spectra->x, spectra->n_bins) /
+                                         (dsp_sum (spectra->y, spectra->n_bins) + 1e-30));
   dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (spectra->n_bins);
 
   for (gsize i = first; i < end; i++) {
     const float along = (float) (i - first) / (float) (end - first);
     const float fade = range ? 4 * along * (1 - along) : 1;
-    bins[i] = spectra->cross[i] / (spectra->x[i] + floor) * (fade / (float) spectra->size);
+    const float x = spectra->x[i] + floor + noise_weight * noise_at (spectra, i);
+    bins[i] = spectra->cross[i] / x * (fade / (float) spectra->size);
   }
   return centred_inverse (bins, spectra->size);
 }
