@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "decoder.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MAX_ITERATIONS 24
@@ -8,6 +9,9 @@
 #define MIN_PROGRESS 0.97f
 /* Each look at the CRC could pass a wrong MSD, so it waits until few bits are in doubt. */
 #define MAX_EXPECTED_ERRORS 10.0f
+/* Of an encoder's parity, a poor line spoils about a tenth, and a wrong table a half. */
+#define MAX_PARITY_CONFLICT 0.3
+#define CONFLICTS_BY_CHANCE 3
 #define MAX_PRODUCT 1e30
 
 void
@@ -112,6 +116,30 @@ decide (const Decoder *decoder, uint8_t bits[INBAND_BLOCK_BITS])
   return errors;
 }
 
+/* On a clean line the MSD's own bits pass the CRC even if the sender has another interleaver. Such
+ * a pair would fail on the first poor line, so it must not seem to work. */
+static bool
+parity_agrees (const Decoder *decoder, const uint8_t bits[INBAND_BLOCK_BITS])
+{
+  uint8_t coded[INBAND_CODED_BITS];
+
+  memcpy (coded, bits, INBAND_BLOCK_BITS);
+  inband_turbo_encode (coded, decoder->tables);
+  for (int encoder = 0; encoder < 2; encoder++) {
+    double weight = 0, conflict = 0;
+
+    for (int i = CODED_PARITY (encoder); i < CODED_PARITY (encoder + 1); i++) {
+      double odds = decoder->received[i], certainty = fabs (odds - 1) / (odds + 1);
+
+      weight += certainty;
+      conflict += (odds > 1) != coded[i] ? certainty : 0;
+    }
+    if (conflict > fmax (MAX_PARITY_CONFLICT * weight, CONFLICTS_BY_CHANCE))
+      return false;
+  }
+  return true;
+}
+
 bool
 inband_decoder_process (
     Decoder *decoder, const Symbol *symbols, int count, uint8_t msd[INBAND_PAYLOAD_BYTES])
@@ -126,7 +154,8 @@ inband_decoder_process (
 
     float errors = decide (decoder, bits);
 
-    if (errors < MAX_EXPECTED_ERRORS && inband_crc (bits, INBAND_BLOCK_BITS) == 0) {
+    if (errors < MAX_EXPECTED_ERRORS && inband_crc (bits, INBAND_BLOCK_BITS) == 0 &&
+        parity_agrees (decoder, bits)) {
       memset (msd, 0, INBAND_PAYLOAD_BYTES);
       for (int i = 0; i < 8 * INBAND_PAYLOAD_BYTES; i++)
         msd[i / 8] |= (uint8_t) (bits[i] << wire_bit_shift (i));

@@ -2,3 +2,4 @@
 inband_sources += files(
   'correlator.c', 'decoder.c', 'demodulator.c', 'detector.c', 'equaliser.c', 'event.c', 'ivs.c',
   'monitor.c', 'psap.c', 'receiver.c', 'tables.c', 'transmit.c', 'trellis.c', 'wire.c')
+inband_tests += {'modem': files('test-modem.c')}

@@ -39,6 +39,15 @@ run_encoder (uint8_t *coded, const InbandTables *tables, int encoder)
 }
 
 void
+inband_turbo_encode (uint8_t coded[INBAND_CODED_BITS], const InbandTables *tables)
+{
+  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+    coded[i] ^= (uint8_t) tables->scrambler[i];
+  run_encoder (coded, tables, 0);
+  run_encoder (coded, tables, 1);
+}
+
+void
 inband_burst_encode (InbandBurst *burst, const InbandTables *tables, InbandMode mode,
     const uint8_t msd[INBAND_PAYLOAD_BYTES])
 {
@@ -51,10 +60,7 @@ inband_burst_encode (InbandBurst *burst, const InbandTables *tables, InbandMode 
 
   for (int i = 0; i < INBAND_CRC_BITS; i++)
     coded[PAYLOAD_BITS + i] = crc >> (INBAND_CRC_BITS - 1 - i) & 1;
-  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
-    coded[i] ^= (uint8_t) tables->scrambler[i];
-  run_encoder (coded, tables, 0);
-  run_encoder (coded, tables, 1);
+  inband_turbo_encode (coded, tables);
 
   burst->mode = mode;
   for (int version = 0; version < INBAND_VERSIONS; version++)

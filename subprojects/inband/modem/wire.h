@@ -58,6 +58,9 @@ int16_t inband_wire_sync_sample (InbandMode mode, bool raised, int position);
 int16_t inband_wire_symbol_sample (
     const int16_t *base, int slot_samples, int values, int symbol, int position);
 
+/* Scrambles the MSD and CRC at the start of `coded`, and fills in the rest. */
+void inband_turbo_encode (uint8_t coded[INBAND_CODED_BITS], const InbandTables *tables);
+
 /* Fills in the pulses and the codewords. */
 void inband_wire_waveforms (InbandTables *tables);
 
