@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The post-crash form: the truth about the crash, and what the testers heard, saw and measured.
+ * Every item can come from an option, from a key file, or from a prompt. */
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+  ITEM_VIN,
+  ITEM_VEHICLE_TYPE,
+  ITEM_PROPULSION,
+  ITEM_LATITUDE,
+  ITEM_LONGITUDE,
+  ITEM_TIME,
+  ITEM_SEND_SENTENCES,
+  ITEM_SEND_GRADE,
+  ITEM_RECEIVE_SENTENCES,
+  ITEM_RECEIVE_GRADE,
+  ITEM_CALL_INITIATED,
+  ITEM_MSD_TRANSMITTED,
+  ITEM_WAITING_FOR_OPERATOR,
+  ITEM_CALL_IN_PROGRESS,
+  ITEM_VSWR,
+  ITEM_REGULATION,
+  ITEM_POSITION_LIMIT,
+  ITEM_TIME_LIMIT,
+  ITEM_VSWR_LIMIT,
+  ITEM_TESTERS,
+  ITEM_METHOD,
+  N_ITEMS
+} ItemId;
+
+typedef struct {
+  char *text; /* as given; NULL while the item is open */
+  /* What the text means. Yes is 1, of several grades the lowest counts, a list of names is a bit
+   * for each, and "does not apply" is NAN. */
+  double number;
+} Answer;
+
+typedef struct {
+  Answer answers[N_ITEMS];
+} Form;
+
+typedef enum {
+  ASKED_ALWAYS,
+  ASKED_FOR_EU,
+  ASKED_NEVER,
+} Asked;
+
+typedef struct {
+  const char *section;
+  const char *key; /* also the option's name */
+  const char *question;
+  Asked asked;
+  gboolean (*read) (const char *text, double *number, GError **error); /* NULL for free text */
+} Item;
+
+extern const Item form_items[N_ITEMS];
+
+void form_clear (Form *form);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Form, form_clear)
+
+/* Blank text changes nothing. */
+gboolean form_set (Form *form, ItemId id, const char *text, GError **error);
+
+/* @text is decoded already; @name stands for it in messages. */
+gboolean form_parse (Form *form, const char *text, const char *name, GError **error);
+
+/* A key file that form_parse() reads, with each question as a comment. */
+char *form_to_text (const Form *form);
+
+/* Whether EU 2017/79 applies, which asks more of the MSD than the UN annex does. */
+gboolean form_is_eu (const Form *form);
+
+/* Whether the test needs this item and lacks it. */
+gboolean form_is_open (const Form *form, ItemId id);
