@@ -5,8 +5,10 @@ fuzz_targets = {
   'modem': [],
   'msd': [],
   'plan': [],
+  'post-crash': postcrash_form_sources,
   'report': [],
   'rig': [],
+  'tables': [],
 }
 
 fuzz_dep = declare_dependency(dependencies: [ecall_private_dep, channel_dep],
