@@ -175,14 +175,15 @@ feed (Bench *bench, EcallPipeline *pipeline)
   gst_app_src_set_callbacks (GST_APP_SRC (source), &callbacks, bench, NULL);
 }
 
-/* The caps on both sides of audioconvert keep it from mixing channels. */
+/* The caps on both sides of audioconvert keep it from mixing channels. Next to a user's
+ * fragment they are an element, since that may end in caps itself. */
 static EcallPipeline *
 new_capture (Bench *bench, const char *source, GError **error)
 {
   g_autofree char *caps = ecall_bench_caps (bench->rig, FALSE);
-  g_autofree char *description =
-      g_strdup_printf ("%s ! %s ! audioconvert ! %s" ECALL_BENCH_FORMAT " ! appsink name=bench-in",
-          source, caps, caps);
+  g_autofree char *description = g_strdup_printf (
+      "%s ! capsfilter caps=%s ! audioconvert ! %s" ECALL_BENCH_FORMAT " ! appsink name=bench-in",
+      source, caps, caps);
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
   if (pipeline)
     ecall_pipeline_tap (pipeline, "bench-in", on_captured, bench);
@@ -194,9 +195,9 @@ new_playback (Bench *bench, GError **error)
 {
   const char *sink = gst_ecall_rig_get_value (bench->rig, "rig", "playback");
   g_autofree char *caps = ecall_bench_caps (bench->rig, TRUE);
-  g_autofree char *description =
-      g_strdup_printf ("appsrc name=bench-out ! audioconvert dithering=none ! %s ! %s", caps,
-          sink ? sink : "fakesink sync=true");
+  g_autofree char *description = g_strdup_printf (
+      "appsrc name=bench-out ! audioconvert dithering=none ! capsfilter caps=%s ! %s", caps,
+      sink ? sink : "fakesink sync=true");
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
   if (pipeline)
     feed (bench, pipeline);

@@ -41,8 +41,8 @@ ecall_compose_stimulus (const EcallSchedule *schedule, const EcallTake *take, Gs
     ecall_fragment_offer_number (&fragment, "ceiling-dbfs", REFERENCE_CEILING_DBFS);
   else if (!offer_calibration (&fragment, options->rig, output, error))
     return NULL;
-  return g_strdup_printf ("%s ! audio/x-raw,format=F32LE,channels=1,rate=%u", fragment,
-      gst_ecall_rig_get_rate (options->rig));
+  return g_strdup_printf ("%s ! capsfilter caps=audio/x-raw,format=F32LE,channels=1,rate=%u",
+      fragment, gst_ecall_rig_get_rate (options->rig));
 }
 
 /* The simulator takes the name of a volume setting as decibels: "+6 dB". */

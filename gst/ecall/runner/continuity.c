@@ -201,12 +201,12 @@ follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstE
           dsp_signal_slice (capture->channels[other], lag, lag + (gssize) length);
   }
   double slip_s = find_slip_s (played, capture->channels[channel]);
-  return isnan (slip_s)
-      ? NULL
-      : g_strdup_printf ("By %s s, %s has lost step with the stimulus: playback or "
-                         "capture skipped. Relieve the computer, or use longer "
-                         "buffers.",
-            ecall_fixed (slip_s, 1).text, name);
+  if (isnan (slip_s))
+    return NULL;
+  return g_strdup_printf (
+      "By %s s, %s has lost step with the stimulus. Relieve the computer or use "
+      "longer buffers; a slow bench needs a higher max-latency-ms.",
+      ecall_fixed (slip_s, 1).text, name);
 }
 
 void

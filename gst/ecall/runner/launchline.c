@@ -68,9 +68,10 @@ describe_bench (const Writer *writer, const EcallTake *take)
     g_string_append_printf (text, " ! %s", device);
   else
     g_string_append_printf (text,
-        " ! capssetter caps=\"%s\" ! audioconvert dithering=none ! %s ! %s %s ! %s", played, played,
-        playback ? playback : "fakesink", gst_ecall_rig_get_value (writer->rig, "rig", "capture"),
-        captured);
+        " ! capssetter caps=%s ! audioconvert dithering=none ! capsfilter caps=%s ! %s "
+        "%s ! capsfilter caps=%s",
+        played, played, playback ? playback : "fakesink",
+        gst_ecall_rig_get_value (writer->rig, "rig", "capture"), captured);
   return g_string_free (g_steal_pointer (&text), FALSE);
 }
 

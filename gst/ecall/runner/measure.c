@@ -146,14 +146,14 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
   return g_steal_pointer (&results);
 }
 
-gboolean
-ecall_results_show_gap (GPtrArray *results)
+const char *
+ecall_results_find_gap (GPtrArray *results)
 {
   for (guint i = 0; i < results->len; i++) {
     const char *code =
         ecall_field_text (gst_ecall_result_get_details (results->pdata[i]), "invalid-code");
     if (g_str_equal (code, "gap") || g_str_equal (code, "slip"))
-      return TRUE;
+      return gst_ecall_result_get_reason (results->pdata[i]);
   }
-  return FALSE;
+  return NULL;
 }

@@ -14,8 +14,8 @@ gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallTake *
 GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule,
     const EcallItem *item, const EcallRecord *records, GCancellable *cancellable, GError **error);
 
-/* Whether a meter found the recording broken in a way that a repeat may cure. */
-gboolean ecall_results_show_gap (GPtrArray *results);
+/* A meter's reason if it found the recording broken in a way that a repeat may cure, or NULL. */
+const char *ecall_results_find_gap (GPtrArray *results);
 
 /* The recording's name in a report. */
 char *ecall_measure_recording_name (const EcallTake *take);

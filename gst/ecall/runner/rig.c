@@ -52,6 +52,8 @@ gst_ecall_role_get_type (void)
  * gst_ecall_role_get_name:
  * @role: a role
  *
+ * Names a role.
+ *
  * Returns: the name of the role's section in a rig file, such as "ear-left"
  */
 const char *
@@ -142,6 +144,8 @@ ecall_rig_get_file (GstEcallRig *rig)
  * gst_ecall_rig_get_path:
  * @rig: a rig
  *
+ * Tells where the rig came from.
+ *
  * Returns: (type filename): the path that the rig was read from, or "sim"
  */
 const char *
@@ -155,6 +159,8 @@ gst_ecall_rig_get_path (GstEcallRig *rig)
  * gst_ecall_rig_is_live:
  * @rig: a rig
  *
+ * Tells a bench from a simulation.
+ *
  * Returns: whether the rig captures in real time, as opposed to simulating or describing files
  */
 gboolean
@@ -166,6 +172,8 @@ gst_ecall_rig_is_live (GstEcallRig *rig)
 /**
  * gst_ecall_rig_get_rate:
  * @rig: a rig
+ *
+ * Gets the key `rate`.
  *
  * Returns: the sample rate of playback and capture, in Hz
  */
@@ -180,6 +188,8 @@ gst_ecall_rig_get_rate (GstEcallRig *rig)
  * gst_ecall_rig_get_playback_channels:
  * @rig: a rig
  *
+ * Counts the channels of the playback.
+ *
  * Returns: how many channels are played, those without a role included
  */
 guint
@@ -192,6 +202,8 @@ gst_ecall_rig_get_playback_channels (GstEcallRig *rig)
 /**
  * gst_ecall_rig_get_capture_channels:
  * @rig: a rig
+ *
+ * Counts the channels of the capture.
  *
  * Returns: how many channels are captured, those without a role included
  */
@@ -206,6 +218,8 @@ gst_ecall_rig_get_capture_channels (GstEcallRig *rig)
  * gst_ecall_rig_get_send_system_delay_ms:
  * @rig: a rig
  *
+ * Gets the key `send-system-delay-ms`.
+ *
  * Returns: the delay that the bench itself adds in the send direction, in ms
  */
 double
@@ -218,6 +232,8 @@ gst_ecall_rig_get_send_system_delay_ms (GstEcallRig *rig)
  * gst_ecall_rig_get_receive_system_delay_ms:
  * @rig: a rig
  *
+ * Gets the key `receive-system-delay-ms`.
+ *
  * Returns: the delay that the bench itself adds in the receive direction, in ms
  */
 double
@@ -229,6 +245,8 @@ gst_ecall_rig_get_receive_system_delay_ms (GstEcallRig *rig)
 /**
  * gst_ecall_rig_get_inboard_ear:
  * @rig: a rig
+ *
+ * Gets the ear that receive delay and idle noise are measured at.
  *
  * Returns: the ear nearer the middle of the car; the right one unless the rig says otherwise
  */
@@ -243,6 +261,8 @@ gst_ecall_rig_get_inboard_ear (GstEcallRig *rig)
  * gst_ecall_rig_get_channel:
  * @rig: a rig
  * @role: a role
+ *
+ * Finds a role among the playback or capture channels.
  *
  * Returns: the role's channel from 0, the lowest if it has several, or -1 if the rig lacks the role
  */
@@ -259,6 +279,8 @@ gst_ecall_rig_get_channel (GstEcallRig *rig, GstEcallRole role)
  * @role: a role
  * @channel: a playback channel for an output, or a capture channel for an input
  *
+ * Tests one channel for a role.
+ *
  * Returns: whether @channel belongs to @role. Noise may have several channels.
  */
 gboolean
@@ -273,6 +295,8 @@ gst_ecall_rig_has_channel (GstEcallRig *rig, GstEcallRole role, guint channel)
  * @rig: a rig
  * @role: a role
  * @scale_db: (out) (optional): the level, in dBPa or dBV, of a signal with RMS 1.0
+ *
+ * Gets a role's calibration.
  *
  * Returns: whether the rig gives the role a scale. If not, @scale_db is left as it was.
  */
@@ -290,6 +314,8 @@ gst_ecall_rig_get_scale_db (GstEcallRig *rig, GstEcallRole role, double *scale_d
  * @rig: a rig
  * @role: a role
  *
+ * Gets the response that equalising subtracts from a role.
+ *
  * Returns: (type filename) (nullable): "none", "diffuse-field", "free-field", the absolute path of
  * a curve file, or %NULL if the rig does not say
  */
@@ -306,6 +332,8 @@ gst_ecall_rig_get_equalisation (GstEcallRig *rig, GstEcallRole role)
  * @section: "rig", "notes" or the name of a role
  * @key: a key of that section
  *
+ * Gets any key as text.
+ *
  * Returns: (nullable): the value as it stands in the file, good until the rig is changed
  */
 const char *
@@ -320,6 +348,8 @@ gst_ecall_rig_get_value (GstEcallRig *rig, const char *section, const char *key)
  * @rig: a rig
  * @section: "rig" or the name of a role
  * @key: a key of that section whose value is a number, such as "ceiling-dbfs"
+ *
+ * Gets a key as a number.
  *
  * Returns: the value, else the key's default, else NaN
  */

@@ -194,6 +194,8 @@ gst_ecall_runner_init (GstEcallRunner *runner)
  * gst_ecall_runner_new:
  * @rig: (nullable): the bench, or %NULL for the simulator
  *
+ * Makes a runner. Set #GstEcallRunner:out-dir before a run.
+ *
  * Returns: (transfer full): a runner of the built-in plan, in narrowband
  */
 GstEcallRunner *
@@ -374,6 +376,8 @@ gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,
  * @result: what the callback was given
  * @error: says why the run could not start or did not finish; %G_IO_ERROR_CANCELLED after a cancel
  *
+ * Ends a run that gst_ecall_runner_run_async() started.
+ *
  * Returns: (transfer full): the report, whatever its verdict
  */
 GstEcallReport *
@@ -432,6 +436,8 @@ gst_ecall_runner_answer (GstEcallRunner *runner, GstEcallAnswer answer)
 /**
  * gst_ecall_runner_get_report:
  * @runner: a runner
+ *
+ * Gets what was measured, however the run ended.
  *
  * Returns: (transfer none) (nullable): the report of the last run, also of one that was cancelled
  * or failed on the way; %NULL during a run, and if it stopped before the first test

@@ -7,6 +7,7 @@
 
 #define NOMINAL "nominal"
 #define MAX_ITEMS 2000
+#define MAX_VOLUME_ID_BYTES 30
 
 static void
 take_free (gpointer data)
@@ -185,6 +186,30 @@ find_take (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outp
   return take;
 }
 
+static char *
+to_file_name (const char *text)
+{
+  GString *name = g_string_new (NULL);
+  for (; *text && name->len < MAX_VOLUME_ID_BYTES; text++) {
+    if (g_ascii_isalnum (*text) || *text == '+' || *text == '-')
+      g_string_append_c (name, g_ascii_tolower (*text));
+  }
+  return g_string_free (name, FALSE);
+}
+
+/* By its name, so that a rig with another list does not take a recording for another volume's. */
+static char *
+volume_id (const EcallSchedule *schedule, guint volume)
+{
+  g_autofree char *name = to_file_name (schedule->volumes[volume]);
+  gboolean is_taken = !*name || g_str_equal (name, "baseline");
+  for (guint earlier = 0; earlier < volume; earlier++) {
+    g_autofree char *other = to_file_name (schedule->volumes[earlier]);
+    is_taken |= g_str_equal (name, other);
+  }
+  return is_taken ? g_strdup_printf ("%s_%u", name, volume) : g_steal_pointer (&name);
+}
+
 static GstEcallTest *
 new_test (const EcallSchedule *schedule, const EcallPlanEntry *entry, const EcallSetup *setup)
 {
@@ -194,7 +219,8 @@ new_test (const EcallSchedule *schedule, const EcallPlanEntry *entry, const Ecal
     test->id = g_strdup_printf ("%s_%s", entry->name, ecall_seats[setup->seat]);
     repeat = g_strdup_printf ("%s seat", ecall_seats[setup->seat]);
   } else if (entry->repeat == ECALL_REPEAT_VOLUMES) {
-    test->id = g_strdup_printf ("%s_volume-%u", entry->name, setup->volume);
+    g_autofree char *volume = volume_id (schedule, setup->volume);
+    test->id = g_strdup_printf ("%s_%s", entry->name, volume);
     repeat = g_strdup_printf ("volume %s", schedule->volumes[setup->volume]);
   } else {
     test->id = g_strdup (entry->name);

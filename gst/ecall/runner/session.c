@@ -101,11 +101,11 @@ publish (Session *session, const EcallItem *item, GPtrArray *results)
     session->listener->result (item->test, results->pdata[i], session->listener->data);
 }
 
-/* Measures the tests that @take completes. If @found_gap is given and a meter finds one, it is set,
- * and nothing is published. */
+/* Measures the tests that @take completes. If @gap is given and a meter finds one, it is set to the
+ * reason, and nothing is published. */
 static gboolean
-conclude (Session *session, const EcallTake *take, gboolean *found_gap, GCancellable *cancellable,
-    GError **error)
+conclude (
+    Session *session, const EcallTake *take, char **gap, GCancellable *cancellable, GError **error)
 {
   const EcallRecord *record = &session->records[take->index];
   if (record->sha256 && !ecall_measure_prepare (session->schedule, take, record, error))
@@ -119,7 +119,7 @@ conclude (Session *session, const EcallTake *take, gboolean *found_gap, GCancell
     if (!results)
       return FALSE;
     g_ptr_array_add (outcomes, results);
-    if (found_gap && (*found_gap = ecall_results_show_gap (results)))
+    if (gap && (*gap = g_strdup (ecall_results_find_gap (results))))
       return TRUE;
   }
   for (guint i = 0; i < items->len; i++)
@@ -201,17 +201,21 @@ record_take (gpointer job, gpointer data, GCancellable *cancellable, GError **er
         conclude (session, take, NULL, cancellable, error);
 
   for (int attempt = 1;; attempt++) {
-    gboolean may_repeat = session->is_live && attempt < MAX_ATTEMPTS;
     if (!play (session, take, cancellable, error))
       return FALSE;
-    gboolean repeats = may_repeat && record->fault;
-    if (!repeats && !conclude (session, take, may_repeat ? &repeats : NULL, cancellable, error))
+    if (!record->fault &&
+        !conclude (session, take, session->is_live ? &record->fault : NULL, cancellable, error))
       return FALSE;
-    if (!repeats)
+    if (!record->fault)
       return TRUE;
+    /* With its fault in the archive, a resumed run makes the recording again. */
+    if (!ecall_archive_put (session->archive, take, record, error))
+      return FALSE;
+    if (attempt == MAX_ATTEMPTS)
+      return conclude (session, take, NULL, cancellable, error);
     g_free (record->repeated);
-    record->repeated = g_strdup_printf ("This is attempt %d. The one before was broken: %s",
-        attempt + 1, record->fault ? record->fault : "A meter found a gap or a slip in it.");
+    record->repeated = g_strdup_printf (
+        "This is attempt %d. The one before was broken: %s", attempt + 1, record->fault);
     rest (cancellable);
   }
 }

@@ -9,6 +9,8 @@ G_DEFINE_BOXED_TYPE (GstEcallTest, gst_ecall_test, gst_ecall_test_ref, gst_ecall
  * gst_ecall_test_ref:
  * @test: a test
  *
+ * Adds a reference.
+ *
  * Returns: (transfer full): @test
  */
 GstEcallTest *
@@ -44,6 +46,8 @@ gst_ecall_test_unref (GstEcallTest *test)
  * gst_ecall_test_get_id:
  * @test: a test
  *
+ * Identifies the test.
+ *
  * Returns: a name for #GstEcallRunner:only that no other test has, such as "send-loudness_driver"
  */
 const char *
@@ -55,6 +59,8 @@ gst_ecall_test_get_id (const GstEcallTest *test)
 /**
  * gst_ecall_test_get_clause:
  * @test: a test
+ *
+ * Gets the clause that asks for the test.
  *
  * Returns: its clause in the runner's band, such as "9.3.2"
  */
@@ -68,6 +74,8 @@ gst_ecall_test_get_clause (const GstEcallTest *test)
  * gst_ecall_test_get_title:
  * @test: a test
  *
+ * Gets the title that the plan gives.
+ *
  * Returns: what it measures, for people
  */
 const char *
@@ -80,6 +88,8 @@ gst_ecall_test_get_title (const GstEcallTest *test)
  * gst_ecall_test_get_condition:
  * @test: a test
  *
+ * Gets the seat, the volume or the plan's own condition.
+ *
  * Returns: (nullable): what tells it from other tests of that title, such as "driver seat"
  */
 const char *
@@ -91,6 +101,8 @@ gst_ecall_test_get_condition (const GstEcallTest *test)
 /**
  * gst_ecall_test_get_obstacle:
  * @test: a test
+ *
+ * Tells whether the rig has what the test needs.
  *
  * Returns: (nullable): why the rig cannot run it, or %NULL if it can
  */

@@ -82,8 +82,9 @@ on_input (int fd, GIOCondition condition, gpointer data)
 
   char reply = console->reply;
   console->reply = '\0';
+  if (has_ended || !isatty (fd))
+    g_printerr ("%s\n", has_ended ? "no input, so skipped" : "");
   if (has_ended) {
-    g_printerr ("no input, so skipped\n");
     gst_ecall_runner_answer (console->runner, GST_ECALL_ANSWER_SKIP);
   } else if (reply == 'q') {
     g_cancellable_cancel (console->cancellable);
