@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Runs the simulated car behind two PulseAudio null sinks until it is stopped, so that a live run
+# can be rehearsed with pipelines/rigs/pulseaudio.rig and no hardware.
+# Usage: car-behind-pulseaudio.sh [IVSSIM_PROPERTY=VALUE...]
+set -euo pipefail
+
+add_sink() {
+  [[ $(pactl list short sinks) == *$'\t'"$1"$'\t'* ]] ||
+    pactl load-module module-null-sink "sink_name=$1" format=float32le rate=48000 norewinds=1 \
+      "channels=$2" "channel_map=$3" >/dev/null
+}
+front="front-left,front-right,front-center"
+add_sink ecall-played 3 "$front"
+add_sink ecall-heard 7 "$front,lfe,rear-left,rear-right,front-left-of-center"
+
+# ivssim works in pascals, which pass full scale. These gains are in the rig's scales.
+gains=mouth:30,downlink:30,noise:30
+for input in mrp downlink-loopback uplink ear-left ear-right cabin-mic speaker-mic; do
+  gains+=,$input:-30
+done
+
+exec gst-launch-1.0 -q \
+  pulsesrc device=ecall-played.monitor buffer-time=1000000 \
+  ! 'audio/x-raw,format=F32LE,rate=48000,channels=3,channel-mask=(bitmask)0x7' \
+  ! ivssim "bench-gains=$gains" "$@" \
+  ! capssetter 'caps=audio/x-raw,channel-mask=(bitmask)0x7f' \
+  ! pulsesink device=ecall-heard buffer-time=700000 slave-method=none
