@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from support import modem, msd
 from support.launch import gstreamer, launch
@@ -35,6 +36,7 @@ def test_random_bytes_arrive_through_stock_codecs(tmp_path, codec, mode, inverte
 
     assert run.done.returncode == 0 and run.result["verdict"] == "pass"
     assert run.payload == payload and run.result["details"]["inverted"] == inverted
+    assert run.result["settings"] == {"hlack": 9, **({"mode": "push"} if mode == "push" else {})}
     assert "stand-in-tables" in warning_codes(run.result)
     assert len(run.named("send")) == (5 if mode == "push" else 0)
     assert {event["value"] for event in run.named("hlack")} == {9}
@@ -97,6 +99,42 @@ def test_the_messages_equal_the_vectors(tmp_path, shared, rom):
                       np.r_[silence(0.1), a_burst()]).output
         for index, name in {0: "start", 2: "nack", 4: "ack", 5: f"hlack_{hlack:02}"}.items():
             assert_equal(output[3200 * index:], name)
+
+
+def drifted(line, ppm):
+    places = 16 * (1 + ppm / 1e6) * np.arange(len(line) - 2000)
+    return np.interp(places, np.arange(16 * len(line)), signal.resample_poly(line, 16, 1))
+
+
+FAULTS = {
+    "three frames dropped": lambda line: np.delete(line, np.s_[6000:6480]),
+    "three frames muted": lambda line: np.r_[line[:6000], np.zeros(480), line[6480:]],
+    "a frame repeated": lambda line: np.r_[line[:7000], line[6840:]],
+    "dropped and repeated": lambda line: np.r_[line[:3000], line[3480:7000], line[6840:]],
+    "100 ppm fast": lambda line: drifted(line, 100),
+    "100 ppm slow": lambda line: drifted(line, -100),
+    "its own echo": lambda line: line + 0.1 * np.resize(modem.message("nack"), len(line)),
+    "6000 ppm": lambda line: drifted(line, 6000),
+}
+
+
+@pytest.mark.parametrize("codec", ["amr-0", "amr-7"])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_burst_survives_a_fault_after_the_codec(tmp_path, rom, codec, fault):
+    coded = play(tmp_path, "role=monitor", np.r_[silence(0.05), a_burst(4)], before=CODECS[codec]).output
+    run = play(tmp_path, f"role=psap {rom}", FAULTS[fault](coded.astype(float)))
+
+    if fault == "6000 ppm" and not run.named("msd"):
+        assert run.result["verdict"] == "fail"
+    else:
+        assert run.payload == PAYLOAD
+
+
+def test_a_send_that_is_broken_off_is_not_taken_for_the_burst(tmp_path, rom):
+    calls = [np.r_[modem.message("send")[:cut], a_burst(1), silence(4)] for cut in range(0, 3200, 80)]
+    run = play(tmp_path, f"role=psap mode=push {rom}", np.concatenate(calls), before=CODECS["amr-7"])
+
+    assert len(run.named("burst")) == len(run.named("msd")) == len(calls)
 
 
 @pytest.mark.parametrize("samples", [7, 161, 5000])

@@ -124,6 +124,14 @@ def test_a_burst_that_is_broken_off_is_still_identical(monitor):
     assert details["remodulation-end-sample"] == pytest.approx(21000, abs=32)
 
 
+def test_raw_samples_are_compared_with_our_own(tmp_path):
+    play(tmp_path, "role=ivs msd=0123", messages(*["start"] * 5, *["nack"] * 4, *["ack"] * 5))
+    run = modem.Run(tmp_path, f"filesrc location={tmp_path}/out.raw ! rawaudioparse pcm-format=s16le "
+                    "sample-rate=8000 num-channels=1 ! ecallmodem role=monitor ! ecallreport")
+
+    assert run.result["details"]["remodulation"] == "identical" and run.payload[:3] == b"\x01\x23\0"
+
+
 def test_the_vectors(tmp_path, shared):
     vectors = shared / "modem/vectors"
     with open(vectors / "events.tsv") as file:

@@ -189,7 +189,10 @@ begin_burst (Receiver *receiver, const Track *candidate, EventQueue *queue)
   Track burst = *candidate;
   int missed_symbols = inband_wire_field (burst.mode, burst.field).first_symbol;
 
-  inband_receiver_abandon (receiver, queue);
+  if (receiver->burst.live)
+    end_burst (receiver, INBAND_EVENT_SYNC_LOST, NULL, queue);
+  for (int i = 0; i < RECEIVER_CANDIDATES; i++)
+    receiver->candidates[i].live &= receiver->candidates[i].origin > burst.origin;
   receiver->burst = burst;
   receiver->closed_bits = receiver->open_bits = 0;
   receiver->open_symbols = 0;
@@ -212,11 +215,21 @@ ends_a_preamble (const Correlator *correlator, const Track *track, int64_t last_
   return polarity_of (track) * head.pulses >= MIN_PREAMBLE_HEAD;
 }
 
-/* While a burst is running, a far search would find that burst's fragments. */
+/* A far search would find the pulses of a running burst, or those of a later sync frame, as when
+ * an IVS breaks off a SEND to begin its burst. */
+static bool
+has_rival (const Receiver *receiver, const Track *track)
+{
+  for (int i = 0; i < RECEIVER_CANDIDATES; i++)
+    if (receiver->candidates[i].live && receiver->candidates[i].origin > track->origin)
+      return true;
+  return receiver->burst.live;
+}
+
 static void
 check_candidate (Receiver *receiver, const Correlator *correlator, Track *track, EventQueue *queue)
 {
-  Fragment fragment = find_fragment (correlator, track, !receiver->burst.live);
+  Fragment fragment = find_fragment (correlator, track, !has_rival (receiver, track));
 
   if (fragment.state == FRAGMENT_FOUND) {
     track->live = !ends_a_preamble (correlator, track, fragment.last_pulse);
