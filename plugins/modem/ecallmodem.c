@@ -394,7 +394,7 @@ start (GstEcallModem *self)
   GST_OBJECT_UNLOCK (self);
 
   g_clear_pointer (&self->setup, modem_setup_free);
-  self->setup = modem_setup_new (&properties, &error);
+  self->setup = modem_setup_new (G_OBJECT (self), &properties, &error);
   modem_properties_clear (&properties);
   if (!self->setup) {
     GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", error->message), (NULL));

@@ -177,11 +177,31 @@ milliseconds (double seconds)
   return seconds > 0 ? (guint32) MAX (1, lround (1000 * seconds)) : 0;
 }
 
+static GstStructure *
+record_properties (GObject *element)
+{
+  GstStructure *record = gst_structure_new_empty ("settings");
+  g_autofree GParamSpec **specs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), NULL);
+
+  for (GParamSpec **spec = specs; *spec; spec++) {
+    g_auto (GValue) value = G_VALUE_INIT;
+
+    if (!((*spec)->flags & GST_PARAM_MUTABLE_READY))
+      continue;
+    g_object_get_property (element, (*spec)->name, &value);
+    if (!g_param_value_defaults (*spec, &value))
+      gst_structure_set_value (record, (*spec)->name, &value);
+  }
+  return record;
+}
+
 ModemSetup *
-modem_setup_new (const ModemProperties *properties, GError **error)
+modem_setup_new (GObject *element, const ModemProperties *properties, GError **error)
 {
   g_autoptr (ModemSetup) setup = g_new0 (ModemSetup, 1);
 
+  setup->record = record_properties (element);
   setup->role = properties->role;
   setup->settings = (InbandSettings){
     .push = properties->mode == MODEM_MODE_PUSH,
@@ -207,5 +227,6 @@ modem_setup_free (ModemSetup *setup)
 {
   g_clear_pointer (&setup->tables, ecall_tables_free);
   gst_ecall_msd_truth_free (setup->truth);
+  gst_structure_free (setup->record);
   g_free (setup);
 }

@@ -41,9 +41,10 @@ typedef struct {
   EcallTables *tables;
   GstEcallMsdTruth *truth;
   guint8 msd[INBAND_PAYLOAD_BYTES];
+  GstStructure *record; /* the properties that were set */
 } ModemSetup;
 
-ModemSetup *modem_setup_new (const ModemProperties *properties, GError **error);
+ModemSetup *modem_setup_new (GObject *element, const ModemProperties *properties, GError **error);
 void modem_setup_free (ModemSetup *setup);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ModemSetup, modem_setup_free)

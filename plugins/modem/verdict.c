@@ -172,10 +172,17 @@ judge_sent (GstEcallResult *result, const Transfer *transfer, const ModemSetup *
   add_delivery (result, transfer, setup);
 }
 
+static gboolean
+add_setting (GQuark name, const GValue *value, gpointer result)
+{
+  gst_ecall_result_set_setting (result, g_quark_to_string (name), value);
+  return TRUE;
+}
+
 GstEcallResult *
 transfer_judge (const Transfer *transfer, const ModemSetup *setup, gint64 now)
 {
-  GstEcallResult *result = gst_ecall_result_new ("ecallmodem", "transfer", NULL, NULL);
+  GstEcallResult *result = gst_ecall_result_new ("ecallmodem", "transfer", NULL, "TS 26.267");
 
   gst_ecall_result_set_title (result, "MSD transfer");
   gst_ecall_result_set_details (result, "role", G_TYPE_STRING, modem_role_name (setup->role), NULL);
@@ -192,6 +199,7 @@ transfer_judge (const Transfer *transfer, const ModemSetup *setup, gint64 now)
   if (transfer->hlack != INBAND_NO_HLACK)
     gst_ecall_result_set_details (result, "hlack", G_TYPE_INT, transfer->hlack, NULL);
   add_timings (result, transfer, setup->role);
+  gst_structure_foreach (setup->record, add_setting, result);
 
   if (setup->tables->stand_in)
     gst_ecall_result_add_warning (result, ECALL_STAND_IN_TABLES_CODE, ECALL_STAND_IN_TABLES_TEXT);
