@@ -32,7 +32,8 @@ def a_burst(versions=2, payload=PAYLOAD):
 def test_random_bytes_arrive_through_stock_codecs(tmp_path, codec, mode, inverted):
     payload = np.random.default_rng(list(f"{codec}{mode}{inverted}".encode())).bytes(140)
     line = CODECS[codec] + (f" ! {INVERT}" if inverted else "")
-    run = closed_loop(tmp_path, f"mode={mode} msd={payload.hex()}", f"mode={mode} hlack=9", line, line)
+    run = closed_loop(tmp_path, f"mode={mode} msd={payload.hex()}", f"mode={mode} hlack=9", line,
+                      line)
 
     assert run.done.returncode == 0 and run.result["verdict"] == "pass"
     assert run.payload == payload and run.result["details"]["inverted"] == inverted
@@ -48,7 +49,8 @@ def test_random_bytes_arrive_through_stock_codecs(tmp_path, codec, mode, inverte
 
 @pytest.mark.parametrize("hlack", [-1, 6])
 def test_the_psap_sends_its_messages_in_turn(tmp_path, rom, hlack):
-    run = play(tmp_path, f"role=psap hlack={hlack} {rom}", np.r_[silence(0.9), a_burst(), silence(4)])
+    run = play(tmp_path, f"role=psap hlack={hlack} {rom}",
+               np.r_[silence(0.9), a_burst(), silence(4)])
     answer = ["ack"] * 5 if hlack < 0 else ["ack"] * 4 + [hlack] * 5
     expected = messages(*["start"] * 4, *["nack"] * 2, *answer)
 
@@ -83,7 +85,8 @@ def test_the_bursts_equal_the_vectors(tmp_path, shared, name):
         bits = [[int(bit) for bit in f"{int(row[3], 16):01380b}"]
                 for row in rows if row[0] == f"burst_{name}_{mode}"]
         tables = {**TABLES, "scramblingSeq": np.arange(1148) % 2, "redVerIndex": bits}
-        sent = bursts_of(tmp_path, f"msd=00 tables-location={modem.write_rom(tmp_path / 'r.c', tables)}")
+        sent = bursts_of(tmp_path,
+                         f"msd=00 tables-location={modem.write_rom(tmp_path / 'r.c', tables)}")
         assert np.array_equal(sent[index][512:],
                               modem.read_wav(vectors / f"tx/burst_{name}_{mode}.wav")[512:])
 
@@ -121,7 +124,8 @@ FAULTS = {
 @pytest.mark.parametrize("codec", ["amr-0", "amr-7"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_burst_survives_a_fault_after_the_codec(tmp_path, rom, codec, fault):
-    coded = play(tmp_path, "role=monitor", np.r_[silence(0.05), a_burst(4)], before=CODECS[codec]).output
+    coded = play(tmp_path, "role=monitor", np.r_[silence(0.05), a_burst(4)],
+                 before=CODECS[codec]).output
     run = play(tmp_path, f"role=psap {rom}", FAULTS[fault](coded.astype(float)))
 
     if fault == "6000 ppm" and not run.named("msd"):
@@ -131,8 +135,10 @@ def test_a_burst_survives_a_fault_after_the_codec(tmp_path, rom, codec, fault):
 
 
 def test_a_send_that_is_broken_off_is_not_taken_for_the_burst(tmp_path, rom):
-    calls = [np.r_[modem.message("send")[:cut], a_burst(1), silence(4)] for cut in range(0, 3200, 80)]
-    run = play(tmp_path, f"role=psap mode=push {rom}", np.concatenate(calls), before=CODECS["amr-7"])
+    calls = [np.r_[modem.message("send")[:cut], a_burst(1), silence(4)]
+             for cut in range(0, 3200, 80)]
+    run = play(tmp_path, f"role=psap mode=push {rom}", np.concatenate(calls),
+               before=CODECS["amr-7"])
 
     assert len(run.named("burst")) == len(run.named("msd")) == len(calls)
 
@@ -217,7 +223,8 @@ def test_a_psap_that_gets_no_answer_fails(tmp_path):
 
 def test_a_gap_counts_as_silence(tmp_path, rom):
     run = play(tmp_path, f"role=psap {rom}", np.r_[silence(1), a_burst(), silence(1)],
-               before="audiobuffersplit output-buffer-duration=1/50 ! identity drop-probability=0.02")
+               before="audiobuffersplit output-buffer-duration=1/50 "
+               "! identity drop-probability=0.02")
 
     assert len(run.output) == 16000 + len(a_burst()) and run.payload == PAYLOAD
     assert run.named("burst")[0]["time-s"] == 1
@@ -268,8 +275,8 @@ def test_the_loop_is_the_same_with_queues(tmp_path):
 
 
 def test_the_loop_ends_after_its_duration(tmp_path):
-    done = launch("ecallloopsrc duration-s=1.001 delay-ms=20 ! ecallmodem ! tee name=t ! ecallloopsink "
-                  f"t. ! queue ! filesink location={tmp_path}/out.raw")
+    done = launch("ecallloopsrc duration-s=1.001 delay-ms=20 ! ecallmodem ! tee name=t "
+                  f"! ecallloopsink t. ! queue ! filesink location={tmp_path}/out.raw")
 
     assert done.returncode == 0 and (tmp_path / "out.raw").stat().st_size == 2 * 8008
 

@@ -111,7 +111,8 @@ def test_it_compares_the_burst_with_its_own(monitor, robust, changed):
     details = monitor(np.r_[silence(0.123), sent]).result["details"]
 
     if changed is None or changed < 512:
-        assert (details["remodulation"], details["remodulation-end-sample"]) == ("identical", len(sent))
+        assert (details["remodulation"], details["remodulation-end-sample"]) == ("identical",
+                                                                                 len(sent))
     else:
         assert details["remodulation"] == "different"
         assert details["remodulation-first-difference-sample"] == changed
@@ -126,7 +127,8 @@ def test_a_burst_that_is_broken_off_is_still_identical(monitor):
 
 def test_raw_samples_are_compared_with_our_own(tmp_path):
     play(tmp_path, "role=ivs msd=0123", messages(*["start"] * 5, *["nack"] * 4, *["ack"] * 5))
-    run = modem.Run(tmp_path, f"filesrc location={tmp_path}/out.raw ! rawaudioparse pcm-format=s16le "
+    run = modem.Run(tmp_path,
+                    f"filesrc location={tmp_path}/out.raw ! rawaudioparse pcm-format=s16le "
                     "sample-rate=8000 num-channels=1 ! ecallmodem role=monitor ! ecallreport")
 
     assert run.result["details"]["remodulation"] == "identical" and run.payload[:3] == b"\x01\x23\0"
@@ -140,16 +142,17 @@ def test_the_vectors(tmp_path, shared):
     found = []
     for case in sorted({row["case"] for row in rows}):
         run = play(tmp_path, "role=monitor",
-                   *(modem.read_wav(vectors / f"rx/{case}_{end}_in.wav") for end in ("psap", "ivs")))
+                   *(modem.read_wav(vectors / f"rx/{case}_{end}_in.wav")
+                     for end in ("psap", "ivs")))
         assert not run.named("msd")
         for event in (event for event in run.events if event["event"] in SIGNALS):
             sent = [row for row in rows if row["case"] == case
-                    and (row["kind"].lower(), values[row["value"]]) == (event["event"], event["value"])
+                    and (row["kind"].lower(), values[row["value"]]) == (event["event"],
+                                                                        event["value"])
                     and abs(int(row["start_sample"]) / 8000 - event["time-s"]) <= 0.005]
             assert len(sent) == 1 and sent[0] not in found, (case, event)
             found += sent
     whole = [row for row in rows if row["lost_frames"] == "0"]
-    print(f"{sum(row in found for row in whole)} of {len(whole)} whole, {len(found)} of {len(rows)}")
     assert sum(row in found for row in whole) >= 0.98 * len(whole)
 
 
@@ -163,12 +166,14 @@ def other_sounds(seed):
     """About three minutes of speech, noise, DTMF and call-progress tones, at changing levels."""
     rng = np.random.default_rng(seed)
     parts = [signal.resample_poly(audio.speech(), rng.integers(35, 70), 100) for _ in range(2)]
-    parts += [signal.lfilter([1], [1, -pole], rng.standard_normal(80000)) for pole in (0, 0.9, -0.5)]
+    parts += [signal.lfilter([1], [1, -pole], rng.standard_normal(80000))
+              for pole in (0, 0.9, -0.5)]
     parts.append(rng.standard_normal(80000) * (rng.random(80000) < 0.02))
     parts += [cadence(rng, (low, high), rng.uniform(0.04, 0.2), rng.uniform(0.04, 0.2), 4)
               for low in (697, 770, 852, 941) for high in (1209, 1336, 1477, 1633)]
     parts += [cadence(rng, frequencies, on_s, off_s, 3)
-              for frequencies in ([425], [350, 440], [440, 480], [480, 620], [400, 450], [500], [800],
+              for frequencies in ([425], [350, 440], [440, 480], [480, 620], [400, 450], [500],
+                                  [800],
                                   [950], [1400], [1800], [2100])
               for on_s, off_s in ((0.064, 0.336), (0.5, 0.5))]
     sounds = np.concatenate([part / abs(part).max() * 10 ** rng.uniform(2.5, 4.7)

@@ -30,14 +30,17 @@ def env(tmp_path):
 @pytest.fixture
 def import_rom(tmp_path, env):
     def run(content):
-        (tmp_path / "rom.c").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "rom.c").write_bytes(content if isinstance(content,
+                                                               bytes) else content.encode())
         return tool("tables", "import", tmp_path / "rom.c", env=env)
     return run
 
 
 def receive(tmp_path, env):
-    line = modem.write_wav(tmp_path / "in.wav", modem.burst(modem.channel_bits(PAYLOAD, TABLES)[:2]))
-    return modem.Run(tmp_path, f"filesrc location={line} ! wavparse ! ecallmodem ! ecallreport", env=env)
+    line = modem.write_wav(tmp_path / "in.wav",
+                           modem.burst(modem.channel_bits(PAYLOAD, TABLES)[:2]))
+    return modem.Run(tmp_path, f"filesrc location={line} ! wavparse ! ecallmodem ! ecallreport",
+                     env=env)
 
 
 def test_imported_tables_are_used_until_they_are_removed(tmp_path, env, import_rom):
@@ -57,12 +60,14 @@ def numbers(change):
 
 FORMS = {
     "crlf": TEXT.replace(", ", ",\r\n"),
-    "comments": "/* scramblingSeq[] = { 1 }; */ // \"\n" + TEXT.replace(", ", ", /* 7, } */ // 8,\n"),
+    "comments": "/* scramblingSeq[] = { 1 }; */ // \"\n" + TEXT.replace(", ",
+                                                                        ", /* 7, } */ // 8,\n"),
     "hexadecimal": numbers(lambda n: f"0x{n & 0xffff:04X}"),
     "signs, casts and suffixes": numbers(lambda n: f"(Int16) ({n:+}L)"),
     "prefixes": TEXT.replace("Int16 ", "Int16 ecall_") + "int ecall_deinterleaverSeq[] = { 1 };",
-    "declarations": "#define N \\\n (4 * M)\nextern int redVerIndex[8][N];\n" + TEXT.replace(" }", ", }"),
-    "dead code": "#if 0\n#ifdef X\n#endif\nint scramblingSeq[] = { 1 };\n#else\n" + TEXT + "#endif\n",
+    "declarations": "#define N \\\n (4 * M)\nextern int redVerIndex[8][N];\n" + TEXT.replace(" }",
+                                                                                             ", }"),
+    "dead code": f"#if 0\n#ifdef X\n#endif\nint scramblingSeq[] = {{ 1 }};\n#else\n{TEXT}#endif\n",
     "flat": modem.rom_text({name: np.ravel(values) for name, values in TABLES.items()}),
     "crc reversed": modem.rom_text({**TABLES, "crcPolynomial": CRC[::-1]}),
     "latin-1": ("/* \u00a9 */\n" + TEXT).encode("latin-1"),
@@ -95,7 +100,8 @@ DAMAGED = {
     "interleaverSeq[1147] repeats": with_value("interleaverSeq", 1147, TABLES["interleaverSeq"][0]),
     "interleaverSeq[0] is not 0 to 1147": with_value("interleaverSeq", 0, -1),
     "line 2: interleaverSeq has \"65541\"": with_value("interleaverSeq", 0, 65541),
-    "line 2: interleaverSeq has \"x\"": TEXT.replace("interleaverSeq[N] = {", "interleaverSeq[N] = { x"),
+    "line 2: interleaverSeq has \"x\"": TEXT.replace("interleaverSeq[N] = {",
+                                                     "interleaverSeq[N] = { x"),
     "no array interleaverSeq": TEXT.replace("interleaverSeq", "deinterleaverSeq"),
     "redVerIndex[11039] is not 0 to 3455": with_value("redVerIndex", -1, 3456),
     "redVerIndex is cut off": TEXT[:20000],
@@ -125,14 +131,16 @@ def test_every_difference_is_told(import_rom, name):
     done = import_rom(with_value(name, 5, 123))
 
     assert done.returncode == 0 and done.stdout.count("differs") == 1
-    assert f"{name} differs in 1 of {np.size(OPTIONAL[name])} values, first at index 5" in done.stdout
+    assert f"{name} differs in 1 of {np.size(OPTIONAL[name])} values" in done.stdout
+    assert "first at index 5 (123," in done.stdout
 
 
 @pytest.mark.parametrize("leading_zeros", [0, 2])
 def test_the_files_waveforms_are_used(tmp_path, leading_zeros):
     pulse = -modem.base_waveform(16, leading_zeros)
     codewords = np.roll(OPTIONAL["dlPcmData"], 50, axis=1)
-    rom = modem.write_rom(tmp_path / "rom.c", {**TABLES, "m4smp_ulPulse": pulse, "dlPcmData": codewords})
+    rom = modem.write_rom(tmp_path / "rom.c",
+                          {**TABLES, "m4smp_ulPulse": pulse, "dlPcmData": codewords})
     ivs, psap = f"msd={PAYLOAD.hex()} tables-location={rom}", f"tables-location={rom}"
     line = f"tee name=u ! queue ! filesink location={tmp_path}/up.raw u. ! queue ! gsmenc ! gsmdec"
     run = modem.closed_loop(tmp_path, ivs, psap, line)
@@ -140,5 +148,7 @@ def test_the_files_waveforms_are_used(tmp_path, leading_zeros):
     symbols = modem.channel_bits(PAYLOAD, TABLES)[0].reshape(-1, 3)[:150] @ [4, 2, 1]
 
     assert run.payload == PAYLOAD and run.result["details"]["bursts"] == 1
-    assert np.array_equal(sent[np.flatnonzero(sent)[0] + 2239:][:2400], modem.modulate(symbols, pulse, 8))
-    assert np.array_equal(modem.play(tmp_path, psap, modem.silence(1)).output[2560:3040], codewords[0])
+    assert np.array_equal(sent[np.flatnonzero(sent)[0] + 2239:][:2400],
+                          modem.modulate(symbols, pulse, 8))
+    assert np.array_equal(modem.play(tmp_path, psap, modem.silence(1)).output[2560:3040],
+                          codewords[0])

@@ -44,9 +44,11 @@ def codeword(digits):
 def message(kind):
     """A message by name, or for a number that HLACK."""
     if kind in CODEWORDS:
-        return np.r_[sync_frame(raised=True), np.zeros(480), codeword(CODEWORDS[kind]), np.zeros(160)]
+        return np.r_[sync_frame(raised=True), np.zeros(480), codeword(CODEWORDS[kind]),
+                     np.zeros(160)]
     words = list(CODEWORDS.values())
-    return np.r_[-sync_frame(raised=True), np.zeros(160), codeword(words[kind >> 2] + words[kind & 3])]
+    return np.r_[-sync_frame(raised=True), np.zeros(160),
+                 codeword(words[kind >> 2] + words[kind & 3])]
 
 
 def messages(*kinds):
@@ -134,7 +136,8 @@ def write_pcap(path, streams):
             udp = struct.pack(">HHHH", 4000, port, 8 + len(rtp), 0) + rtp
             ip = struct.pack(">BBHIBBHII", 0x45, 0, 20 + len(udp), 0, 64, 17, 0, *[0x7f000001] * 2)
             packets.append((20000 * n, bytes(12) + b"\x08\x00" + ip + udp))
-    records = [struct.pack("<IIII", 1700000000 + us // 10**6, us % 10**6, len(data), len(data)) + data
+    records = [struct.pack("<IIII", 1700000000 + us // 10**6, us % 10**6, len(data),
+                           len(data)) + data
                for us, data in sorted(packets)]
     path.write_bytes(struct.pack("<IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 1) + b"".join(records))
     return path
