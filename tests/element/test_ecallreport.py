@@ -121,7 +121,7 @@ def test_round_trip_stays_in_its_band_and_is_posted():
         "eos", delay("send", 150), delay("send", 40, "wide"), delay("receive", 50, "wide"))
     posted = []
     run.bus.connect("sync-message::element", lambda bus, message: posted.append(
-        GstEcall.Result.new_from_message(message)))
+        GstEcall.Result.from_message(message)))
 
     assert run.play().stop() == []
     assert [(r.get_clause(), r.get_value()) for r in posted[3:]] == [("9.2.1", 90)]

@@ -66,15 +66,16 @@ gst_ecall_result_new_from_structure (const GstStructure *structure)
 }
 
 /**
- * gst_ecall_result_new_from_message:
+ * gst_ecall_result_from_message:
  * @message: any message from a bus
  *
- * Picks results out of the messages on a bus.
+ * Picks results out of the messages on a bus. It is no constructor, since in Python one of those
+ * cannot return nothing.
  *
  * Returns: (transfer full) (nullable): the result that it carries, if any
  */
 GstEcallResult *
-gst_ecall_result_new_from_message (GstMessage *message)
+gst_ecall_result_from_message (GstMessage *message)
 {
   g_return_val_if_fail (GST_IS_MESSAGE (message), NULL);
 

@@ -50,7 +50,7 @@ typedef struct GstEcallResult GstEcallResult;
 GST_ECALL_API GType gst_ecall_result_get_type (void);
 
 GST_ECALL_API GstEcallResult *gst_ecall_result_new_from_structure (const GstStructure *structure);
-GST_ECALL_API GstEcallResult *gst_ecall_result_new_from_message (GstMessage *message);
+GST_ECALL_API GstEcallResult *gst_ecall_result_from_message (GstMessage *message);
 GST_ECALL_API GstEcallResult *gst_ecall_result_copy (const GstEcallResult *result);
 GST_ECALL_API void gst_ecall_result_free (GstEcallResult *result);
 
