@@ -207,7 +207,7 @@ def test_against(tmp_path):
     new = write_report(tmp_path / "new.json", [
         result(50.001, condition="same"), result(45.5, condition="worse"), invalid(condition="new"),
         result(condition="peak", checks=[{**peak, "value": 12.0, "ok": False}])],
-        notes={"firmware": "1.1"})
+        notes={"firmware": "1.1"}, settings={"recorded": "2026-01-02T03:04:05Z"})
 
     done = tool("report", new, "--against", old, "--out", tmp_path / "changes.html")
     assert " ".join(done.stdout.split("Changes since the earlier run")[1].split()) == (

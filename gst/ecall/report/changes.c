@@ -123,8 +123,11 @@ state_fields (Statements *all, const char *kind, const GstStructure *fields)
 {
   for (int i = 0; i < gst_structure_n_fields (fields); i++) {
     const char *name = gst_structure_nth_field_name (fields, i);
+    g_autoptr (GDateTime) time =
+        g_date_time_new_from_iso8601 (ecall_field_text (fields, name), NULL);
 
-    state_text (all, kind, name, ecall_describe_value (gst_structure_get_value (fields, name)));
+    if (!time) /* That two runs were made at different times is no news. */
+      state_text (all, kind, name, ecall_describe_value (gst_structure_get_value (fields, name)));
   }
 }
 
