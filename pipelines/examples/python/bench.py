@@ -1,0 +1,212 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A window for the bench: choose a rig and tests, run them, and watch levels, plots and verdicts.
+
+The runner works in threads of its own and its signals come in GTK's main loop, so nothing here
+waits or locks. Each run gets a new folder.
+"""
+import argparse
+from pathlib import Path
+
+import gi
+
+gi.require_version("Gtk", "3.0")
+gi.require_version("Gst", "1.0")
+gi.require_version("GstEcall", "1.0")
+from gi.repository import Gio, GLib, Gst, GstEcall, Gtk, Pango  # noqa: E402
+
+from bench_widgets import (  # noqa: E402
+    SIMULATOR, Levels, ResultView, Setup, TestList, box, scrolled)
+
+
+class Bench(Gtk.Window):
+    def __init__(self, rig: str, out: Path) -> None:
+        super().__init__(title="eCall bench", default_width=1240, default_height=760)
+        self.runner: GstEcall.Runner | None = None  # while it runs
+        self.cancellable = Gio.Cancellable()
+        self.folder: Path | None = None
+        self.closing = False
+        self.following = True  # whether to show each result as it comes
+
+        self.setup = Setup(rig, out)
+        self.tests = TestList()
+        self.view = ResultView()
+        self.levels = Levels()
+        self.progress = Gtk.ProgressBar()
+        self.status = Gtk.Label(xalign=0, ellipsize=Pango.EllipsizeMode.END)
+        self.run_button = Gtk.Button.new_with_mnemonic("_Run")
+        self.run_button.get_style_context().add_class("suggested-action")
+        self.cancel_button = Gtk.Button.new_with_mnemonic("_Cancel")
+        self.report_button = Gtk.Button.new_with_mnemonic("Open r_eport")
+        self.error, self.error_text = self.make_bar(Gtk.MessageType.ERROR)
+        self.prompt, self.prompt_text = self.make_bar(Gtk.MessageType.QUESTION)
+        self.prompt.add_button("_Skip these tests", Gtk.ResponseType.REJECT)
+        self.prompt.add_button("Rea_dy", Gtk.ResponseType.ACCEPT)
+        self.lay_out()
+
+        self.setup.rig.connect("changed", lambda combo: self.load())
+        self.setup.band.connect("changed", lambda combo: self.load())
+        self.tests.get_selection().connect(
+            "changed", lambda selection: self.view.show_result(self.tests.selected_result()))
+        self.tests.connect("button-press-event", self.on_click)
+        self.run_button.connect("clicked", self.on_run)
+        self.cancel_button.connect("clicked", lambda button: self.cancellable.cancel())
+        self.report_button.connect("clicked", self.on_open_report)
+        self.prompt.connect("response", self.on_answer)
+        self.connect("delete-event", self.on_close)
+        self.load()
+
+    @staticmethod
+    def make_bar(kind: Gtk.MessageType) -> tuple[Gtk.InfoBar, Gtk.Label]:
+        bar = Gtk.InfoBar(message_type=kind, no_show_all=True)
+        text = Gtk.Label(wrap=True, xalign=0, visible=True)
+        bar.get_content_area().add(text)
+        return bar, text
+
+    def lay_out(self) -> None:
+        down, across = Gtk.Orientation.VERTICAL, Gtk.Orientation.HORIZONTAL
+        tests = scrolled(self.tests)
+        panes = Gtk.Paned(position=620, wide_handle=True)
+        panes.pack1(box(down, self.setup, tests, grow=tests), False, False)
+        panes.pack2(box(down, self.view, self.levels, grow=self.view), True, False)
+        panes.get_child1().props.margin_end = panes.get_child2().props.margin_start = 8
+        state = box(down, self.status, self.progress)
+        actions = box(across, self.run_button, self.cancel_button, state, self.report_button,
+                      grow=state)
+        self.add(box(down, self.error, self.prompt, panes, actions, grow=panes))
+        self.get_child().props.margin = 10
+
+    def complain(self, message: str) -> None:
+        self.error_text.set_text(message)
+        self.error.show()
+
+    def refresh(self) -> None:
+        running = self.runner is not None
+        self.tests.locked = running
+        self.setup.set_sensitive(not running)
+        self.run_button.set_sensitive(not running)
+        self.cancel_button.set_sensitive(running)
+        self.report_button.set_sensitive(
+            not running and self.folder is not None and (self.folder / "report.html").exists())
+
+    def load(self) -> GstEcall.Runner | None:
+        """Lists the tests of the chosen rig and band, with no results."""
+        self.error.hide()
+        self.refresh()
+        try:
+            runner = self.setup.make_runner()
+            self.tests.fill(runner.list_tests())
+        except GLib.Error as error:
+            self.tests.fill([])
+            self.complain(error.message)
+            return None
+        self.levels.fill(runner.props.rig)
+        return runner
+
+    def on_run(self, button: Gtk.Button) -> None:
+        runner = self.load()
+        if not runner:
+            return
+        if not self.tests.ticked():
+            return self.complain("Tick at least one test.")
+        try:
+            self.folder = self.setup.make_folder()
+        except OSError as error:
+            return self.complain(f"Cannot make a folder for the results: {error}")
+
+        runner.props.out_dir = str(self.folder)
+        if self.tests.choice():
+            runner.props.only = self.tests.choice()
+        runner.connect("progress", self.on_progress)
+        runner.connect("level", self.levels.on_level)
+        runner.connect("result", self.on_result)
+        runner.connect("prompt", self.on_prompt)
+        self.runner, self.cancellable, self.following = runner, Gio.Cancellable(), True
+        self.progress.set_fraction(0)
+        self.status.set_text("Preparing the test signals")
+        runner.run_async(self.cancellable, self.on_finished)
+        self.refresh()
+
+    def on_progress(self, runner: GstEcall.Runner, activity: str, fraction: float,
+                    remaining_s: float) -> None:
+        minutes, seconds = divmod(round(remaining_s), 60)
+        self.progress.set_fraction(fraction)
+        self.status.set_text(f"{activity}, {minutes}:{seconds:02} left")
+
+    def on_click(self, tests: TestList, event: object) -> None:
+        self.following = False
+
+    def on_result(self, runner: GstEcall.Runner, test: GstEcall.Test,
+                  result: GstEcall.Result) -> None:
+        path = self.tests.show_result(test.get_id(), result.copy())
+        if self.tests.get_selection().path_is_selected(path):
+            self.view.show_result(self.tests.selected_result())
+        elif self.following:
+            self.tests.set_cursor(path)
+
+    def on_prompt(self, runner: GstEcall.Runner, request: str) -> None:
+        self.prompt_text.set_text(request)
+        self.prompt.show()
+        self.status.set_text("Waiting for you")
+
+    def on_answer(self, bar: Gtk.InfoBar, response: int) -> None:
+        bar.hide()
+        if self.runner:
+            ready = response == Gtk.ResponseType.ACCEPT
+            self.runner.answer(GstEcall.Answer.READY if ready else GstEcall.Answer.SKIP)
+
+    def on_finished(self, runner: GstEcall.Runner, outcome: Gio.AsyncResult) -> None:
+        try:
+            runner.run_finish(outcome)
+            self.progress.set_fraction(1)
+        except GLib.Error as error:
+            if not error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED):
+                self.complain(error.message)
+
+        report = runner.get_report()  # A run that was cut short has one too.
+        for result in report.get_results() if report else []:
+            if result.get_element() == "ecallreport":
+                self.tests.show_result(None, result)
+        table = report.render(GstEcall.ReportFormat.TEXT) if report else "Nothing was measured"
+        cancelled = "Cancelled. " if self.cancellable.is_cancelled() else ""
+        self.status.set_text(cancelled + table.splitlines()[-1])
+        self.runner = None
+        self.prompt.hide()
+        self.refresh()
+        if self.closing:
+            self.destroy()
+
+    def on_open_report(self, button: Gtk.Button) -> None:
+        def on_launched(source: None, outcome: Gio.AsyncResult) -> None:
+            try:
+                Gio.AppInfo.launch_default_for_uri_finish(outcome)
+            except GLib.Error as error:
+                self.complain(f"Cannot open {page}: {error.message}")
+
+        assert self.folder
+        page = self.folder / "report.html"
+        Gio.AppInfo.launch_default_for_uri_async(page.as_uri(), None, None, on_launched)
+
+    def on_close(self, window: Gtk.Window, event: object) -> bool:
+        """A run is stopped first, so that the sound ends and its report is written."""
+        self.closing = True
+        self.cancellable.cancel()
+        return self.runner is not None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rig", default=SIMULATOR, help="a rig file (default: the simulator)")
+    parser.add_argument("--out", type=Path, default=Path("~/ecall-results"),
+                        help="where each run gets its folder (default: %(default)s)")
+    arguments = parser.parse_args()
+
+    Gst.init(None)
+    bench = Bench(arguments.rig, arguments.out)
+    bench.connect("destroy", Gtk.main_quit)
+    bench.show_all()
+    Gtk.main()
+
+
+if __name__ == "__main__":
+    main()
