@@ -254,6 +254,13 @@ def test_wrong_plan(tmp_path, old, new, message):
     assert message in refusal("run", "--rig", "sim", "--plan", plan, "--out", tmp_path)
 
 
+def test_wrong_element_in_a_rig(tmp_path):
+    rig = write(tmp_path / "a.rig", "[uplink]\nchannel=0\n[rig]\ncapture=alsasource\n")
+    plan = write(tmp_path / "a.plan", "[a]\nclause=1\nduration-s=1\nrecord=uplink\nmeter=idlenoise")
+    assert 'a.rig, line 4: GStreamer has no element "alsasource"' in refusal(
+        "run", "--rig", rig, "--plan", plan, "--out", tmp_path)
+
+
 def test_windows_files_and_a_german_locale(tmp_path):
     rig = SIM_RIG.replace("channel=0\nscale-db=0\nceiling", "channel=0\nequalisation=m.txt\n"
                           "scale-db=1.5\nceiling").replace("channel=0\nscale-db=0\n",

@@ -61,7 +61,8 @@ ecall_bench_check (GstEcallRig *rig, GError **error)
   for (gsize i = 0; i < G_N_ELEMENTS (keys); i++) {
     fragments[i] = gst_ecall_rig_get_value (rig, "rig", keys[i]);
     if (fragments[i] && !ecall_fragment_check (fragments[i], error)) {
-      g_prefix_error (error, "%s, %s: ", gst_ecall_rig_get_path (rig), keys[i]);
+      g_prefix_error (error, "%s, line %u: ", gst_ecall_rig_get_path (rig),
+          gst_ecall_rig_get_line (rig, "rig", keys[i]));
       return FALSE;
     }
   }

@@ -360,6 +360,25 @@ gst_ecall_rig_get_number (GstEcallRig *rig, const char *section, const char *key
   return ecall_rig_file_number (rig->file, section, key);
 }
 
+/**
+ * gst_ecall_rig_get_line:
+ * @rig: a rig
+ * @section: "rig", "notes" or the name of a role
+ * @key: a key of that section
+ *
+ * Finds a key in the file, for a message about its value.
+ *
+ * Returns: its line, from 1, or 0 if it is not set
+ */
+guint
+gst_ecall_rig_get_line (GstEcallRig *rig, const char *section, const char *key)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RIG (rig) && section && key, 0);
+  const EcallKeyEntry *entry =
+      ecall_key_section_entry (ecall_key_file_section (rig->file->keys, section), key);
+  return entry ? entry->line : 0;
+}
+
 static gboolean
 fits_one_line (const char *text, const char *forbidden)
 {

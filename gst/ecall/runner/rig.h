@@ -69,6 +69,7 @@ GST_ECALL_API const char *gst_ecall_rig_get_value (
     GstEcallRig *rig, const char *section, const char *key);
 GST_ECALL_API double gst_ecall_rig_get_number (
     GstEcallRig *rig, const char *section, const char *key);
+GST_ECALL_API guint gst_ecall_rig_get_line (GstEcallRig *rig, const char *section, const char *key);
 GST_ECALL_API gboolean gst_ecall_rig_set_value (
     GstEcallRig *rig, const char *section, const char *key, const char *value, GError **error);
 GST_ECALL_API gboolean gst_ecall_rig_save (GstEcallRig *rig, GError **error);

@@ -140,13 +140,11 @@ read_channels (Reader *reader, const Key *key)
   return TRUE;
 }
 
-/* Takes a name in quotes, and the backslashes of a path that was typed on Windows. */
+/* Takes the backslashes of a path that was typed on Windows. */
 static char *
 find_curve (const char *value, const char *rig_path)
 {
-  gsize length = strlen (value);
-  gboolean quoted = length >= 2 && value[0] == '"' && value[length - 1] == '"';
-  g_autofree char *name = quoted ? g_strndup (value + 1, length - 2) : g_strdup (value);
+  g_autofree char *name = g_strdup (value);
   g_autofree char *absolute = g_canonicalize_filename (rig_path, NULL);
   g_autofree char *folder = g_path_get_dirname (absolute);
   return g_canonicalize_filename (g_strdelimit (name, "\\", '/'), folder);

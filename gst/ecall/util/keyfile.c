@@ -94,6 +94,14 @@ is_continued (const GString *value)
   return value->len >= 2 && strcmp (value->str + value->len - 2, " \\") == 0;
 }
 
+/* Some programs write every value in quotes. Quotes within a value belong to it. */
+static char *
+unquote (const char *value)
+{
+  const char *closing = value[0] == '"' ? strchr (value + 1, '"') : NULL;
+  return closing && !closing[1] ? g_strndup (value + 1, closing - value - 1) : g_strdup (value);
+}
+
 static gboolean
 read_value (
     EcallKeyFile *file, EcallKeyEntry *entry, const char *start, EcallLines *lines, GError **error)
@@ -110,7 +118,7 @@ read_value (
   if (value->len > MAX_VALUE_BYTES)
     return ecall_text_fail (
         error, file->name, entry->line, "the value is longer than %d bytes", MAX_VALUE_BYTES);
-  entry->value = g_strdup (ecall_text_strip (value->str));
+  entry->value = unquote (ecall_text_strip (value->str));
   return TRUE;
 }
 

@@ -62,7 +62,7 @@ test_saved_on_windows (void)
   const char *text = "\uFEFF; Pr\u00FCfstand\r\n[RIG]\r\nCapture = alsasrc device=hw:1\r\n"
                      "Send-System-Delay-ms = 61,25 \r\nInboard-Ear=Ear-Left\r\n\r\n"
                      "[ Noise ]\r\n\tChannel=2; 5\r\n"
-                     "[Ear-Left]\r\nCHANNEL=3\r\nScale-dB=20,5\r\nEqualisation=\".\\ear.txt\"";
+                     "[Ear-Left]\r\nCHANNEL=3\r\nScale-dB=\"20,5\"\r\nEqualisation=\".\\ear.txt\"";
   assert_is_bench (text, -1);
 
   glong units;
