@@ -173,11 +173,11 @@ analyse (const P1140Input *input, P1140Result *result)
 {
   const P1140Channel *reference = p1140_reference (input), *measured = p1140_measured (input);
   g_autoptr (GArray) bursts = g_array_new (FALSE, FALSE, sizeof (Burst));
-  Ramp ramp = { input, p1140_align (reference, measured), reference->signal, bursts };
+  Ramp ramp = { .input = input, .expected = reference->signal, .bursts = bursts };
   double open_gain_db;
 
   if (!p1140_require_stimulus (input, P1140_RAMP_PERIOD_S, result) ||
-      !p1140_require_steady (&ramp.alignment, reference, measured, result) ||
+      !p1140_require_aligned (reference, measured, &ramp.alignment, result) ||
       !find_bursts (&ramp, result))
     return;
   g_autofree float *expected = predict_open_path (&ramp, &open_gain_db);

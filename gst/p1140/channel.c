@@ -54,8 +54,7 @@ p1140_noise_onset (const P1140Channel *channel, double length_s)
         dsp_scan_percentile_power (scan, (DspSpan){ at, at + length }, 20) > step)
       onset = at;
   }
-  /* A block or two of near silence is a fade-in, and part of the noise. */
-  return onset <= 5 * block ? 0 : onset;
+  return onset;
 }
 
 double

@@ -11,6 +11,7 @@
 #define IMPLEMENTATION_DELAY_MS 70.0
 
 #define SHORTEST_STIMULUS_S 0.2
+#define SYSTEM_DELAY_DOUBT_MS 0.1
 #define SURVEY_SIZE 65536
 #define FINE_REACH_S 0.03
 /* Further than this from the peak, the frames' edges would tilt the correlation. */
@@ -267,7 +268,7 @@ find_path (const P1140Input *input, const DspAlignment *alignment, const Survey 
                                                                                           : none;
   }
   const Path weaker = strongest (&survey->impulse, range);
-  if (!is_real (survey, weaker))
+  if (!is_real (survey, weaker) || best_s < -input->start_s - RANGE_SLACK_S)
     return none;
   const Path path = refine (input, *alignment, weaker.lag_s, range, TRUE, coefficient);
   return dsp_db (*coefficient * *coefficient) > WEAKEST_PATH_DB - 5 ? path : none;
@@ -283,20 +284,17 @@ measure_delay (const P1140Input *input, P1140Result *result)
     settings->max_delay_ms / 1000 - offset_s };
   DspAlignment alignment;
   double coefficient = 0;
+  P1140Channel reference = *p1140_reference (input);
 
+  /* A negative min-delay-ms says that the reference may come second. */
+  reference.separate |= settings->min_delay_ms < 0;
   if (!check_time_base (input, result) ||
       !p1140_require_stimulus (input, SHORTEST_STIMULUS_S, result) ||
-      !p1140_require_following (
-          p1140_reference (input), p1140_measured (input), &alignment, result))
+      !p1140_require_following (&reference, p1140_measured (input), &alignment, result))
     return FALSE;
 
   g_auto (Survey) survey = take_survey (input, &alignment);
   const double best_ms = 1000 * (survey.best.lag_s + offset_s);
-  if (best_ms < MIN (settings->min_delay_ms, 0) - 1000 * RANGE_SLACK_S)
-    return p1140_invalid (result, "out-of-range",
-        "The measured signal comes %.1f ms before its reference. Are reference-channel and "
-        "measured-channel swapped?",
-        -best_ms);
   const Path path = find_path (input, &alignment, &survey, range, &coefficient);
   if (path.value == 0)
     return p1140_invalid (result, "out-of-range",
@@ -305,7 +303,7 @@ measure_delay (const P1140Input *input, P1140Result *result)
         best_ms);
 
   const double total_ms = 1000 * (path.lag_s + offset_s);
-  if (settings->system_delay_ms > MAX (total_ms, 0) + 0.1)
+  if (settings->system_delay_ms > MAX (total_ms, 0) + SYSTEM_DELAY_DOUBT_MS)
     return p1140_invalid (result, "out-of-range",
         "The whole delay is %.2f ms, which is less than system-delay-ms (%.2f). Correct that, or "
         "set min-delay-ms if the peak is a leak.",

@@ -230,11 +230,11 @@ analyse (
     { by_segment ? "Worst sentence" : "Sentences", in_sentences }, { NULL } };
   g_autofree float *predicted = NULL;
   Comparison comparison = { input };
+  DspAlignment alignment;
 
   if (!p1140_require_stimulus (input, 2 * LONGEST_WORD_S, result))
     return;
-  const DspAlignment alignment = p1140_align (reference, measured);
-  if (!p1140_require_steady (&alignment, reference, measured, result))
+  if (!p1140_require_aligned (reference, measured, &alignment, result))
     return;
   if (!p1140_has_baseline (input))
     predicted = use_prediction (&comparison, &alignment, result);

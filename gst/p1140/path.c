@@ -8,6 +8,8 @@
 #define USUAL_CENTRE_S (DSP_TRACK_REACH_S - 0.25)
 #define LONGEST_LOSS_S 1.4
 #define LONGEST_DEAD_END_S 3.0
+/* Converters of one card differ by less than this. */
+#define LONGEST_LEAD_S 0.002
 #define MARGIN_S 0.5
 #define FRAME_S 1.0
 
@@ -62,6 +64,20 @@ p1140_require_steady (const DspAlignment *alignment, const P1140Channel *x, cons
   return TRUE;
 }
 
+gboolean
+p1140_require_aligned (const P1140Channel *reference, const P1140Channel *measured,
+    DspAlignment *alignment, P1140Result *result)
+{
+  *alignment = p1140_align (reference, measured);
+  if (!p1140_require_steady (alignment, reference, measured, result))
+    return FALSE;
+  return reference->separate || alignment->lag_s > -LONGEST_LEAD_S ||
+      p1140_invalid (result, "swapped",
+          "The signal on %s comes %.1f ms before that on %s. Are they swapped? A reference from "
+          "another recording goes in reference-location.",
+          measured->name, -1000 * alignment->lag_s, reference->name);
+}
+
 /* The time for which the reference goes on after the measured channel has stopped for good. */
 static double
 dead_end_s (
@@ -78,8 +94,7 @@ gboolean
 p1140_require_following (const P1140Channel *reference, const P1140Channel *measured,
     DspAlignment *alignment, P1140Result *result)
 {
-  *alignment = p1140_align (reference, measured);
-  if (!p1140_require_steady (alignment, reference, measured, result))
+  if (!p1140_require_aligned (reference, measured, alignment, result))
     return FALSE;
   if (alignment->lost_s > LONGEST_LOSS_S)
     return p1140_invalid (result, "slip",

@@ -17,7 +17,11 @@ DspAlignment p1140_align (const P1140Channel *reference, const P1140Channel *mea
 gboolean p1140_require_steady (const DspAlignment *alignment, const P1140Channel *x,
     const P1140Channel *y, P1140Result *result);
 
-/* Aligns a channel that carries nothing but the reference's signal, and requires as much. */
+/* Aligns, and requires a steady relation in which the reference comes first. */
+gboolean p1140_require_aligned (const P1140Channel *reference, const P1140Channel *measured,
+    DspAlignment *alignment, P1140Result *result);
+
+/* The same for a channel that carries nothing but the reference's signal, from start to end. */
 gboolean p1140_require_following (const P1140Channel *reference, const P1140Channel *measured,
     DspAlignment *alignment, P1140Result *result);
 

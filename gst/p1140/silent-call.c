@@ -8,6 +8,8 @@
 #define TIME_CONSTANT_S 0.125
 /* Time enough for the filter and the average to settle. */
 #define LEAD_S 1.6
+/* A noise that fades in seems to start this much late. */
+#define END_DOUBT_S 0.1
 #define DEEPEST_LOSS_DB 150.0F
 
 static void
@@ -19,13 +21,13 @@ analyse (const P1140Input *input, P1140Result *result)
   const gssize onset = p1140_noise_onset (reference, settings->to_s);
   const DspSpan span = { onset + dsp_signal_count (x, settings->from_s),
     onset + dsp_signal_count (x, settings->to_s) };
+  DspAlignment alignment;
 
   if (!p1140_require_stimulus (input, 1, result))
     return;
-  const DspAlignment alignment = p1140_align (reference, uplink);
-  if (!p1140_require_steady (&alignment, reference, uplink, result))
+  if (!p1140_require_aligned (reference, uplink, &alignment, result))
     return;
-  const gssize slack = dsp_signal_count (x, 2 * DSP_SCAN_BLOCK_S);
+  const gssize slack = dsp_signal_count (x, END_DOUBT_S);
   if (span.end > dsp_scan_extent (p1140_scan (reference), 0).end + slack ||
       dsp_alignment_map (&alignment, x, span.first) < 0 ||
       dsp_alignment_map (&alignment, x, span.end) > (gssize) uplink->signal.length + slack) {

@@ -167,11 +167,13 @@ analyse (const P1140Input *input, P1140Result *result)
 {
   const gboolean annex_b = input->settings.annex_b;
   const P1140Force annex_force = annex_b ? P1140_SHALL : P1140_SHOULD;
+  P1140Channel original = *p1140_reference (input);
   DspAlignment alignment;
 
+  /* It is an earlier recording, even where it has been put beside the new one. */
+  original.separate = TRUE;
   if (!p1140_require_stimulus (input, SHORTEST_S, result) ||
-      !p1140_require_following (
-          p1140_reference (input), p1140_measured (input), &alignment, result))
+      !p1140_require_following (&original, p1140_measured (input), &alignment, result))
     return;
   const Deviations found = compare (input, alignment);
   const P1140Force force = p1140_calibrated_force (input, TRUE, result);

@@ -95,6 +95,11 @@ def test_an_unrelated_reference(meter):
         assert judged(meter, sent, other).invalid_code == "unrelated"
 
 
+@pytest.mark.parametrize("meter", sorted(set(FOLLOWING) - {"freqmask test=sound-field"}))
+def test_swapped_channels(meter):
+    assert judged(meter, *sound_recording()[::-1]).invalid_code == "swapped"
+
+
 @pytest.mark.parametrize("length_s", [2.5, 6, 17])
 def test_other_words_of_the_same_voices_are_unrelated(material, length_s):
     rate, count = material.rate, round(length_s * material.rate)

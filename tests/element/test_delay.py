@@ -102,10 +102,11 @@ def test_a_gated_first_burst_does_not_move_the_delay(loss_db):
     assert measure("p1140delay", [sent, heard]).value == approx(62.5, abs=0.005)
 
 
-def test_swapped_channels_are_named():
+def test_a_negative_delay_needs_a_negative_range():
     sent = audio.short_speech()
-    result = measure("p1140delay", [audio.delayed(sent, 16000, 50), sent])
-    assert result.invalid_code == "out-of-range" and "swapped" in result["reason"]
+    channels = [audio.delayed(sent, 16000, 50), sent]
+    assert measure("p1140delay", channels).invalid_code == "swapped"
+    assert measure("p1140delay min-delay-ms=-100", channels).value == approx(-50, abs=0.005)
 
 
 def test_a_delay_of_seconds_is_found():

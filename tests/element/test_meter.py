@@ -250,6 +250,11 @@ def test_a_result_for_each_interval(harness, last_s, expected):
     assert results[1]["settings"]["start-s"] == 3
 
 
+def test_an_unset_scale_reads_as_its_default():
+    meter = gstreamer().parse_launch("loudnessrating test=receive measured-scale-db=12")
+    assert (meter.props.reference_scale_db, meter.props.right_ear_scale_db) == (3.93, 12)
+
+
 def test_finish_and_reset(harness):
     meter = harness()
     meter.push(frames(20))

@@ -35,6 +35,17 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
   GST_OBJECT_UNLOCK (meter);
 }
 
+/* What a scale that is not set comes to, as far as the properties tell. */
+static double
+default_scale_db (const GstEcallMeter *meter, P1140Slot slot)
+{
+  if (slot == P1140_RIGHT_EAR)
+    return meter->settings.scales_db[P1140_MEASURED];
+  return p1140_point_is_electrical (ecall_meter_get_test (meter)->points[slot])
+      ? P1140_G711_SCALE_DBV
+      : 0;
+}
+
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
@@ -46,6 +57,10 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
         value, meter->result ? gst_ecall_result_get_structure (meter->result) : NULL);
   else
     ecall_property_get (object, id, value);
+  for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
+    if (g_str_equal (pspec->name, ecall_slot_names[slot].scale) &&
+        !ECALL_METER_GIVEN (meter, scales_db[slot]))
+      g_value_set_double (value, default_scale_db (meter, slot));
   GST_OBJECT_UNLOCK (meter);
 }
 
