@@ -31,3 +31,20 @@ def material(request):
         competing=read("p501/FB_male_female_double-talk_seq.wav"),
         traffic=read("noise/road_passby.wav")[:20 * 48000],
         steady_noise=read("p501/car_mono1_30s.wav")[5 * 48000:10 * 48000])
+
+
+@pytest.fixture(scope="session")
+def example_recordings(tmp_path_factory):
+    from support.launch import run
+    folder = tmp_path_factory.mktemp("recordings")
+    done = run(support.ROOT / "pipelines/examples/make-recordings.sh", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture
+def workplace(tmp_path, example_recordings):
+    """A folder like that in which the docs' commands are typed."""
+    for path in [*example_recordings.iterdir(), support.ROOT / "pipelines", support.ROOT / "tests"]:
+        (tmp_path / path.name).symlink_to(path)
+    return tmp_path

@@ -6,7 +6,7 @@
  * opens the send path, with the build-up time as a second check.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=ramp.wav ! wavparse ! p1140activation reference-scale-db=20 \
+ * gst-launch-1.0 -q filesrc location=ramp.wav ! wavparse ! p1140activation reference-scale-db=0 \
  *     ! ecallreport
  * ]|
  *
