@@ -6,14 +6,14 @@ run=$(mktemp -d)
 trap 'rm -r "$run"' EXIT
 
 gst-ecall run --rig sim --out "$run" --only "send-loudness_driver,receive-loudness_driver,\
-send-idle-noise,coupling-loss_volume-0,activation,send-double-talk,silent-call" >/dev/null
+send-idle-noise,coupling-loss_nominal,activation,send-double-talk,silent-call" >/dev/null
 while read -r recording name; do
   mv "$run/recordings/$recording.wav" "$name.wav"
 done <<LIST
 send-loudness_driver send
 receive-loudness_driver receive
 send-idle-noise idle
-coupling-loss_volume-0 echo
+coupling-loss_nominal echo
 activation ramp
 send-double-talk double
 send-double-talk_baseline single

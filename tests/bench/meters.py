@@ -145,8 +145,9 @@ def scale(job: Job, folder: Path, repeats: int) -> None:
     for times in (1, 10):
         channels = [np.tile(channel, times) for channel in job.channels]
         path = audio.write(folder / "in.wav", channels, RATE)
-        print(f"| {len(channels[0]) / RATE:.0f} | {launch_ms(path, f'{job.meters} !', repeats):.0f} "
-              f"| {peak_mb(path, f'{job.meters} !'):.0f} | {8e-6 * len(channels[0]):.0f} |")
+        meters, length = f"{job.meters} !", len(channels[0])
+        print(f"| {length / RATE:.0f} | {launch_ms(path, meters, repeats):.0f} "
+              f"| {peak_mb(path, meters):.0f} | {8e-6 * length:.0f} |")
 
 
 def main() -> None:

@@ -51,7 +51,8 @@ def test_the_unspoilt_recording_is_valid(meter):
     ("not-finite", lambda heard: with_sample(heard, 1e30)),
     ("too-short", lambda heard: heard[16000:17000]),
     ("no-audio", lambda heard: heard[:0])],
-    ids=["zeros", "offset", "dither", "clipped", "clipped low", "nan", "inf", "huge", "short", "empty"])
+    ids=["zeros", "offset", "dither", "clipped", "clipped low", "nan", "inf", "huge", "short",
+         "empty"])
 def test_a_spoilt_measured_channel(meter, code, spoil):
     sent, heard = sound_recording()
     assert judged(meter, sent, spoil(heard)).invalid_code == code

@@ -89,9 +89,9 @@ def test_without_a_baseline_it_is_info_against_the_linear_response(material, tal
 
 def test_a_recording_that_lacks_the_last_sentences_is_invalid(tmp_path):
     talker = audio.competing_speech()
-    whole = audio.write(tmp_path / "whole.wav", [talker, np.roll(talker, 99)], 16000)
-    half = audio.write(tmp_path / "half.wav", [talker[:320000], np.roll(talker, 99)[:320000]], 16000)
-    channels = [talker, np.roll(talker, 99)]
+    channels = np.array([talker, np.roll(talker, 99)])
+    whole = audio.write(tmp_path / "whole.wav", channels, 16000)
+    half = audio.write(tmp_path / "half.wav", channels[:, :320000], 16000)
     assert measure(f"doubletalk baseline-location={whole} duration-s=20",
                    channels).invalid_code == "too-short"
     assert measure(f"doubletalk baseline-location={half}",
@@ -130,7 +130,8 @@ def test_the_worst_band_in_the_range_decides(band, hz, verdict):
     near, far = combs(band)
     echo = audio.coloured(far, 16000, {hz - 70: -40, hz - 60: -5, hz + 60: -5, hz + 70: -40})
     result = measure(f"doubletalk test=echo band={band}", [far, near + echo])
-    assert (result.verdict, result.value) == (verdict, approx(5 if verdict == "fail" else 40, abs=1))
+    assert result.verdict == verdict
+    assert result.value == approx(5 if verdict == "fail" else 40, abs=1)
 
 
 def test_echo_below_the_noise_passes_and_training_is_left_out():

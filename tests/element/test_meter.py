@@ -53,7 +53,8 @@ class Harness:
             self.buffers.append((buffer.pts, buffer.extract_dup(0, buffer.get_size())))
         else:
             event = info.get_event()
-            self.events.append("result" if event.has_name("ecall-result") else event.type.value_nick)
+            is_result = event.has_name("ecall-result")
+            self.events.append("result" if is_result else event.type.value_nick)
         return self.Gst.PadProbeReturn.OK
 
     def start(self):
@@ -169,15 +170,16 @@ def test_a_flush_starts_the_window_afresh(harness):
 def test_a_seek_measures_from_where_it_lands(tmp_path):
     Gst = gstreamer()
     path = audio.write(tmp_path / "in.wav", np.vstack([frames(20), frames(30)]).T, 16000)
-    pipeline = Gst.parse_launch(f"filesrc location={path} ! wavparse ! p1140delay name=m ! fakesink")
+    pipeline = Gst.parse_launch(f"filesrc location={path} ! wavparse ! p1140delay ! fakesink")
+    meter = pipeline.iterate_all_by_element_factory_name("p1140delay").next()[1]
     pipeline.set_state(Gst.State.PAUSED)
     pipeline.get_state(Gst.CLOCK_TIME_NONE)
     for position_s, verdict in [(3, "info"), (0, "invalid"), (3, "info")]:
         assert pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, position_s * Gst.SECOND)
         pipeline.set_state(Gst.State.PLAYING)
         assert pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, Gst.MessageType.EOS)
-        assert pipeline.get_by_name("m").get_property("result").get_value("verdict") == verdict
-    assert pipeline.get_by_name("m").get_property("result").get_value("value") == approx(30, abs=0.01)
+        assert meter.get_property("result").get_value("verdict") == verdict
+    assert meter.get_property("result").get_value("value") == approx(30, abs=0.01)
     pipeline.set_state(Gst.State.NULL)
 
 
@@ -289,7 +291,8 @@ def test_more_than_600_s_is_an_error_that_names_the_cure(tmp_path):
 @pytest.mark.parametrize("between, loss_db", [
     ("identity", 0), ("queue", 0), ("audioconvert mix-matrix=<<1.0,0.0>,<0.0,0.1>>", 20)])
 def test_chained_meters_measure_what_reaches_each(tmp_path, between, loss_db):
-    path = audio.write(tmp_path / "in.wav", np.vstack([0 * frames(), frames(duration_s=9)]).T, 16000)
+    late_noise = np.vstack([0 * frames(), frames(duration_s=9)])
+    path = audio.write(tmp_path / "in.wav", late_noise.T, 16000)
     meter = "loudnessrating condition"
     _, results = launch_meters(
         path, f"{meter}=a ! {between} ! {meter}=b ! {meter}=c duration-s=8 ! {meter}=d", tmp_path)

@@ -18,7 +18,7 @@ def recording(rate=16000):
     """Speech over a little noise, through a cabin whose gain dips."""
     sent = audio.speech()[:22 * 16000] + audio.noise(22, level_db=-50)
     heard = audio.reverberant(audio.butter(np.roll(sent, 1001), 16000, 200, 5000), 16000)
-    heard = audio.attenuated(heard / 2, 16000, [(13, 15)], 4) + audio.noise(22, seed=2, level_db=-75)
+    heard = audio.attenuated(heard / 2, 16000, [(13, 15)], 4) + audio.noise_like(sent, -75, 2)
     fade = np.minimum(1, np.arange(len(sent), 0, -1) / 400)
     return [audio.resample(part * fade, 16000, rate) for part in (sent, heard)]
 
@@ -38,7 +38,8 @@ def assert_same(found):
 
 
 def launched(source, folder, settings=""):
-    _, results = launch_meters(source, " ! ".join(f"{meter} {settings}" for meter in METERS), folder)
+    chain = " ! ".join(f"{meter} {settings}" for meter in METERS)
+    _, results = launch_meters(source, chain, folder)
     return np.array([result.value for result in results])
 
 
@@ -81,7 +82,8 @@ def test_a_file_cut_in_mid_frame(tmp_path):
 def test_any_buffer_size(tmp_path, block_bytes):
     np.column_stack(recording()).astype("<f4").tofile(tmp_path / "in.raw")
     found = launched(f"filesrc location={tmp_path}/in.raw blocksize={block_bytes} "
-                     "! audio/x-raw,format=F32LE,rate=16000,channels=2,layout=interleaved", tmp_path)
+                     "! audio/x-raw,format=F32LE,rate=16000,channels=2,layout=interleaved",
+                     tmp_path)
     assert np.array_equal(found, expected())
 
 

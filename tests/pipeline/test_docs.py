@@ -60,7 +60,8 @@ def test_ci_calls_the_readmes_test_command():
 
 
 def test_the_development_shell(tmp_path):
-    found = run_script(f"unset GST_PLUGIN_PATH; PATH=/usr/bin:/bin meson devenv -C {ROOT}/build -w . "
+    found = run_script("unset GST_PLUGIN_PATH; PATH=/usr/bin:/bin "
+                       f"meson devenv -C {ROOT}/build -w . "
                        "sh -c 'gst-ecall --version && gst-inspect-1.0 freqmask'", tmp_path)
     assert "gst-ecall 0." in found and "reference-channel" in found
 
