@@ -1,8 +1,11 @@
 """ecallreport in gst-launch, behind real meters: the table, the exit status, each way to end."""
 import os
+import re
 import signal
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -135,3 +138,22 @@ def test_a_german_locale_changes_nothing(delay, tmp_path, ending):
                              if "UTC" not in line and '"time"' not in line
                              and "timestamp" not in line]
     assert output(german()) == output({})
+
+
+@pytest.mark.unsanitized
+def test_a_long_run_needs_the_memory_of_a_short_one(path):
+    def peak_mb(intervals):
+        line = (f"audiotestsrc wave=white-noise volume=0.0001 samplesperbuffer=16000 "
+                f"num-buffers={intervals} ! audio/x-raw,format=F32LE,rate=8000 ! "
+                f"idlenoise interval-s=2 ! ecallreport silent=true location={path}")
+        with subprocess.Popen(["gst-launch-1.0", "-q", *line.split()]) as process:
+            status = Path(f"/proc/{process.pid}/status")
+            peaks_kb = []
+            while process.poll() is None:
+                peaks_kb += re.findall(r"VmHWM:\s*(\d+)", status.read_text())
+                time.sleep(0.005)
+        return int(peaks_kb[-1]) / 1000
+
+    short, long = peak_mb(60), peak_mb(1200)
+    assert len(read_report(path)["results"]) == 1200
+    assert long - short < path.stat().st_size / 1e6 / 4

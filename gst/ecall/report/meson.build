@@ -9,7 +9,6 @@ ecall_sources += files(
   'json-read.c',
   'markup.c',
   'render-csv.c',
-  'render-json.c',
   'render-junit.c',
   'render-text.c',
   'report-file.c',
@@ -18,5 +17,5 @@ ecall_sources += files(
   'result-parts.c',
   'result.c',
 )
-ecall_private_sources += files('describe.c', 'fields.c', 'table.c', 'tally.c')
+ecall_private_sources += files('describe.c', 'fields.c', 'json-write.c', 'table.c', 'tally.c')
 ecall_headers += ['report/result.h', 'report/report.h']

@@ -4,6 +4,7 @@
 
 #include "fields.h"
 #include "json-read.h"
+#include "json-write.h"
 
 #include <glib/gstdio.h>
 #include <gst/ecall/util/file.h>
@@ -48,6 +49,15 @@ find_format (const char *path, gboolean append, GstEcallReportFormat *format, GE
   return FALSE;
 }
 
+static void
+render_json (GstEcallReport *report, GString *out)
+{
+  ecall_json_begin_report (out, report->fields, gst_ecall_report_get_verdict (report));
+  for (guint i = 0; i < report->results->len; i++)
+    ecall_json_add_result (out, report->results->pdata[i], i == 0);
+  ecall_json_end_report (out, &report->tally);
+}
+
 /**
  * gst_ecall_report_render:
  * @report: a report
@@ -62,7 +72,7 @@ gst_ecall_report_render (GstEcallReport *report, GstEcallReportFormat format)
 {
   static void (*const renderers[]) (GstEcallReport *, GString *) = {
     [GST_ECALL_REPORT_FORMAT_TEXT] = ecall_render_text,
-    [GST_ECALL_REPORT_FORMAT_JSON] = ecall_render_json,
+    [GST_ECALL_REPORT_FORMAT_JSON] = render_json,
     [GST_ECALL_REPORT_FORMAT_HTML] = ecall_render_html,
     [GST_ECALL_REPORT_FORMAT_JUNIT] = ecall_render_junit,
     [GST_ECALL_REPORT_FORMAT_CSV] = ecall_render_csv,

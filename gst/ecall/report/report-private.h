@@ -5,8 +5,6 @@
 #include "report.h"
 #include "tally.h"
 
-#define ECALL_REPORT_FORMAT_VERSION 1
-
 struct _GstEcallReport {
   GObject parent;
 
@@ -33,7 +31,6 @@ char *ecall_report_counts (GstEcallReport *report);
 const char *ecall_report_title (GstEcallReport *report);
 
 void ecall_render_text (GstEcallReport *report, GString *out);
-void ecall_render_json (GstEcallReport *report, GString *out);
 void ecall_render_html (GstEcallReport *report, GString *out);
 void ecall_render_junit (GstEcallReport *report, GString *out);
 void ecall_render_csv (GstEcallReport *report, GString *out);

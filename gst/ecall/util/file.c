@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <gio/gio.h>
 #include <glib/gstdio.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -141,8 +142,8 @@ name_beside (const char *target, const char *suffix)
   return g_strdup_printf ("%s/.gst-ecall-%08x.%s", folder, g_str_hash (base), suffix);
 }
 
-static int
-write_all (int fd, const char *data, gsize size)
+int
+ecall_write_all (int fd, const char *data, gsize size)
 {
   while (size > 0) {
     gssize written = write (fd, data, size);
@@ -158,7 +159,7 @@ write_all (int fd, const char *data, gsize size)
 /* Writes a new file beside `path` and, with `commit`, renames it to `path`. g_file_set_contents()
  * would replace a link or a device, lose the permissions, and name only the temporary file. */
 static gboolean
-write_beside (const char *path, const char *data, gsize size, gboolean commit, GError **error)
+write_beside (const char *path, EcallFill fill, gconstpointer data, gboolean commit, GError **error)
 {
   g_autofree char *target = follow_links (path);
   g_autofree char *temporary = name_beside (target, "XXXXXX");
@@ -179,7 +180,7 @@ write_beside (const char *path, const char *data, gsize size, gboolean commit, G
   if (exists)
     (void) fchmod (fd, old.st_mode & 0777); /* FAT and some shares have no modes. */
 
-  int code = write_all (fd, data, size);
+  int code = fill (fd, data);
   if (code == 0 && commit && exists && fsync (fd) != 0)
     code = errno;
   if (close (fd) != 0 && code == 0)
@@ -192,9 +193,25 @@ write_beside (const char *path, const char *data, gsize size, gboolean commit, G
 }
 
 gboolean
+ecall_file_write_with (const char *path, EcallFill fill, gconstpointer data, GError **error)
+{
+  return write_beside (path, fill, data, TRUE, error);
+}
+
+static int
+fill_from_memory (int fd, gconstpointer data)
+{
+  const GOutputVector *content = data;
+
+  return ecall_write_all (fd, content->buffer, content->size);
+}
+
+gboolean
 ecall_file_write (const char *path, const void *data, gssize size, GError **error)
 {
-  return write_beside (path, data, size < 0 ? strlen (data) : (gsize) size, TRUE, error);
+  GOutputVector content = { data, size < 0 ? strlen (data) : (gsize) size };
+
+  return ecall_file_write_with (path, fill_from_memory, &content, error);
 }
 
 gboolean
@@ -203,7 +220,8 @@ ecall_file_check_writable (const char *path, GError **error)
   /* A full disk still takes an empty file. */
   static const char block[4096] = { 0 };
 
-  return write_beside (path, block, sizeof block, FALSE, error);
+  return write_beside (
+      path, fill_from_memory, &(GOutputVector){ block, sizeof block }, FALSE, error);
 }
 
 gboolean

@@ -11,6 +11,13 @@ GBytes *ecall_file_read (const char *path, gsize max_bytes, GError **error);
  * link is followed and the file keeps its permissions. A size of -1 means a C string. */
 gboolean ecall_file_write (const char *path, const void *data, gssize size, GError **error);
 
+/* The same for content too large for memory. `fill` writes to the descriptor, for instance with
+ * ecall_write_all(); both return 0 or an errno. */
+typedef int (*EcallFill) (int fd, gconstpointer data);
+gboolean ecall_file_write_with (
+    const char *path, EcallFill fill, gconstpointer data, GError **error);
+int ecall_write_all (int fd, const char *data, gsize size);
+
 /* Whether ecall_file_write() could succeed now. Changes nothing. */
 gboolean ecall_file_check_writable (const char *path, GError **error);
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Lock order: save_lock, then lock. Only `lock` is ever taken on a streaming thread before EOS. */
+/* Lock order: save_lock, then lock. */
 #include "journal.h"
+
+#include "spool.h"
 
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/table.h>
@@ -12,6 +14,9 @@
 
 /* How far an event may lag behind its message, in results and modem events. */
 #define MAX_SEQNUMS 4096
+
+/* A stream from a file can outrun the writer. This far ahead, it waits. */
+#define MAX_PENDING 128
 
 #define RECORDING "recording"
 #define ERROR "error"
@@ -33,6 +38,7 @@ struct Journal {
 
   GMutex save_lock;
   GstEcallReport *report; /* all of this run, or when appending, what the file lacks */
+  Spool *spool; /* for a JSON file of our own, takes the results in place of the report */
   gboolean unsaved, has_findings;
 };
 
@@ -75,6 +81,8 @@ enter (Journal *journal, GstStructure *structure)
     gst_ecall_report_add_recording (journal->report, ecall_field_text (structure, "text"), NULL);
   } else if (gst_structure_has_name (structure, ERROR)) {
     gst_ecall_report_add_error (journal->report, ecall_field_text (structure, "text"));
+  } else if (result && journal->spool) {
+    spool_add (journal->spool, result);
   } else if (result) {
     gst_ecall_report_add_result (journal->report, result);
     journal->has_findings = TRUE;
@@ -106,11 +114,10 @@ append_to_file (Journal *journal, GError **error)
   return TRUE;
 }
 
-gboolean
-journal_save (Journal *journal, GError **error)
+/* With save_lock. */
+static void
+enter_pending (Journal *journal)
 {
-  g_autoptr (GMutexLocker) saving = g_mutex_locker_new (&journal->save_lock);
-
   g_mutex_lock (&journal->lock);
   g_autoptr (GPtrArray) pending = g_steal_pointer (&journal->pending);
   journal->pending = new_pending ();
@@ -118,10 +125,26 @@ journal_save (Journal *journal, GError **error)
 
   for (guint i = 0; i < pending->len; i++)
     enter (journal, pending->pdata[i]);
-  if (journal->unsaved && journal->settings.append)
-    journal->unsaved = !append_to_file (journal, error);
-  else if (journal->unsaved)
-    journal->unsaved = !gst_ecall_report_save (journal->report, journal->settings.location, error);
+}
+
+/* With save_lock. */
+static gboolean
+write_file (Journal *journal, GError **error)
+{
+  if (journal->settings.append)
+    return append_to_file (journal, error);
+  if (journal->spool)
+    return spool_save (journal->spool, journal->report, journal->settings.location, error);
+  return gst_ecall_report_save (journal->report, journal->settings.location, error);
+}
+
+gboolean
+journal_save (Journal *journal, GError **error)
+{
+  g_autoptr (GMutexLocker) saving = g_mutex_locker_new (&journal->save_lock);
+
+  enter_pending (journal);
+  journal->unsaved = journal->unsaved && !write_file (journal, error);
   return !journal->unsaved;
 }
 
@@ -131,22 +154,41 @@ keep_saving (gpointer data)
 {
   Journal *journal = data;
   gint64 next_us = g_get_monotonic_time () + REST_US;
+  gboolean has_news = FALSE;
 
   g_mutex_lock (&journal->lock);
   while (!journal->closing) {
-    if (journal->pending->len == 0) {
-      g_cond_wait (&journal->wake, &journal->lock);
-    } else if (!g_cond_wait_until (&journal->wake, &journal->lock, next_us)) {
-      gint64 start_us = g_get_monotonic_time ();
+    gint64 start_us = g_get_monotonic_time ();
 
+    if (journal->pending->len > 0 && (!has_news || start_us < next_us)) {
+      g_mutex_unlock (&journal->lock);
+      g_mutex_lock (&journal->save_lock);
+      enter_pending (journal);
+      g_mutex_unlock (&journal->save_lock);
+      has_news = TRUE;
+      g_mutex_lock (&journal->lock);
+    } else if (!has_news) {
+      g_cond_wait (&journal->wake, &journal->lock);
+    } else if (start_us < next_us) {
+      g_cond_wait_until (&journal->wake, &journal->lock, next_us);
+    } else {
       g_mutex_unlock (&journal->lock);
       journal_save (journal, NULL);
-      g_mutex_lock (&journal->lock);
+      has_news = FALSE;
       next_us = start_us + MAX (REST_US, REST_FACTOR * (g_get_monotonic_time () - start_us));
+      g_mutex_lock (&journal->lock);
     }
   }
   g_mutex_unlock (&journal->lock);
   return NULL;
+}
+
+static gboolean
+is_json (const char *path)
+{
+  const char *ending = strrchr (path, '.');
+
+  return ending && g_ascii_strcasecmp (ending, ".json") == 0;
 }
 
 Journal *
@@ -168,6 +210,7 @@ journal_new (const JournalSettings *settings)
   journal->said = ecall_table_said_new ();
   if (settings->location) {
     journal->report = new_report (settings);
+    journal->spool = !settings->append && is_json (settings->location) ? spool_new () : NULL;
     journal->unsaved = TRUE;
     /* Without the thread, the file is still written at the end. */
     journal->writer = g_thread_try_new ("ecallreport", keep_saving, journal, NULL);
@@ -187,6 +230,7 @@ journal_clear (gpointer data)
   g_clear_pointer (&journal->writer, g_thread_join);
 
   g_clear_object (&journal->report);
+  g_clear_pointer (&journal->spool, spool_free);
   ecall_tally_clear (&journal->tally);
   g_hash_table_unref (journal->said);
   g_hash_table_unref (journal->older_seqnums);
@@ -268,6 +312,13 @@ journal_add (Journal *journal, const GstStructure *structure, guint32 seqnum)
     print_result (journal, result);
   }
   keep (journal, gst_structure_copy (structure));
+
+  gboolean is_ahead = journal->pending->len > MAX_PENDING;
+  g_clear_pointer (&locker, g_mutex_locker_free);
+  if (is_ahead) {
+    locker = g_mutex_locker_new (&journal->save_lock);
+    enter_pending (journal);
+  }
 }
 
 static GstStructure *

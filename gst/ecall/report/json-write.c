@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The JSON form. json-glib's generator is not used: that of 1.6 writes 1e+20 as "1e+20.0", and
+/* json-glib's generator is not used: that of 1.6 writes 1e+20 as "1e+20.0", and
  * gives each point of a curve a line of its own. */
-#include "report-private.h"
+#include "json-write.h"
 
 #include "fields.h"
 
@@ -142,19 +142,27 @@ write_value (GString *out, const GValue *value, int depth)
 }
 
 void
-ecall_render_json (GstEcallReport *report, GString *out)
+ecall_json_begin_report (GString *out, const GstStructure *fields, GstEcallVerdict verdict)
 {
-  g_autoptr (GList) results = gst_ecall_report_get_results (report);
-
   g_string_append_printf (out, "{\n  \"format\": %d,\n  \"verdict\": \"%s\"",
-      ECALL_REPORT_FORMAT_VERSION,
-      gst_ecall_verdict_get_name (gst_ecall_report_get_verdict (report)));
-  write_members (out, report->fields, 1);
+      ECALL_REPORT_FORMAT_VERSION, gst_ecall_verdict_get_name (verdict));
+  write_members (out, fields, 1);
   g_string_append (out, ",\n  \"results\": [");
-  for (const GList *item = results; item; item = item->next) {
-    start_item (out, 2);
-    write_object (out, gst_ecall_result_get_structure (item->data), 2);
+}
+
+void
+ecall_json_add_result (GString *out, const GstEcallResult *result, gboolean is_first)
+{
+  g_string_append (out, is_first ? "\n    " : ",\n    ");
+  write_object (out, gst_ecall_result_get_structure (result), 2);
+}
+
+void
+ecall_json_end_report (GString *out, const EcallTally *tally)
+{
+  for (int band = 0; band < ECALL_N_BANDS; band++) {
+    if (tally->round_trip[band])
+      ecall_json_add_result (out, tally->round_trip[band], FALSE);
   }
-  close_bracket (out, ']', 1);
-  g_string_append (out, "\n}\n");
+  g_string_append (out, ecall_tally_total (tally) > 0 ? "\n  ]\n}\n" : "]\n}\n");
 }
