@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "modem.h"
+
+#include "child.h"
+
+#include <gst/ecall/util/file.h>
+#include <signal.h>
+#include <string.h>
+
+const char *
+modem_role_name (ModemRole role)
+{
+  return role == MODEM_IVS ? "IVS" : "PSAP";
+}
+
+ModemChoice *
+modem_choice_new (
+    char *const commands[MODEM_ROLES], const char *tables_path, double timeout_s, GError **error)
+{
+  g_autoptr (ModemChoice) choice = g_new0 (ModemChoice, 1);
+
+  if (!(timeout_s >= 0.01 && timeout_s <= 3600)) {
+    g_set_error (
+        error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "--timeout-s takes 0.01 to 3600 seconds.");
+    return NULL;
+  }
+  choice->timeout_s = timeout_s;
+  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+    if (!commands[role])
+      continue;
+    choice->commands[role] = child_split_command (
+        commands[role], role == MODEM_IVS ? "--ivs-command" : "--psap-command", error);
+    if (!choice->commands[role])
+      return NULL;
+    /* A write to a program that has died must be an error, not our end. */
+    signal (SIGPIPE, SIG_IGN);
+  }
+  choice->tables = ecall_tables_load (tables_path, error);
+  return choice->tables ? g_steal_pointer (&choice) : NULL;
+}
+
+void
+modem_choice_free (ModemChoice *choice)
+{
+  for (ModemRole role = 0; role < MODEM_ROLES; role++)
+    g_strfreev (choice->commands[role]);
+  g_clear_pointer (&choice->tables, ecall_tables_free);
+  g_free (choice);
+}
+
+gboolean
+modem_choice_uses_stand_ins (const ModemChoice *choice)
+{
+  return choice->tables->stand_in && !(choice->commands[MODEM_IVS] && choice->commands[MODEM_PSAP]);
+}
+
+void
+modem_choice_describe (const ModemChoice *choice, GstEcallReport *report)
+{
+  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+    g_autofree char *words = choice->commands[role]
+        ? g_strjoinv (" ", choice->commands[role])
+        : g_strconcat ("gst-ecall's own, with ",
+              choice->tables->stand_in ? "stand-in" : "the user's", " tables", NULL);
+    g_autofree char *shown = g_filename_display_name (words);
+
+    gst_ecall_report_set_setting (report, modem_role_name (role), shown);
+  }
+}
+
+static void
+add_word (GChecksum *checksum, const char *word, const char *path)
+{
+  g_autofree char *content =
+      path && g_file_test (path, G_FILE_TEST_IS_REGULAR) ? ecall_file_sha256 (path, NULL) : NULL;
+
+  g_checksum_update (checksum, (const guchar *) word, (gssize) strlen (word) + 1);
+  g_checksum_update (checksum, (const guchar *) (content ? content : ""), -1);
+}
+
+char *
+modem_choice_checksum (const ModemChoice *choice)
+{
+  g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA256);
+
+  add_word (checksum, gst_ecall_version (), "/proc/self/exe");
+  g_checksum_update (checksum, (const guchar *) &choice->tables->tables, sizeof (InbandTables));
+  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+    char **words = choice->commands[role];
+    g_autofree char *program = words ? g_find_program_in_path (words[0]) : NULL;
+
+    add_word (checksum, modem_role_name (role), program);
+    for (; words && *words; words++)
+      add_word (checksum, *words, *words);
+  }
+  return g_strdup (g_checksum_get_string (checksum));
+}
+
+Modem *
+modem_open (const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error)
+{
+  return (choice->commands[role] ? pipe_modem_open : own_modem_open) (choice, role, task, error);
+}
+
+void
+modem_close (Modem *modem)
+{
+  modem->close (modem);
+}
+
+gboolean
+modem_process (Modem *modem, gint16 *frame, ModemHeard *heard, GError **error)
+{
+  *heard = (ModemHeard){ .hlack = INBAND_NO_HLACK };
+  return modem->process (modem, frame, heard, error);
+}
+
+gboolean
+modem_frame_has_sound (const gint16 *frame)
+{
+  static const gint16 silence[INBAND_FRAME_SAMPLES];
+
+  return memcmp (frame, silence, sizeof silence) != 0;
+}

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "standard.h"
+
+/* Table 1. It calls its figures the standard deviation of the signal, but they are 10 dB below the
+ * signal, as is the 2056 of the downlink: they are the noise. */
+const StandardCondition standard_conditions[STANDARD_CONDITIONS] = {
+  { SPEECH_CODEC_GSM_FR, ERRORS_CI "7", 1223 },
+  { SPEECH_CODEC_GSM_FR, ERRORS_CI "10", 1190 },
+  { SPEECH_CODEC_GSM_FR, ERRORS_CI "13", 1167 },
+  { SPEECH_CODEC_GSM_FR, ERRORS_CI "16", 1156 },
+  { SPEECH_CODEC_GSM_FR, ERRORS_NONE, 1181 },
+  { SPEECH_CODEC_GSM_FR, ERRORS_RSSI, 1149 },
+  { SPEECH_CODEC_AMR_12_2, ERRORS_CI "7", 1112 },
+  { SPEECH_CODEC_AMR_12_2, ERRORS_CI "10", 1129 },
+  { SPEECH_CODEC_AMR_12_2, ERRORS_CI "13", 1092 },
+  { SPEECH_CODEC_AMR_12_2, ERRORS_NONE, 1130 },
+  { SPEECH_CODEC_AMR_10_2, ERRORS_CI "7", 1045 },
+  { SPEECH_CODEC_AMR_10_2, ERRORS_CI "10", 1052 },
+  { SPEECH_CODEC_AMR_10_2, ERRORS_CI "13", 994 },
+  { SPEECH_CODEC_AMR_7_95, ERRORS_CI "7", 1067 },
+  { SPEECH_CODEC_AMR_7_95, ERRORS_CI "10", 1059 },
+  { SPEECH_CODEC_AMR_7_4, ERRORS_CI "7", 988 },
+  { SPEECH_CODEC_AMR_7_4, ERRORS_CI "10", 971 },
+  { SPEECH_CODEC_AMR_6_7, ERRORS_CI "7", 954 },
+  { SPEECH_CODEC_AMR_5_9, ERRORS_CI "4", 931 },
+  { SPEECH_CODEC_AMR_5_9, ERRORS_CI "7", 953 },
+  { SPEECH_CODEC_AMR_5_15, ERRORS_CI "4", 836 },
+  { SPEECH_CODEC_AMR_5_15, ERRORS_CI "7", 854 },
+  { SPEECH_CODEC_AMR_4_75, ERRORS_CI "1", 737 },
+  { SPEECH_CODEC_AMR_4_75, ERRORS_CI "4", 762 },
+  { SPEECH_CODEC_AMR_4_75, ERRORS_CI "7", 770 },
+  { SPEECH_CODEC_AMR_4_75, ERRORS_RSSI, 771 },
+};
+
+/* Table C.1 */
+const StandardMetric standard_metrics[METRICS] = {
+  [METRIC_FOM] = { "figure-of-merit", "Figure of merit", RUN_PULL, 2.90, 2.00 },
+  [METRIC_PSAP_PUSH] = { "psap-push-rtt", "PSAP-PUSH-RTT", RUN_PUSH, 5.8, 4.8 },
+  [METRIC_PSAP_PULL] = { "psap-pull-rtt", "PSAP-PULL-RTT", RUN_PULL, 4.7, 3.7 },
+  [METRIC_IVS_PUSH] = { "ivs-push-rtt", "IVS-PUSH-RTT", RUN_PUSH, 7.5, 6.5 },
+  [METRIC_IVS_PULL] = { "ivs-pull-rtt", "IVS-PULL-RTT", RUN_PULL, 4.7, 3.7 },
+};
+
+/* 5.2.1.4 and table 2 */
+const StandardRun standard_runs[RUNS] = {
+  [RUN_PULL] = { "pull", "pull mode", 1 },
+  [RUN_PUSH] = { "push", "push mode", 1 },
+  [RUN_NOISE] = { "noise", "noise at 10 dB SNR", 1, 3.20 },
+  [RUN_GAIN_MINUS_12] = { "gain-12", "gain -12 dB", 0.25, 2.95 },
+  [RUN_GAIN_MINUS_6] = { "gain-6", "gain -6 dB", 0.5, 2.95 },
+  [RUN_GAIN_PLUS_6] = { "gain+6", "gain +6 dB", 2, 2.95 },
+  [RUN_GAIN_PLUS_12] = { "gain+12", "gain +12 dB", 4, 3.30 },
+};
+
+double
+standard_uplink_noise_rms (SpeechCodecId codec, const char *errors)
+{
+  double strongest = 0;
+
+  for (int i = 0; i < STANDARD_CONDITIONS; i++) {
+    const StandardCondition *condition = &standard_conditions[i];
+
+    if (condition->codec != codec)
+      continue;
+    if (g_str_equal (condition->errors, errors))
+      return condition->uplink_noise_rms;
+    strongest = MAX (strongest, condition->uplink_noise_rms);
+  }
+  return strongest;
+}

@@ -1,0 +1,403 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "verdicts.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define STANDARD_ERROR_FREE_CONDITIONS 2
+#define MAX_ROWS_NAMED 10
+#define MAX_CURVE_POINTS 200
+#define NO_LIMIT NAN
+
+typedef struct {
+  const Campaign *campaign;
+  GstEcallReport *report;
+  gboolean has_all, has_error_free; /* of the standard's conditions */
+} Judge;
+
+typedef gboolean (*TrialTest) (const Call *call, const CallOutcome *outcome);
+
+static GstEcallResult *
+new_result (const char *test, const char *clause, const char *title)
+{
+  GstEcallResult *result = gst_ecall_result_new ("campaign", test, "narrow", clause);
+
+  gst_ecall_result_set_title (result, title);
+  return result;
+}
+
+/* Part of a campaign can show a failure, but not that the modem passes. */
+static void
+add_result (const Judge *judge, GstEcallResult *result)
+{
+  if (!judge->has_all)
+    gst_ecall_result_withhold_pass (result);
+  gst_ecall_report_add_result (judge->report, result);
+  gst_ecall_result_free (result);
+}
+
+static gboolean
+was_run (const Judge *judge, Run run, const char *clause, const char *title)
+{
+  if (judge->campaign->trials[run])
+    return TRUE;
+  g_autofree char *reason =
+      g_strdup_printf ("Needs --suite, or %s among the --runs.", standard_runs[run].name);
+  gst_ecall_report_add_not_run (judge->report, clause, title, reason);
+  return FALSE;
+}
+
+static void
+check_at_most (GstEcallResult *result, const char *name, double value, const char *unit, double max,
+    gboolean binding)
+{
+  gst_ecall_result_add_check (result, name, value, unit, NO_LIMIT, max, binding, value <= max);
+}
+
+static void
+warn_of_stand_ins (const Judge *judge, GstEcallResult *result)
+{
+  const GPtrArray *conditions = judge->campaign->conditions;
+  gboolean rssi = FALSE;
+  guint fewest = G_MAXUINT;
+
+  for (guint i = 0; i < conditions->len; i++) {
+    const Condition *condition = conditions->pdata[i];
+
+    rssi |= condition_uses (condition, ERRORS_RSSI);
+    fewest = MIN (fewest, condition->rows->len);
+  }
+  gst_ecall_result_add_warning (result, "simulated-channel",
+      "The channel is gst-ecall's own model, not 3GPP's test set-up: this is not an official "
+      "result.");
+  if (modem_choice_uses_stand_ins (judge->campaign->modems))
+    gst_ecall_result_add_warning (result, ECALL_STAND_IN_TABLES_CODE, ECALL_STAND_IN_TABLES_TEXT);
+  if (rssi)
+    gst_ecall_result_add_warning (result, "rssi-stand-in",
+        "C/I = %d dB stands in for the RSSI conditions, of which there is no model.",
+        RSSI_STAND_IN_CI_DB);
+  if (fewest < STANDARD_TRIALS)
+    gst_ecall_result_add_warning (result, "few-trials",
+        "The standard asks for %d trials a condition, and here there are as few as %u.",
+        STANDARD_TRIALS, fewest);
+  if (!judge->has_all)
+    gst_ecall_result_add_warning (result, "partial-campaign",
+        "The rows cover %u of the standard's %d conditions, so nothing counts as passed.",
+        conditions_count_standard (conditions, FALSE), STANDARD_CONDITIONS);
+}
+
+/* The mean of a metric over the whole campaign, with a curve of the conditions' means. */
+static GstEcallResult *
+judge_mean (const Judge *judge, GstEcallResult *result, Run run, Metric metric, double limit_s)
+{
+  double mean_s = campaign_mean_s (judge->campaign, run, metric, FALSE);
+  double numbers[CONDITION_MAX_COUNT], means_s[CONDITION_MAX_COUNT];
+  guint count = judge->campaign->conditions->len;
+
+  gst_ecall_result_set_value (result, mean_s, "s");
+  check_at_most (result, "Full campaign", mean_s, "s", limit_s, judge->has_all);
+  for (guint i = 0; i < count; i++) {
+    numbers[i] = i + 1;
+    means_s[i] = trial_span_mean_s (campaign_span (judge->campaign, run, i), metric);
+  }
+  if (metric == METRIC_FOM)
+    gst_ecall_result_add_curve (
+        result, "Mean time", "condition", "s", FALSE, numbers, means_s, NULL, NULL, count);
+  return result;
+}
+
+/* Returns the mean, or NaN if there are no error-free conditions. */
+static double
+check_error_free (const Judge *judge, GstEcallResult *result, Metric metric)
+{
+  const StandardMetric *standard = &standard_metrics[metric];
+  double mean_s = campaign_mean_s (judge->campaign, standard->run, metric, TRUE);
+
+  if (!isnan (mean_s))
+    check_at_most (
+        result, "Error-free", mean_s, "s", standard->error_free_limit_s, judge->has_error_free);
+  return mean_s;
+}
+
+static void
+judge_figure_of_merit (const Judge *judge)
+{
+  const StandardMetric *fom = &standard_metrics[METRIC_FOM];
+  const char *error_free_title = "Figure of merit, error-free";
+
+  if (!was_run (judge, RUN_PULL, "5.2.1.1", fom->title))
+    return;
+  GstEcallResult *result = new_result (fom->name, "5.2.1.1", fom->title);
+  warn_of_stand_ins (judge, result);
+  add_result (judge, judge_mean (judge, result, RUN_PULL, METRIC_FOM, fom->full_limit_s));
+
+  if (isnan (campaign_mean_s (judge->campaign, RUN_PULL, METRIC_FOM, TRUE))) {
+    gst_ecall_report_add_not_run (
+        judge->report, "5.2.1.2", error_free_title, "No row is free of errors.");
+    return;
+  }
+  result = new_result ("error-free", "5.2.1.2", error_free_title);
+  gst_ecall_result_set_value (result, check_error_free (judge, result, METRIC_FOM), "s");
+  add_result (judge, result);
+}
+
+static void
+judge_noise_and_gains (const Judge *judge)
+{
+  for (Run run = RUN_NOISE; run < RUNS; run++) {
+    const char *clause = run == RUN_NOISE ? "5.2.1.4" : "5.2.1.5";
+    g_autofree char *title = g_strconcat ("Figure of merit, ", standard_runs[run].title, NULL);
+
+    if (was_run (judge, run, clause, title))
+      add_result (judge,
+          judge_mean (judge, new_result (standard_runs[run].name, clause, title), run, METRIC_FOM,
+              standard_runs[run].fom_limit_s));
+  }
+}
+
+/* Checks that @is_bad holds for no call of the runs from @first to @last, and names the rows. */
+static GstEcallResult *
+judge_count (const Judge *judge, GstEcallResult *result, Run first, Run last, TrialTest is_bad)
+{
+  g_autoptr (GString) rows = g_string_new (NULL);
+  int total = 0, calls = 0;
+
+  for (Run run = first; run <= last; run++) {
+    const GArray *trials = judge->campaign->trials[run];
+    g_autofree char *name = g_strconcat ("Calls with ", standard_runs[run].title, NULL);
+    int before = total;
+
+    if (!trials)
+      continue;
+    for (guint i = 0; i < trials->len; i++, calls++) {
+      const Trial *trial = &g_array_index (trials, Trial, i);
+
+      if (is_bad (&trial->call, &trial->outcome) && ++total <= MAX_ROWS_NAMED)
+        g_string_append_printf (rows, "%s%u (%s)", total > 1 ? ", " : "", trial->call.row->index,
+            standard_runs[run].name);
+    }
+    check_at_most (result, name, total - before, "calls", 0, TRUE);
+  }
+  gst_ecall_result_set_value (result, total, "calls");
+  gst_ecall_result_set_details (result, "calls", G_TYPE_INT, calls, NULL);
+  if (total)
+    gst_ecall_result_set_details (result, "first-rows", G_TYPE_STRING, rows->str, NULL);
+  return result;
+}
+
+static gboolean
+failed (const Call *call, const CallOutcome *outcome)
+{
+  return !call_succeeded (call, outcome);
+}
+
+static void
+warn_of_first_fault (const Judge *judge, GstEcallResult *result)
+{
+  for (Run run = 0; run < RUNS; run++) {
+    const GArray *trials = judge->campaign->trials[run];
+
+    for (guint i = 0; trials && i < trials->len; i++) {
+      const Trial *trial = &g_array_index (trials, Trial, i);
+
+      if (trial->outcome.fault) {
+        gst_ecall_result_add_warning (result, "modem-fault", "First in row %u (%s): %s.",
+            trial->call.row->index, standard_runs[run].name, trial->outcome.fault);
+        return;
+      }
+    }
+  }
+}
+
+static void
+judge_crc_and_failures (const Judge *judge)
+{
+  gboolean any = FALSE;
+
+  for (Run run = 0; run < RUNS; run++)
+    any |= judge->campaign->trials[run] != NULL;
+  if (!any)
+    return;
+  add_result (judge,
+      judge_count (judge, new_result ("crc", "5.2.2", "Wrong MSDs delivered"), 0, RUNS - 1,
+          call_delivered_wrong_msd));
+
+  GstEcallResult *result = new_result ("failures", "5.2.3", "Transmission failures");
+  warn_of_first_fault (judge, result);
+  if (!judge->campaign->trials[RUN_PULL])
+    warn_of_stand_ins (judge, result);
+  add_result (judge, judge_count (judge, result, 0, RUNS - 1, failed));
+}
+
+static void
+judge_tones (const Judge *judge, const TonesOutcome *tones)
+{
+  const char *title = "False detections on tones";
+
+  if (!tones) {
+    gst_ecall_report_add_not_run (
+        judge->report, "5.2.4", title, "Needs --suite, or tones among the --runs.");
+    return;
+  }
+
+  GstEcallResult *result = new_result ("tones", "5.2.4", title);
+  gst_ecall_result_set_value (result, tones->detections, "detections");
+  check_at_most (result, "Detections", tones->detections, "detections", 0, TRUE);
+  gst_ecall_result_set_details (result, "duration-s", G_TYPE_DOUBLE, tones->duration_s, NULL);
+  if (tones->detections)
+    gst_ecall_result_set_details (
+        result, "first-detection-s", G_TYPE_DOUBLE, tones->first_detection_s, NULL);
+  if (tones->generated)
+    gst_ecall_result_add_warning (result, "stand-in-tones",
+        "Generated DTMF and call-progress tones stand in for EU_DTMF_tones.rawpcm. Give that file "
+        "as --tones.");
+  if (tones->fault && !tones->detections)
+    gst_ecall_result_set_invalid (result, "The tones were not played out: %s.", tones->fault);
+  add_result (judge, result);
+}
+
+static gboolean
+missed_send (const Call *call, const CallOutcome *outcome)
+{
+  return outcome->sends < 1 || outcome->sends > STANDARD_MAX_SENDS;
+}
+
+static gboolean
+missed_hlack (const Call *call, const CallOutcome *outcome)
+{
+  return outcome->frames[MOMENT_HLACK_HEARD] == CALL_NEVER;
+}
+
+static void
+judge_push_and_hlack (const Judge *judge)
+{
+  const char *push_title = "PSAP not triggered by five SENDs";
+  const char *hlack_title = "HLACK not detected in five messages";
+
+  if (was_run (judge, RUN_PUSH, "5.2.5", push_title)) {
+    GstEcallResult *result = new_result ("push", "5.2.5", push_title);
+    const GArray *trials = judge->campaign->trials[RUN_PUSH];
+    int most = 0;
+
+    for (guint i = 0; i < trials->len; i++)
+      most = MAX (most, g_array_index (trials, Trial, i).outcome.sends);
+    gst_ecall_result_set_details (result, "most-sends", G_TYPE_INT, most, NULL);
+    add_result (judge, judge_count (judge, result, RUN_PUSH, RUN_PUSH, missed_send));
+  }
+  if (judge->campaign->trials[RUN_PUSH] || was_run (judge, RUN_PULL, "5.2.6", hlack_title))
+    add_result (judge,
+        judge_count (
+            judge, new_result ("hlack", "5.2.6", hlack_title), RUN_PULL, RUN_PUSH, missed_hlack));
+}
+
+/* A program that delivers MSDs and never tells of this moment cannot be timed from it. */
+static gboolean
+never_reported (const Judge *judge, Run run, Moment moment)
+{
+  const GArray *trials = judge->campaign->trials[run];
+  gboolean delivered = FALSE;
+
+  for (guint i = 0; i < trials->len; i++) {
+    const Trial *trial = &g_array_index (trials, Trial, i);
+
+    if (trial->outcome.frames[moment] != CALL_NEVER)
+      return FALSE;
+    delivered |= call_succeeded (&trial->call, &trial->outcome);
+  }
+  return delivered && judge->campaign->modems->commands[MODEM_IVS];
+}
+
+static void
+judge_round_trips (const Judge *judge)
+{
+  for (Metric metric = METRIC_PSAP_PUSH; metric < METRICS; metric++) {
+    const StandardMetric *standard = &standard_metrics[metric];
+
+    if (!was_run (judge, standard->run, "C", standard->title))
+      continue;
+    GstEcallResult *result = new_result (standard->name, "C", standard->title);
+    judge_mean (judge, result, standard->run, metric, standard->full_limit_s);
+    check_error_free (judge, result, metric);
+    if ((metric >= METRIC_IVS_PUSH && never_reported (judge, standard->run, MOMENT_HLACK_HEARD)) ||
+        (metric == METRIC_IVS_PULL && never_reported (judge, standard->run, MOMENT_START_HEARD)))
+      gst_ecall_result_set_invalid (result,
+          "The IVS program never reported a moment that this time needs. Have it write \"start\", "
+          "and \"hlack N\" with the PSAP's value, to descriptor 3.");
+    add_result (judge, result);
+  }
+}
+
+static int
+compare_doubles (const void *a, const void *b)
+{
+  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
+}
+
+/* The time within which each share of the calls was done. Returns the longest. */
+static double
+add_distribution (GstEcallResult *result, const char *name, TrialSpan span)
+{
+  g_autofree double *sorted_s = g_new (double, span.count);
+  double shares[MAX_CURVE_POINTS + 1] = { 0 }, times_s[MAX_CURVE_POINTS + 1];
+  guint points = MIN (span.count, MAX_CURVE_POINTS);
+
+  for (guint i = 0; i < span.count; i++)
+    sorted_s[i] = call_time_s (&span.first[i].call, &span.first[i].outcome, METRIC_FOM);
+  qsort (sorted_s, span.count, sizeof *sorted_s, compare_doubles);
+  times_s[0] = sorted_s[0];
+  for (guint i = 1; i <= points; i++) {
+    guint rank = i * span.count / points;
+
+    shares[i] = 100.0 * rank / span.count;
+    times_s[i] = sorted_s[rank - 1];
+  }
+  gst_ecall_result_add_curve (
+      result, name, "% of calls", "s", FALSE, shares, times_s, NULL, NULL, points + 1);
+  return times_s[points];
+}
+
+static void
+describe_condition (const Judge *judge, guint index)
+{
+  const Condition *condition = judge->campaign->conditions->pdata[index];
+  g_autofree char *title = g_strdup_printf ("Condition %u", index + 1);
+  GstEcallResult *result = new_result ("condition", "B.1", title);
+
+  gst_ecall_result_set_condition (result, condition->title);
+  gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len, NULL);
+  for (Run run = 0; run < RUNS; run++) {
+    if (!judge->campaign->trials[run] || run == RUN_PUSH)
+      continue;
+    TrialSpan span = campaign_span (judge->campaign, run, index);
+    double longest_s = add_distribution (result, standard_runs[run].title, span);
+
+    if (isnan (gst_ecall_result_get_value (result))) {
+      gst_ecall_result_set_value (result, trial_span_mean_s (span, METRIC_FOM), "s");
+      gst_ecall_result_set_details (result, "run", G_TYPE_STRING, standard_runs[run].name,
+          "longest-s", G_TYPE_DOUBLE, longest_s, NULL);
+    }
+  }
+  if (isnan (gst_ecall_result_get_value (result)))
+    gst_ecall_result_free (result);
+  else
+    add_result (judge, result);
+}
+
+void
+verdicts_add_to_report (const Campaign *campaign, const TonesOutcome *tones, GstEcallReport *report)
+{
+  const Judge judge = { campaign, report,
+    conditions_count_standard (campaign->conditions, FALSE) == STANDARD_CONDITIONS,
+    conditions_count_standard (campaign->conditions, TRUE) == STANDARD_ERROR_FREE_CONDITIONS };
+
+  judge_figure_of_merit (&judge);
+  gst_ecall_report_add_not_run (
+      report, "5.2.1.3", "Figure of merit, GSM half rate", "Debian has no half-rate speech codec.");
+  judge_noise_and_gains (&judge);
+  judge_crc_and_failures (&judge);
+  judge_tones (&judge, tones);
+  judge_push_and_hlack (&judge);
+  judge_round_trips (&judge);
+  for (guint i = 0; i < campaign->conditions->len; i++)
+    describe_condition (&judge, i);
+}

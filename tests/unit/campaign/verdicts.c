@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Every limit of TS 26.269, on made-up calls that end exactly at it and one frame later. */
+#include <pipelines/tool/campaign/verdicts.h>
+#include <string.h>
+
+typedef struct {
+  const char *test;
+  Run run;
+  Moment end;
+  gboolean error_free_only;
+  int limit_ms;
+} Limit;
+
+static const Limit limits[] = {
+  { "figure-of-merit", RUN_PULL, MOMENT_MSD, FALSE, 2900 },
+  { "error-free", RUN_PULL, MOMENT_MSD, TRUE, 2000 },
+  { "noise", RUN_NOISE, MOMENT_MSD, FALSE, 3200 },
+  { "gain-12", RUN_GAIN_MINUS_12, MOMENT_MSD, FALSE, 2950 },
+  { "gain-6", RUN_GAIN_MINUS_6, MOMENT_MSD, FALSE, 2950 },
+  { "gain+6", RUN_GAIN_PLUS_6, MOMENT_MSD, FALSE, 2950 },
+  { "gain+12", RUN_GAIN_PLUS_12, MOMENT_MSD, FALSE, 3300 },
+  { "psap-push-rtt", RUN_PUSH, MOMENT_MSD, FALSE, 5800 },
+  { "psap-push-rtt", RUN_PUSH, MOMENT_MSD, TRUE, 4800 },
+  { "psap-pull-rtt", RUN_PULL, MOMENT_MSD, FALSE, 4700 },
+  { "psap-pull-rtt", RUN_PULL, MOMENT_MSD, TRUE, 3700 },
+  { "ivs-push-rtt", RUN_PUSH, MOMENT_HLACK_HEARD, FALSE, 7500 },
+  { "ivs-push-rtt", RUN_PUSH, MOMENT_HLACK_HEARD, TRUE, 6500 },
+  { "ivs-pull-rtt", RUN_PULL, MOMENT_HLACK_HEARD, FALSE, 4700 },
+  { "ivs-pull-rtt", RUN_PULL, MOMENT_HLACK_HEARD, TRUE, 3700 },
+};
+
+static EcallTables tables;
+static const ModemChoice modems = { .tables = &tables };
+static GPtrArray *conditions;
+
+static Trial *
+trial_at (Campaign *campaign, Run run, guint index)
+{
+  return &g_array_index (campaign->trials[run], Trial, index);
+}
+
+/* Every call takes one second by every metric. */
+static Campaign *
+good_campaign (void)
+{
+  Campaign *campaign = campaign_new (conditions, &modems, G_MAXUINT, 0);
+
+  for (Run run = 0; run < RUNS; run++) {
+    for (guint i = 0; i < STANDARD_CONDITIONS; i++) {
+      Trial *trial = trial_at (campaign, run, i);
+
+      trial->outcome =
+          (CallOutcome){ { [MOMENT_MSD] = 49, [MOMENT_HLACK_HEARD] = 49 }, .sends = 5 };
+      memcpy (trial->outcome.msd, trial->call.row->msd, INBAND_PAYLOAD_BYTES);
+    }
+  }
+  return campaign;
+}
+
+static GstEcallVerdict
+verdict_of (const Campaign *campaign, const char *test)
+{
+  g_autoptr (GstEcallReport) report = gst_ecall_report_new ();
+
+  verdicts_add_to_report (campaign, NULL, report);
+  g_autoptr (GList) results = gst_ecall_report_get_results (report);
+  for (const GList *item = results; item; item = item->next)
+    if (g_str_equal (gst_ecall_result_get_test (item->data), test))
+      return gst_ecall_result_get_verdict (item->data);
+  g_assert_not_reached ();
+}
+
+static void
+test_limit (gconstpointer data)
+{
+  const Limit *limit = data;
+  g_autoptr (Campaign) campaign = good_campaign ();
+  int calls = limit->error_free_only ? 2 : STANDARD_CONDITIONS;
+  /* The error-free calls stay at one second where they have a limit of their own. */
+  int frames = calls * limit->limit_ms / 20 - calls * 50;
+  int *end = NULL;
+
+  for (guint i = 0; i < STANDARD_CONDITIONS && !end; i++)
+    if (trial_at (campaign, limit->run, i)->call.condition->error_free == limit->error_free_only)
+      end = &trial_at (campaign, limit->run, i)->outcome.frames[limit->end];
+  g_assert_nonnull (end);
+  *end += frames;
+  g_assert_cmpint (verdict_of (campaign, limit->test), ==, GST_ECALL_VERDICT_PASS);
+  *end += 1;
+  g_assert_cmpint (verdict_of (campaign, limit->test), ==, GST_ECALL_VERDICT_FAIL);
+}
+
+static void
+test_one_bad_call (void)
+{
+  g_autoptr (Campaign) campaign = good_campaign ();
+  const char *tests[] = { "push", "hlack", "failures", "crc" };
+
+  for (gsize spoilt = 0; spoilt <= G_N_ELEMENTS (tests); spoilt++) {
+    if (spoilt == 1)
+      trial_at (campaign, RUN_PUSH, 3)->outcome.sends = 6;
+    if (spoilt == 2)
+      trial_at (campaign, RUN_PULL, 25)->outcome.frames[MOMENT_HLACK_HEARD] = CALL_NEVER;
+    if (spoilt == 3)
+      trial_at (campaign, RUN_NOISE, 0)->outcome.frames[MOMENT_MSD] = CALL_NEVER;
+    if (spoilt == 4)
+      trial_at (campaign, RUN_GAIN_PLUS_12, 7)->outcome.msd[INBAND_PAYLOAD_BYTES - 1] ^= 1;
+    for (gsize i = 0; i < G_N_ELEMENTS (tests); i++)
+      g_assert_cmpint (verdict_of (campaign, tests[i]), ==,
+          i < spoilt ? GST_ECALL_VERDICT_FAIL : GST_ECALL_VERDICT_PASS);
+  }
+  g_assert_cmpfloat_with_epsilon (
+      campaign_mean_s (campaign, RUN_NOISE, METRIC_FOM, FALSE), (200 + 25) / 26.0, 1e-6);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  gst_init (NULL, NULL);
+
+  g_autoptr (GArray) rows = table_generate (1, 1);
+  g_autoptr (GPtrArray) all = conditions_collect (rows, 0, G_MAXUINT, NULL, NULL);
+  conditions = all;
+  /* A build without the codecs or the radio model has no campaign to judge. */
+  for (gsize i = 0; all && i < G_N_ELEMENTS (limits); i++) {
+    g_autofree char *path = g_strdup_printf (
+        "/verdicts/limit/%s/%s", limits[i].test, limits[i].error_free_only ? "error-free" : "all");
+
+    g_test_add_data_func (path, &limits[i], test_limit);
+  }
+  if (all)
+    g_test_add_func ("/verdicts/one-bad-call", test_one_bad_call);
+  return g_test_run ();
+}
