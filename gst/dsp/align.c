@@ -115,7 +115,7 @@ find_loss (const GArray *track, const GArray *found, DspAlignment *result)
   const double usual_gain = dsp_percentile (gains, found->len, 50);
   for (guint i = 0; i < track->len; i++) {
     const DspTrackPoint *point = &g_array_index (track, DspTrackPoint, i);
-    if (point->strength > 0) {
+    if (point->strength > 0 || point->alike) {
       run_s = 0;
     } else if (point->gain > usual_gain / 10 && point->power > usual_power / 10) {
       run_start_s = run_s > 0 ? run_start_s : point->time_s - point->length_s / 2;

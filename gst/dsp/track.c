@@ -22,6 +22,7 @@
 #define PEAK_WIDTH_S 0.002
 #define SURROUNDINGS_S 0.025
 #define SHORTEST_REPEAT_S 0.05
+#define ALIKE 0.45
 #define FEW_BURSTS_S 4.0
 #define ANCHORS_TRIED 3
 /* A match where the lag was expected needs far less than one that is sought everywhere. */
@@ -171,22 +172,29 @@ compare_stretches (Tracker *tracker)
   tracker->overall_index = find_overall_peak (tracker);
 }
 
+/* Whether @other has the stretch's waveform @shift later, to within a sample or two. */
+static gboolean
+is_alike (const Tracker *tracker, const Stretch *stretch, const DspCoarse *other, gssize shift)
+{
+  const gssize slack = 2;
+  const gsize length = tracker->length;
+  g_autofree float *here = g_new (float, length);
+  g_autofree float *there = g_new (float, length + 2 * slack);
+  double product = 0;
+
+  dsp_coarse_differences (tracker->x, stretch->first, length, here);
+  dsp_coarse_differences (other, stretch->first + shift - slack, length + 2 * slack, there);
+  for (gssize i = 0; i <= 2 * slack; i++)
+    product = MAX (product, fabs (dsp_dot (here, there + i, length)));
+  return product > ALIKE * sqrt (stretch->power * dsp_dot (there, there, length + 2 * slack));
+}
+
 /* Whether x holds the stretch again @shift later: then a match there is no jump. */
 static gboolean
 is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
 {
-  const gsize length = tracker->length;
-  g_autofree float *here = g_new (float, length);
-  g_autofree float *there = g_new (float, length + 2);
-
-  if (ABS (shift) < SHORTEST_REPEAT_S * tracker->x->rate_hz)
-    return FALSE;
-  dsp_coarse_differences (tracker->x, stretch->first, length, here);
-  dsp_coarse_differences (tracker->x, stretch->first + shift - 1, length + 2, there);
-  double product = 0;
-  for (int i = 0; i < 3; i++)
-    product = MAX (product, fabs (dsp_dot (here, there + i, length)));
-  return product > 0.45 * sqrt (stretch->power * dsp_dot (there, there, length + 2));
+  return ABS (shift) >= SHORTEST_REPEAT_S * tracker->x->rate_hz &&
+      is_alike (tracker, stretch, tracker->x, shift);
 }
 
 /* Where the path is in @stretch, whose correlation it leaves in tracker->values. A signal that
@@ -305,7 +313,8 @@ follow (Tracker *tracker, gssize anchor, int direction, DspPeak centre, GArray *
     g_array_index (points, DspTrackPoint, i) =
         (DspTrackPoint){ ((double) stretch->first + (double) tracker->length / 2) / rate_hz,
           (double) tracker->length / rate_hz, lag / rate_hz, peak.value, stretch->power,
-          power_at (tracker, tracker->y, stretch->first + lround (lag)) / stretch->power };
+          power_at (tracker, tracker->y, stretch->first + lround (lag)) / stretch->power,
+          peak.value == 0 && is_alike (tracker, stretch, tracker->y, lround (lag)) };
   }
 }
 

@@ -14,6 +14,7 @@ typedef struct {
   double strength; /* of the match, in standard deviations of chance; 0 if it was not found */
   double power; /* of x */
   double gain; /* y's power over x's */
+  gboolean alike; /* not found, as in a tone or a sweep, yet the waveforms agree */
 } DspTrackPoint;
 
 /* A match that chance does not give. */

@@ -97,6 +97,7 @@ typedef struct {
   Lags correlation;
   Lags impulse; /* the paths themselves, without the stimulus's side lobes and repeats */
   Path best; /* of the correlation */
+  double doubt_s; /* how far from it the peak at the full rate may be */
 } Survey;
 
 static void
@@ -127,6 +128,38 @@ erase_repeats (Survey *survey, DspSpectra *spectra)
   }
 }
 
+static gboolean
+stands_out (const Lags *impulse, Path path)
+{
+  const DspSpan near = lags_span (impulse, (Range){ path.lag_s - 0.25, path.lag_s + 0.25 });
+  const gsize count = (gsize) (near.end - near.first);
+  const double spread = dsp_percentile (impulse->values + near.first, count, 84) -
+      dsp_percentile (impulse->values + near.first, count, 50);
+
+  return fabs (path.value) > 8 * spread;
+}
+
+/* The correlation's highest peak, unless the alignment knows better: other speech on the measured
+ * channel may match higher by chance, and a repeat of the stimulus may match as well. */
+static void
+choose_best (Survey *survey, const DspAlignment *alignment)
+{
+  const Path highest = strongest (&survey->correlation, everywhere);
+  const Path aligned = strongest_near (&survey->correlation, alignment->lag_s, FINE_REACH_S);
+  const double distance_s = fabs (highest.lag_s - alignment->lag_s);
+
+  survey->best = highest;
+  survey->doubt_s = FINE_REACH_S;
+  if (distance_s > SHORTEST_REPEAT_S && relative_db (aligned, highest) > AS_GOOD_DB)
+    survey->best = aligned;
+  if (distance_s > FINE_REACH_S &&
+      !stands_out (
+          &survey->impulse, strongest_near (&survey->impulse, highest.lag_s, FINE_REACH_S))) {
+    survey->doubt_s = SAME_PATH_S / 2;
+    survey->best = strongest_near (&survey->correlation, alignment->lag_s, survey->doubt_s);
+  }
+}
+
 static Survey
 take_survey (const P1140Input *input, const DspAlignment *alignment)
 {
@@ -141,12 +174,7 @@ take_survey (const P1140Input *input, const DspAlignment *alignment)
     { dsp_response_impulse (spectra, &range), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
   };
 
-  /* Between repeats that match equally well, the alignment has chosen. */
-  const Path aligned = strongest_near (&survey.correlation, alignment->lag_s, FINE_REACH_S);
-  survey.best = strongest (&survey.correlation, everywhere);
-  if (relative_db (aligned, survey.best) > AS_GOOD_DB &&
-      fabs (survey.best.lag_s - aligned.lag_s) > SHORTEST_REPEAT_S)
-    survey.best = aligned;
+  choose_best (&survey, alignment);
   erase_repeats (&survey, spectra);
   return survey;
 }
@@ -156,26 +184,20 @@ take_survey (const P1140Input *input, const DspAlignment *alignment)
 static gboolean
 is_real (const Survey *survey, Path path)
 {
-  const Lags *impulse = &survey->impulse, *correlation = &survey->correlation;
-  const double height_db = relative_db (path, strongest (impulse, everywhere));
-  const DspSpan near = lags_span (impulse, (Range){ path.lag_s - 0.25, path.lag_s + 0.25 });
-  const gsize count = (gsize) (near.end - near.first);
-  const double spread = dsp_percentile (impulse->values + near.first, count, 84) -
-      dsp_percentile (impulse->values + near.first, count, 50);
+  const double height_db = relative_db (path, strongest (&survey->impulse, everywhere));
+  const Path plain = strongest_near (&survey->correlation, path.lag_s, SAME_PATH_S);
 
-  return fabs (path.value) > 8 * spread && height_db > WEAKEST_PATH_DB &&
-      relative_db (strongest_near (correlation, path.lag_s, SAME_PATH_S), survey->best) >
-      height_db - 20;
+  return stands_out (&survey->impulse, path) && height_db > WEAKEST_PATH_DB &&
+      relative_db (plain, survey->best) > height_db - 20;
 }
 
-/* The peak at the full rate, near @near_s. With @alone, paths outside the range are taken out
- * first, since their side lobes would pull it. */
+/* The peak at the full rate, in @range and within @reach_s of @near_s. With @alone, paths outside
+ * the range are taken out first, since their side lobes would pull it. */
 static Path
-refine (const P1140Input *input, DspAlignment alignment, double near_s, Range range, gboolean alone,
-    double *coefficient)
+refine (const P1140Input *input, DspAlignment alignment, double near_s, double reach_s, Range range,
+    gboolean alone, double *coefficient)
 {
-  const Range close = { MAX (range.from_s, near_s - FINE_REACH_S),
-    MIN (range.to_s, near_s + FINE_REACH_S) };
+  const Range close = { MAX (range.from_s, near_s - reach_s), MIN (range.to_s, near_s + reach_s) };
   double middle_s;
 
   if (fabs (near_s - alignment.lag_s) > REALIGN_S)
@@ -263,14 +285,16 @@ find_path (const P1140Input *input, const DspAlignment *alignment, const Survey 
   const Path none = { 0, 0 };
 
   if (is_within (range, best_s, RANGE_SLACK_S)) {
-    const Path path = refine (input, *alignment, best_s, range, FALSE, coefficient);
+    const Path path =
+        refine (input, *alignment, best_s, survey->doubt_s, range, FALSE, coefficient);
     return is_within (range, best_s, 0) || fabs (path.lag_s - best_s) < RANGE_SLACK_S / 4 ? path
                                                                                           : none;
   }
   const Path weaker = strongest (&survey->impulse, range);
   if (!is_real (survey, weaker) || best_s < -input->start_s - RANGE_SLACK_S)
     return none;
-  const Path path = refine (input, *alignment, weaker.lag_s, range, TRUE, coefficient);
+  const Path path =
+      refine (input, *alignment, weaker.lag_s, FINE_REACH_S, range, TRUE, coefficient);
   return dsp_db (*coefficient * *coefficient) > WEAKEST_PATH_DB - 5 ? path : none;
 }
 

@@ -121,6 +121,11 @@ weigh_against_noise (const P1140Input *input, const DspAlignment *alignment, con
   if (!noise) {
     p1140_warn (result, "noise-unknown",
         "The test signal has no pause, so echo cannot be told from noise.");
+    if (result->value < LIMIT_DB && !alignment->related)
+      p1140_invalid (result, "noise",
+          "The loss reads %.1f dB, but the uplink does not follow the downlink, and may be noise. "
+          "Use a test signal with pauses.",
+          result->value);
     return;
   }
   const Losses losses = find_losses (input, sent, noise, noise->x);

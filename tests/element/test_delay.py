@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import signal
 
 from support import audio, oracle
 from support.meter import measure
@@ -100,6 +101,19 @@ def test_a_gated_first_burst_does_not_move_the_delay(loss_db):
     sent = STIMULI["css"](16000)
     heard = audio.attenuated(np.roll(sent, 1000), 16000, [(0, 0.8)], loss_db)
     assert measure("p1140delay", [sent, heard]).value == approx(62.5, abs=0.005)
+
+
+def test_a_sweep_is_a_stimulus_too():
+    sweep = audio.padded(0.1 * signal.chirp(np.arange(48000) / 16000, 100, 3, 7000, "log"), 0.2, 1)
+    assert measure("p1140delay", [sweep, np.roll(sweep, 777) / 2]).value == approx(48.56, abs=0.005)
+
+
+def test_louder_speech_that_matches_by_chance_is_no_path():
+    sent = audio.padded(audio.short_speech(), 0, 4)
+    other = audio.padded(audio.speech()[-56000:], 8.8, 0)
+    heard = np.roll(sent, 1600) / 1000 + other
+    assert abs(oracle.delay_ms(sent, heard, 16000) - 100) > 100
+    assert measure("p1140delay", [sent, heard]).value == approx(100, abs=0.02)
 
 
 def test_a_negative_delay_needs_a_negative_range():

@@ -70,6 +70,13 @@ def test_noise_neither_fails_a_unit_nor_hides_its_echo(loss_db, noise_dbm0, verd
         assert (check["value"], check["ok"]) == (approx(noise_dbm0, abs=0.3), noise_dbm0 < -63)
 
 
+@pytest.mark.parametrize("loss_db, verdict", [(30, "fail"), (300, "invalid")])
+def test_with_no_pause_only_an_echo_that_follows_fails(loss_db, verdict):
+    sent = audio.noise(22, level_db=-16)
+    result = measure("echoloss", [sent, echo_of(sent, loss_db) + idle(sent, -45, seed=2)])
+    assert result.verdict == verdict and "noise-unknown" in result.warnings
+
+
 def test_an_echo_that_is_no_linear_copy_still_fails():
     sent = loud_speech()
     echo = abs(echo_of(sent, 35, delay_ms=400)) * audio.noise_like(sent, 0) + idle(sent)
