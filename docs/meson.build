@@ -1,10 +1,11 @@
 doc_dir = get_option('datadir') / 'doc' / meson.project_name()
 
+install_data('../README.md', install_dir: doc_dir)
 install_subdir('.', install_dir: doc_dir / 'docs', strip_directory: true,
   exclude_files: 'meson.build', exclude_directories: 'generate')
 foreach folder : ['examples', 'plans', 'rigs']
   install_subdir('../pipelines' / folder, install_dir: doc_dir / 'pipelines',
-    exclude_directories: '__pycache__')
+    exclude_files: 'meson.build', exclude_directories: 'python/__pycache__')
 endforeach
 
 if meson.can_run_host_binaries()
