@@ -52,11 +52,14 @@ def show(value):
     return f"{value:.12g}" if isinstance(value, float) and not math.isnan(value) else "none"
 
 
+def is_settable(spec):
+    from gi.repository import GObject
+    return spec.flags & GObject.ParamFlags.READWRITE == GObject.ParamFlags.READWRITE
+
+
 def default(element, spec):
     """Read from a new element, as gst-inspect-1.0 does."""
-    from gi.repository import GObject
-    both = GObject.ParamFlags.READWRITE
-    return show(element.get_property(spec.name)) if spec.flags & both == both else "none"
+    return show(element.get_property(spec.name)) if is_settable(spec) else "none"
 
 
 def value_range(spec):

@@ -1,0 +1,146 @@
+"""The public interface as lines of text. A line that was once true must stay true."""
+import json
+import re
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import BUILD, ROOT, interface
+from support.launch import launch, run, tool
+from support.msd import EXAMPLE_HEX
+
+FOLDER = ROOT / "tests/interface/snapshot"
+SAMPLES = ROOT / "tests/interface/samples"
+LIBRARY = BUILD / "gst/ecall/libgstecall-1.0.so"
+CORE, C = ("{http://www.gtk.org/introspection/%s/1.0}" % name for name in ("core", "c"))
+RANGE = re.compile(r"(.*) from (\S+) to (\S+)")
+
+
+def _c_type(node):
+    """A parameter's or return value's type, with the annotations that bindings go by."""
+    kind = next(child for child in node if child.tag != CORE + "doc")
+    notes = [f"{key}={node.get(key)}" for key in ("transfer-ownership", "direction", "scope")
+             if node.get(key, "none") != "none"]
+    notes += [f"of={item.get('name')}" for item in kind if item.get("name")]
+    return " ".join([kind.get(C + "type") or kind.get("name", "..."), *notes])
+
+
+def _signature(node):
+    parameters = [_c_type(parameter) for parameter in node.findall(f"{CORE}parameters/*")]
+    if node.get("throws"):
+        parameters.append("GError**")
+    return f"({', '.join(parameters)}) -> {_c_type(node.find(CORE + 'return-value'))}"
+
+
+def exported_names():
+    return set(run("nm", "-D", "--defined-only", "--format=just-symbols", LIBRARY).stdout.split())
+
+
+def library():
+    yield "soname " + re.search(r"soname: \[(.*)\]", run("readelf", "-d", LIBRARY).stdout)[1]
+    exported = exported_names()
+    yield from (f"function {name}" for name in exported if name.endswith("_get_type"))
+
+    gir = ElementTree.parse(BUILD / "gst/ecall/introspection/GstEcall-1.0.gir")
+    for owner in gir.find(CORE + "namespace"):
+        name = owner.get("name")
+        if owner.tag == CORE + "constant":
+            yield f"constant {name} = {owner.get('value')}"
+        for node in (owner, *owner):
+            kind = node.tag.rpartition("}")[2]
+            if node.get(C + "identifier") in exported:
+                yield f"function {node.get(C + 'identifier')} {_signature(node)}"
+            elif kind == "member":
+                yield f"enum {node.get(C + 'identifier')} = {node.get('value')}"
+            elif kind == "signal":
+                yield f"signal {name}::{node.get('name')} {_signature(node)}"
+            elif kind == "property":
+                yield f"property {name}:{node.get('name')} {_c_type(node)}"
+
+
+def elements():
+    from gi.repository import GObject
+    for name, element in interface.elements().items():
+        for pad in element.get_pad_template_list():
+            yield f"{name} pad {pad.name_template}"
+        for spec in interface.properties(element).values():
+            subject = f"{name} {spec.name}"
+            default = interface.default(element, spec)
+            yield f"{subject} is {spec.value_type.fundamental.name}, default {default}"
+            if interface.is_number(spec):
+                yield f"{subject} from {interface.value_range(spec)}"
+            for number, nick in interface.nicks(spec).items():
+                yield f"{subject} value {nick} = {number}"
+        owner = element.__gtype__
+        while interface.is_ours(owner):
+            yield from (f"{name} signal {signal}" for signal in GObject.signal_list_names(owner))
+            owner = owner.parent
+
+
+def command_names():
+    listing = tool("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+    return [row.split()[0] for row in listing.splitlines()]
+
+
+def commands():
+    for command in command_names():
+        text = tool(command, "--help").stdout
+        for flag, value in re.findall(r"^  (?:-\w, )?(--[\w-]+)(=?)", text, re.MULTILINE):
+            yield f"{command} {flag}{value}"
+
+
+def _fields(value, path):
+    """Each path in a JSON value, with its type. Settings repeat the properties."""
+    if isinstance(value, dict):
+        for key, member in value.items():
+            if key != "settings":
+                yield from _fields(member, f"{path}.{key}")
+    elif isinstance(value, list):
+        for item in value:
+            yield from _fields(item, path + "[]")
+    elif value is not None:
+        yield f"{path} is {({bool: 'boolean', str: 'text'}).get(type(value), 'number')}"
+
+
+def make_reports(folder):
+    """One JSON report each of the speech tests, a modem call and a post-crash test."""
+    tool("run", "--rig", "sim", "--out", folder / "run")
+    launch(f"ecallloopsrc loop=call duration-s=10 ! ecallmodem role=ivs msd={EXAMPLE_HEX} "
+           "! ecallmodem role=psap ! tee name=t ! ecallloopsink loop=call "
+           f"t. ! queue ! ecallreport location={folder}/call.json")
+    tool("post-crash", "--msd", EXAMPLE_HEX, "--answers", SAMPLES / "1/answers.ini",
+         "--out", folder / "crash")
+    return [folder / "run/report.json", folder / "call.json", folder / "crash/report.json"]
+
+
+def results():
+    with tempfile.TemporaryDirectory() as folder:
+        reports = [json.loads(path.read_text()) for path in make_reports(Path(folder))]
+    for report in reports:
+        for result in report["results"]:
+            subject = f"{result['element']} {result['test']}"
+            yield from _fields(result.pop("details", {}), f"{subject}: details")
+            if "unit" in result:
+                yield f"{subject}: value in {result['unit']}"
+        report.pop("notes", None)
+        yield from _fields(report, "report")
+
+
+TOPICS = {topic.__name__: topic for topic in (library, elements, commands, results)}
+
+
+def stored(topic):
+    path = FOLDER / f"{topic}.txt"
+    return set(path.read_text().splitlines()) if path.exists() else set()
+
+
+def broken(promised, current):
+    """The promised lines that no longer hold. A range may grow."""
+    ranges = {match[1]: (float(match[2]), float(match[3]))
+              for match in map(RANGE.fullmatch, current) if match}
+
+    def has_grown(line):
+        match = RANGE.fullmatch(line)
+        low, high = ranges.get(match and match[1], (None, None))
+        return low is not None and low <= float(match[2]) and high >= float(match[3])
+    return sorted(line for line in promised - current if not has_grown(line))
