@@ -4,9 +4,15 @@
 #include <glib/gstdio.h>
 #include <gst/ecall/util/text.h>
 #include <gst/gst.h>
+#include <sanitizer/lsan_interface.h>
 
 int LLVMFuzzerInitialize (int *argc, char ***argv);
 int LLVMFuzzerTestOneInput (const guint8 *data, size_t size);
+
+/* What GLib allocates as it loads is no leak of ours, though it may drop it later. So the leak
+ * check is off from before the libraries start until the first input. */
+__attribute__ ((section (".preinit_array"), used)) static void (*const before_libraries) (
+    void) = __lsan_disable;
 
 static char *scratch_dir;
 static char *scratch_path;
@@ -29,6 +35,7 @@ LLVMFuzzerInitialize (int *argc, char ***argv)
   scratch_dir = g_dir_make_tmp ("gst-ecall-fuzz-XXXXXX", NULL);
   g_assert_nonnull (scratch_dir);
   atexit (remove_scratch);
+  __lsan_enable ();
   return 0;
 }
 

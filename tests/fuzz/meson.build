@@ -1,5 +1,7 @@
 # Each target, with the sources that it needs from outside the libraries. See run.sh.
 fuzz_targets = {
+  'amr-payload': [],
+  'campaign-table': [],
   'curve': [],
   'error-pattern': [],
   'modem': [],
@@ -11,7 +13,7 @@ fuzz_targets = {
   'tables': [],
 }
 
-fuzz_dep = declare_dependency(dependencies: [ecall_private_dep, channel_dep],
+fuzz_dep = declare_dependency(dependencies: campaign_dep,
   compile_args: '-DPLUGIN_BUILD_DIR="@0@"'.format(meson.project_build_root() / 'plugins'))
 fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
 fuzzers = []
