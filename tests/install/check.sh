@@ -74,10 +74,12 @@ EOF
 check_subproject() {
   cp -r "$root/tests/install/parent" .
   fetch parent/subprojects/gst-ecall
+  cp "$root/pipelines/examples/c/measure.c" parent
   meson setup build parent --force-fallback-for=gst-ecall
   meson compile -C build
-  meson test -C build vin
-  GST_REGISTRY=$PWD/registry meson devenv -C build gst-inspect-1.0 p1140delay | grep -F "$PWD/build"
+  local devenv=(env "GST_REGISTRY=$PWD/registry" meson devenv -C build)
+  "${devenv[@]}" gst-ecall run --rig sim --only send-response --out "$PWD/results"
+  "${devenv[@]}" ./measure "$PWD"/results/recordings/*.wav "$PWD/send.html"
 }
 
 (($#)) || set -- deb tarball clone subproject minimal

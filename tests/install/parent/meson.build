@@ -1,5 +1,5 @@
-# Another project, which has gst-ecall in its subprojects folder.
+# Another project, which has gst-ecall in its subprojects folder, and the C example as its source.
 project('parent', 'c')
 
 ecall_dep = dependency('gstreamer-ecall-1.0', fallback: 'gst-ecall')
-test('vin', executable('vin', 'vin.c', dependencies: ecall_dep))
+executable('measure', 'measure.c', dependencies: ecall_dep)
