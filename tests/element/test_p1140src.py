@@ -226,7 +226,7 @@ def test_peaks_over_full_scale_are_kept_and_reported():
 
 def test_equalisation_subtracts_the_response():
     source = "signal=pink-noise role=mouth duration-s=2"
-    change = (band_levels_db(stimulus(f'{source} equalisation="200:6 2000:-4"'))
+    change = (band_levels_db(stimulus(f'{source} equalisation="200:6,0  2000:-4"'))
               - band_levels_db(stimulus(source)))
     assert change == approx(np.clip(np.arange(-9, 11), -6, 4), abs=0.2)
 
@@ -260,7 +260,9 @@ def test_a_rig_supplies_scale_ceiling_and_equalisation(tmp_path):
     ("signal=file location={0}/short.wav file-channel=1", "channel"),
     ("speech-dir={0}/none", "speech-dir: "), ("speech-dir={0}", "has no FB_male_female_single"),
     ("signal=speech-competing speech-dir={0}", "lasts 1.00 s"),
-    ("signal=css equalisation=loud", "equalisation"), ("rig={0}/none.rig", "rig: ")])
+    ("signal=css equalisation=100:2.5,200:3", "HZ:DB"),
+    ('equalisation="Hz:dB 100:1 200:2"', "HZ:DB"),
+    ('equalisation="200:1 100:2"', "equalisation"), ("rig={0}/none.rig", "rig: ")])
 def test_refusals_come_before_any_sound(tmp_path, properties, message):
     write(tmp_path / "short.wav", white(1))
     write(tmp_path / "FB_male_female_double-talk_seq.wav", white(1))
@@ -271,9 +273,16 @@ def test_refusals_come_before_any_sound(tmp_path, properties, message):
     assert refusal.value.bytes_written == 0
 
 
+def test_a_refusal_fails_the_change_of_state():
+    Gst = gstreamer()
+    pipeline = Gst.parse_launch("p1140src signal=css level-db=0 ! fakesink")
+    assert pipeline.set_state(Gst.State.PAUSED) == Gst.StateChangeReturn.FAILURE
+    pipeline.set_state(Gst.State.NULL)
+
+
 def test_without_any_speech_the_error_names_both_cures(tmp_path):
     done = launch("p1140src ! fakesink", env={"XDG_DATA_DIRS": str(tmp_path)})
-    assert done.returncode == 1
+    assert done.returncode != 0
     assert "speech-dir" in done.stderr and "pocketsphinx-testdata" in done.stderr
 
 

@@ -136,8 +136,6 @@ begin_playing (GstP1140Src *self)
   GST_OBJECT_LOCK (self);
   self->duration = frames_to_time (self, total_frames (self));
   GST_OBJECT_UNLOCK (self);
-  gst_element_post_message (
-      GST_ELEMENT (self), gst_message_new_duration_changed (GST_OBJECT (self)));
   return TRUE;
 }
 
@@ -167,6 +165,21 @@ gst_p1140_src_set_caps (GstBaseSrc *source, GstCaps *caps)
   }
   self->rate_hz = rate_hz;
   return TRUE;
+}
+
+/* A refusal here fails the change of state, so that no other source of the pipeline starts. */
+static gboolean
+gst_p1140_src_start (GstBaseSrc *source)
+{
+  g_autoptr (GstCaps) own = gst_pad_get_pad_template_caps (source->srcpad);
+  g_autoptr (GstCaps) caps = gst_pad_peer_query_caps (source->srcpad, own);
+
+  /* Negotiation will report it. */
+  if (gst_caps_is_empty (caps))
+    return TRUE;
+  caps = gst_p1140_src_fixate (source, caps);
+  gst_p1140_src_set_caps (source, caps);
+  return begin_playing (GST_P1140_SRC (source));
 }
 
 static gboolean
@@ -304,6 +317,7 @@ gst_p1140_src_class_init (GstP1140SrcClass *klass)
   source_class->do_seek = gst_p1140_src_do_seek;
   source_class->query = gst_p1140_src_query;
   source_class->create = gst_p1140_src_create;
+  source_class->start = gst_p1140_src_start;
   source_class->stop = gst_p1140_src_stop;
 }
 

@@ -55,6 +55,32 @@ apply_rig (SourceSettings *settings, EcallCurve **response, GError **error)
   return *response != NULL;
 }
 
+/* Each pair becomes a line of a curve file. */
+static EcallCurve *
+parse_equalisation (const char *text, GError **error)
+{
+  g_auto (GStrv) pairs = g_strsplit (text, " ", -1);
+
+  for (char **pair = pairs; *pair; pair++) {
+    g_auto (GStrv) parts = g_strsplit (*pair, ":", 2);
+    double number = 0;
+
+    if (parts[0] &&
+        !(parts[1] && ecall_number_parse (parts[0], &number) &&
+            ecall_number_parse (parts[1], &number))) {
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
+          "equalisation has \"%.40s\". Write HZ:DB pairs with blanks between them, as in \"100:2.5 "
+          "1000:0\".",
+          *pair);
+      return NULL;
+    }
+  }
+
+  g_autofree char *lines = g_strdelimit (g_strjoinv ("\n", pairs), ":", ';');
+
+  return ecall_curve_parse (lines, "equalisation", error);
+}
+
 /* Leaves @response NULL if there is nothing to equalise. */
 static gboolean
 settle_output (SourceSettings *settings, EcallCurve **response, GError **error)
@@ -70,9 +96,7 @@ settle_output (SourceSettings *settings, EcallCurve **response, GError **error)
       g_str_equal (settings->equalisation, "none"))
     return TRUE;
 
-  /* Each pair becomes a line of a curve file. */
-  g_strdelimit (g_strdelimit (settings->equalisation, " ", '\n'), ":", ' ');
-  *response = ecall_curve_parse (settings->equalisation, "equalisation", error);
+  *response = parse_equalisation (settings->equalisation, error);
   return *response != NULL;
 }
 

@@ -32,7 +32,7 @@
 #define NO_TRACKING_DB 15.0
 #define UNSTEADY_DB 12.0
 #define UNSTEADY_PERIOD_S 1.3
-#define DOUBLE_TALK_LOSS_DB 8.0
+#define DOUBLE_TALK_LOSS_DB 10.0
 
 IvsControl
 ivs_control_init (const IvsSettings *settings)

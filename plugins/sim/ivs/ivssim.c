@@ -25,6 +25,7 @@
 #include <gst/base/gstbasetransform.h>
 #include <gst/ecall/util/property.h>
 
+#define USUAL_RATE_HZ 48000
 #define CAPS \
   "audio/x-raw, format = (string) " GST_AUDIO_NE ( \
       F32) ", layout = (string) interleaved, " \
@@ -156,6 +157,16 @@ gst_ivs_sim_transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *ou
   return done ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
+/* Wrong settings fail the change of state, before any audio. They are wrong at every rate. */
+static gboolean
+gst_ivs_sim_start (GstBaseTransform *transform)
+{
+  GstIvsSim *self = GST_IVS_SIM (transform);
+
+  self->rate_hz = USUAL_RATE_HZ;
+  return restart_if_asked (self);
+}
+
 static gboolean
 gst_ivs_sim_stop (GstBaseTransform *transform)
 {
@@ -214,6 +225,7 @@ gst_ivs_sim_class_init (GstIvsSimClass *klass)
   transform_class->set_caps = gst_ivs_sim_set_caps;
   transform_class->sink_event = gst_ivs_sim_sink_event;
   transform_class->transform = gst_ivs_sim_transform;
+  transform_class->start = gst_ivs_sim_start;
   transform_class->stop = gst_ivs_sim_stop;
 }
 
