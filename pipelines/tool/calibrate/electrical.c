@@ -15,6 +15,14 @@
 /* A loop through codecs keeps the level; the echo of a car would hardly. */
 #define MOST_LOOP_GAIN_DB 4.0
 
+/* The receive level of 7.1, as far as the downlink's scale is known. */
+static double
+nominal_dbfs (GstEcallRig *rig)
+{
+  return P1140_RECEIVE_LEVEL_DBM0 + P1140_DBM0_IN_DBV -
+      probe_scale_db (rig, GST_ECALL_ROLE_DOWNLINK);
+}
+
 /* A noise in the middle of the telephone band, where every codec and cable is flat. */
 static P1140Sound
 new_noise (GstEcallRig *rig, double level_dbfs)
@@ -50,7 +58,8 @@ step_downlink (const Calibration *calibration, GstEcallRole role, GError **error
 {
   GstEcallRig *rig = calibration->rig;
   const GstEcallRole monitor = ecall_role_get_monitor (role);
-  const double played_dbfs = MIN (0, probe_ceiling_dbfs (rig, role)) - DOWNLINK_BELOW_CEILING_DB;
+  const double played_dbfs =
+      MIN (nominal_dbfs (rig), MIN (0, probe_ceiling_dbfs (rig, role)) - DOWNLINK_BELOW_CEILING_DB);
   g_auto (P1140Sound) noise = new_noise (rig, played_dbfs);
   g_autoptr (EcallCapture) capture = probe_play (rig, calibration->device, role, noise, error);
   const char *name = gst_ecall_role_get_name (role);
@@ -72,8 +81,7 @@ step_loop_back (const Calibration *calibration, GstEcallRole role, GError **erro
 {
   GstEcallRig *rig = calibration->rig;
   const GstEcallRole monitor = ecall_role_get_monitor (role);
-  g_auto (P1140Sound) noise =
-      new_noise (rig, P1140_RECEIVE_LEVEL_DBM0 + P1140_DBM0_IN_DBV - probe_scale_db (rig, role));
+  g_auto (P1140Sound) noise = new_noise (rig, nominal_dbfs (rig));
   g_auto (P1140Sound) padded = p1140_sound_new (
       dsp_signal_duration_s (p1140_sound_view (noise)) + LONGEST_LOOP_S, noise.rate_hz);
   Arrival down, up;
