@@ -6,7 +6,6 @@ project('gst-ecall', 'c',
 
 api_version = '1.0'
 cc = meson.get_compiler('c')
-fs = import('fs')
 gnome = import('gnome')
 
 add_project_arguments(
@@ -29,11 +28,7 @@ json_dep = dependency('json-glib-1.0')
 sndfile_dep = dependency('sndfile')
 orc_dep = dependency('orc-0.4')
 fftw_dep = [dependency('fftw3f'), cc.find_library('fftw3f_threads')]
-if fs.exists('subprojects/inband/meson.build')
 inband_dep = subproject('inband').get_variable('inband_dep')
-else
-inband_dep = declare_dependency()
-endif
 
 # Each of these that is absent takes one codec or model out of the simulators.
 speexdsp_dep = dependency('speexdsp', required: get_option('speexdsp'))
@@ -62,11 +57,8 @@ subdir('gst/p1140')
 subdir('gst/ecall')
 subdir('plugins')
 subdir('pipelines/tool')
-foreach part : ['pipelines/examples', 'docs']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('pipelines/examples')
+subdir('docs')
 if get_option('tests').allowed() and not meson.is_subproject()
   subdir('tests')
 endif

@@ -16,9 +16,7 @@ foreach plugin_name, entry : plugin_table
   plugin_elements = []
   plugin_licence = 'LGPL'
   foreach part : entry[1]
-    if fs.exists(part / 'meson.build')
-      subdir(part)
-    endif
+    subdir(part)
   endforeach
 
   element_list = ''

@@ -1,10 +1,7 @@
 # Each part adds {name: [sources, dependencies]} for its GLib test programs.
 unit_tests = {}
-foreach part : ['unit/dsp', 'unit/p1140', 'unit/meter', 'unit/report', 'unit/sim', 'unit/runner',
-                'unit/modem', 'unit/campaign', 'unit/msd', 'bench', 'fuzz']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+foreach part : ['unit/dsp', 'unit/p1140', 'unit/report', 'unit/runner', 'unit/campaign', 'fuzz']
+  subdir(part)
 endforeach
 
 test_env = {

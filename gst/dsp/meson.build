@@ -25,9 +25,7 @@ dsp_sources = files(
   'track.c',
   'weighting.c',
 )
-if fs.exists('stream/meson.build')
-  subdir('stream')
-endif
+subdir('stream')
 
 dsp_deps = [glib_dep, fftw_dep, orc_dep, m_dep]
 dsp_lib = static_library('dsp', dsp_sources, orc_header, link_with: orc_lib,

@@ -4,9 +4,7 @@ ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
 foreach part : ['util', 'report', 'meter', 'runner', 'msd', 'tables']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+  subdir(part)
 endforeach
 
 includes = []
@@ -40,6 +38,4 @@ import('pkgconfig').generate(ecall_lib,
   description: 'Measures emergency-call systems: P.1140 and the in-band modem',
   subdirs: 'gstreamer-1.0', requires: ecall_public_deps)
 
-if fs.exists('introspection/meson.build')
-  subdir('introspection')
-endif
+subdir('introspection')

@@ -16,17 +16,17 @@ typedef struct {
   double octaves_dbspl[N_OCTAVES]; /* 63 Hz to 8 kHz */
 } Criterion;
 
-/* The first holds for every test, and the second for those of noise and echo (8.7, 8.8). */
+/* The first holds for the tests of noise and echo (8.7, 8.8), and the second for every test. */
 enum {
-  NC40,
   NC30,
+  NC40,
   NC20
 };
 static const Criterion criteria[] = {
-  [NC40] = { "Level, for any test", "Highest octave over NC40", P1140_SHALL, -54,
-      { 64, 56, 50, 45, 41, 39, 38, 37 } },
   [NC30] = { "Level, for noise and echo tests", "Highest octave over NC30", P1140_SHALL, -64,
       { 57, 48, 41, 35, 31, 29, 28, 27 } },
+  [NC40] = { "Level, for any test", "Highest octave over NC40", P1140_SHALL, -54,
+      { 64, 56, 50, 45, 41, 39, 38, 37 } },
   [NC20] = { "Level, desirable", "Highest octave over NC20", P1140_SHOULD, -74,
       { 51, 40, 33, 26, 22, 19, 17, 16 } },
 };

@@ -3,9 +3,7 @@ tool_sources = files('main.c', 'tool.c')
 tool_deps = [ecall_private_dep]
 tool_commands = []
 foreach part : ['run', 'report', 'calibrate', 'msd', 'tables', 'campaign', 'postcrash']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+  subdir(part)
 endforeach
 
 command_list = ''
