@@ -154,12 +154,13 @@ measure_build_up_ms (const Ramp *ramp, const Burst *burst, P1140Result *result)
   g_auto (P1140Trace) gain = p1140_trace (heard, dsp_alignment_map (&ramp->alignment, heard, first),
       length, TIME_CONSTANT_S, -burst->settled_db);
   const double step_ms = 1000.0 * (double) gain.step / heard.rate_hz;
-  gsize open = gain.count;
+  gsize open = gain.count, n_open = 0;
 
   for (gsize i = gain.count; i-- > 0;) {
     const gssize at = first + (gssize) ((i + 1) * gain.step);
     gain.db[i] = MAX (gain.db[i] - expected.db[i], -60);
-    if (gain.db[i] >= -OPEN_DB && at + stay <= burst->span.end &&
+    n_open = gain.db[i] >= -OPEN_DB ? n_open + 1 : 0;
+    if ((double) n_open * step_ms >= 1000 * TIME_CONSTANT_S && at + stay <= burst->span.end &&
         gain_db (ramp, burst, (DspSpan){ at, at + stay }) >= burst->settled_db - OPEN_DB)
       open = i + 1;
   }

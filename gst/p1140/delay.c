@@ -20,6 +20,7 @@
 #define SAME_PATH_S 0.005
 #define SHORTEST_REPEAT_S 0.1
 #define AS_GOOD_DB (-0.5)
+#define FURTHEST_PATH_S 1.0
 #define WEAKEST_PATH_DB (-30.0)
 /* The coarse peak may lie this far beyond the range that the fine one is in. */
 #define RANGE_SLACK_S 0.001
@@ -78,11 +79,12 @@ strongest_near (const Lags *lags, double lag_s, double distance_s)
   return strongest (lags, (Range){ lag_s - distance_s, lag_s + distance_s });
 }
 
+/* The strongest in @range that is at least @distance_s from @lag_s. */
 static Path
-strongest_apart (const Lags *lags, double lag_s, double distance_s)
+strongest_apart (const Lags *lags, Range range, double lag_s, double distance_s)
 {
-  const Path before = strongest (lags, (Range){ -INFINITY, lag_s - distance_s });
-  const Path after = strongest (lags, (Range){ lag_s + distance_s, INFINITY });
+  const Path before = strongest (lags, (Range){ range.from_s, lag_s - distance_s });
+  const Path after = strongest (lags, (Range){ lag_s + distance_s, range.to_s });
 
   return fabs (before.value) > fabs (after.value) ? before : after;
 }
@@ -218,8 +220,11 @@ static void
 describe_other_peaks (const Survey *survey, Path path, double offset_s, P1140Result *result)
 {
   const Path own = strongest_near (&survey->impulse, path.lag_s, SAME_PATH_S);
-  const Path next = strongest_apart (&survey->impulse, path.lag_s, SAME_PATH_S);
-  const Path repeat = strongest_apart (&survey->correlation, path.lag_s, SHORTEST_REPEAT_S);
+  const Range possible = { MIN (-offset_s, path.lag_s) - RANGE_SLACK_S,
+    path.lag_s + FURTHEST_PATH_S };
+  const Path next = strongest_apart (&survey->impulse, possible, path.lag_s, SAME_PATH_S);
+  const Path repeat =
+      strongest_apart (&survey->correlation, possible, path.lag_s, SHORTEST_REPEAT_S);
   const double next_ms = 1000 * (next.lag_s + offset_s), next_db = relative_db (next, own);
 
   p1140_detail (result, "second-peak-ms", next_ms);
