@@ -19,6 +19,7 @@ inband_crc (const uint8_t *bits, int count)
   return remainder;
 }
 
+/* That the interleaver lists sources, not destinations, is unverified. */
 static void
 run_encoder (uint8_t *coded, const InbandTables *tables, int encoder)
 {
@@ -68,7 +69,8 @@ inband_burst_encode (InbandBurst *burst, const InbandTables *tables, InbandMode 
       burst->bits[version][i] = coded[tables->versions[version][i]];
 }
 
-/* `position` is at or after the field's start, and before the end of its fragment. */
+/* `position` is at or after the field's start, and before the end of its fragment. That a symbol's
+ * first bit is its most significant is unverified. */
 static int16_t
 field_sample (
     const InbandBurst *burst, const InbandTables *tables, const WireField *field, int position)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What goes over the line, after TS 26.267. "Unverified" marks what could be checked against
- * neither its text nor another source; each such fact is written here or in wire.c only. */
+ * neither its text nor another source; such facts are here, in wire.c and in transmit.c. */
 #ifndef INBAND_WIRE_H
 #define INBAND_WIRE_H
 
