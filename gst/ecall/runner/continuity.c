@@ -7,8 +7,9 @@
 #include <gst/ecall/util/number.h>
 #include <math.h>
 
-/* Finding the start: short enough that two clocks do not drift apart within it. */
-#define SEARCH_SPAN_S 10
+/* Finding the start: short enough that two clocks do not drift apart within it, yet the whole ramp
+ * of 8.9. A part of that would match better a burst later, where it is louder. */
+#define SEARCH_SPAN_S 20
 #define MAX_LAG_S 120
 #define AIR_PATH_S 0.1
 #define MIN_CORRELATION 0.1

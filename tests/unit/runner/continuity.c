@@ -93,6 +93,28 @@ test_hole_in_a_pause (void)
 }
 
 static void
+test_ramp_is_not_found_a_burst_late (void)
+{
+  const gsize period = RATE_HZ * 7 / 10, length = 21 * period, room = length + RATE_HZ * 3 / 2;
+  g_autofree float *burst = new_stimulus (1);
+  g_autoptr (EcallCapture) capture = g_new0 (EcallCapture, 1);
+  float *heard = capture->memory[0] = g_new0 (float, room);
+  for (gsize number = 0; number < 20; number++) {
+    for (gsize i = 0; i < RATE_HZ / 4; i++)
+      heard[LATENCY + number * period + i] = burst[RATE_HZ + i] * powf (10, (float) number / 20);
+  }
+  /* Channel 1 is the downlink and its loopback. */
+  capture->channels[1] = (DspSignal){ heard, room, RATE_HZ };
+
+  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file ("sim", NULL);
+  EcallPlayback playback = { .channels[1] = { heard + LATENCY, length, RATE_HZ },
+    .length = length };
+  ecall_capture_align (capture, rig, &playback);
+  g_assert_cmpstr (capture->fault, ==, NULL);
+  g_assert_cmpint (capture->channels[1].samples - heard, ==, LATENCY);
+}
+
+static void
 test_other_signal (void)
 {
   g_autofree float *stimulus = new_stimulus (1);
@@ -110,6 +132,8 @@ main (int argc, char **argv)
   g_test_add_func ("/continuity/slight-drift-is-no-slip", test_slight_drift_is_no_slip);
   g_test_add_func ("/continuity/slip-in-a-pause", test_slip_in_a_pause);
   g_test_add_func ("/continuity/hole-in-a-pause", test_hole_in_a_pause);
+  g_test_add_func (
+      "/continuity/ramp-is-not-found-a-burst-late", test_ramp_is_not_found_a_burst_late);
   g_test_add_func ("/continuity/other-signal", test_other_signal);
   return g_test_run ();
 }
