@@ -4,6 +4,13 @@ if not (find_program('g-ir-scanner', required: introspection).found()
   subdir_done()
 endif
 
+init_section = ('extern void gst_init (int *, char ***);'
+                + 'g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE); gst_init (NULL, NULL);')
+# The scanner's own program leaks.
+if get_option('b_sanitize').contains('address')
+  init_section = 'extern void __lsan_disable (void); __lsan_disable ();' + init_section
+endif
+
 ecall_gir = gnome.generate_gir(ecall_lib,
   sources: [ecall_header_files, ecall_sources],
   namespace: 'GstEcall', nsversion: api_version,
@@ -11,6 +18,5 @@ ecall_gir = gnome.generate_gir(ecall_lib,
   header: 'gst/ecall/ecall.h', export_packages: 'gstreamer-ecall-' + api_version,
   includes: ['Gio-2.0', 'Gst-1.0', 'GstBase-1.0', 'GstAudio-1.0'],
   dependencies: ecall_dep,
-  extra_args: ['--quiet', '--add-init-section=extern void gst_init (int *, char ***);'
-               + 'g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE); gst_init (NULL, NULL);'],
+  extra_args: ['--quiet', '--add-init-section=' + init_section],
   fatal_warnings: get_option('werror'), install: true)
