@@ -96,11 +96,11 @@ def test_prompts_and_ctrl_c(plan, tmp_path):
 
 
 def test_printed_live_line_ends_by_itself(server, tmp_path):
-    line = tool("run", "--rig", RIG, "--only", "8.2.2", "--print").stdout.strip()
+    line = tool("run", "--rig", RIG, "--only", "8.7.1", "--print").stdout.strip()
     done = run("sh", "-c", f"{line} location=line.json", cwd=tmp_path, env=server.env)
     assert done.returncode == 0, done.stdout + done.stderr
     assert figures(read_report(tmp_path / "line.json")) == {
-        ("8.2.2", "send", None): pytest.approx(70, abs=0.05)}
+        ("8.7.1", "send", None): pytest.approx(-78, abs=0.1)}
 
 
 def room_noise_line(report):

@@ -7,6 +7,7 @@
 #include <gst/ecall/util/number.h>
 #include <math.h>
 
+#define FLOATS ",format=F32LE,layout=interleaved"
 #define BLOCK_FRAMES 4096
 /* Counted in polls, not by the clock, so that a freeze of this process is not taken for it. */
 #define SILENT_POLLS_MAX (10000 / ECALL_PIPELINE_POLL_MS)
@@ -169,7 +170,7 @@ feed (Bench *bench, EcallPipeline *pipeline)
 {
   g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline->element), "bench-out");
   g_autofree char *layout = ecall_bench_caps (bench->rig, TRUE);
-  g_autofree char *text = g_strconcat (layout, ECALL_BENCH_FORMAT, NULL);
+  g_autofree char *text = g_strconcat (layout, FLOATS, NULL);
   g_autoptr (GstCaps) caps = gst_caps_from_string (text);
   GstAppSrcCallbacks callbacks = { .need_data = on_need_data };
   g_object_set (source, "caps", caps, "format", GST_FORMAT_TIME, NULL);
@@ -178,13 +179,18 @@ feed (Bench *bench, EcallPipeline *pipeline)
 
 /* The caps on both sides of audioconvert keep it from mixing channels. Next to a user's
  * fragment they are an element, since that may end in caps itself. */
+char *
+ecall_bench_describe_capture (GstEcallRig *rig, const char *source)
+{
+  g_autofree char *caps = ecall_bench_caps (rig, FALSE);
+  return g_strdup_printf ("%s ! capsfilter caps=%s ! audioconvert ! %s" FLOATS, source, caps, caps);
+}
+
 static EcallPipeline *
 new_capture (Bench *bench, const char *source, GError **error)
 {
-  g_autofree char *caps = ecall_bench_caps (bench->rig, FALSE);
-  g_autofree char *description = g_strdup_printf (
-      "%s ! capsfilter caps=%s ! audioconvert ! %s" ECALL_BENCH_FORMAT " ! appsink name=bench-in",
-      source, caps, caps);
+  g_autofree char *floats = ecall_bench_describe_capture (bench->rig, source);
+  g_autofree char *description = g_strconcat (floats, " ! appsink name=bench-in", NULL);
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
   if (pipeline)
     ecall_pipeline_tap (pipeline, "bench-in", on_captured, bench);

@@ -42,5 +42,5 @@ gboolean ecall_bench_check_ceiling (
 /* The caps of the rig's playback or capture, without a sample format. */
 char *ecall_bench_caps (GstEcallRig *rig, gboolean playback);
 
-/* Follows ecall_bench_caps() to make them the floats that the bench works in. */
-#define ECALL_BENCH_FORMAT ",format=F32LE,layout=interleaved"
+/* @source, then what makes floats of it. Asked for no format, a sound server would give 16 bits. */
+char *ecall_bench_describe_capture (GstEcallRig *rig, const char *source);

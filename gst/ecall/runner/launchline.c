@@ -60,18 +60,18 @@ describe_bench (const Writer *writer, const EcallTake *take)
     g_string_append_printf (text, "%s ! outputs.sink_%u ", source, channel);
   }
 
-  g_autofree char *played = ecall_bench_caps (writer->rig, TRUE);
-  g_autofree char *captured = ecall_bench_caps (writer->rig, FALSE);
-  const char *playback = gst_ecall_rig_get_value (writer->rig, "rig", "playback");
   g_string_append (text, "interleave name=outputs");
-  if (device)
+  if (device) {
     g_string_append_printf (text, " ! %s", device);
-  else
+  } else {
+    const char *playback = gst_ecall_rig_get_value (writer->rig, "rig", "playback");
+    g_autofree char *caps = ecall_bench_caps (writer->rig, TRUE);
+    g_autofree char *capture = ecall_bench_describe_capture (
+        writer->rig, gst_ecall_rig_get_value (writer->rig, "rig", "capture"));
     g_string_append_printf (text,
-        " ! capssetter caps=%s ! audioconvert dithering=none ! capsfilter caps=%s ! %s "
-        "%s ! capsfilter caps=%s",
-        played, played, playback ? playback : "fakesink",
-        gst_ecall_rig_get_value (writer->rig, "rig", "capture"), captured);
+        " ! capssetter caps=%s ! audioconvert dithering=none ! capsfilter caps=%s ! %s %s", caps,
+        caps, playback ? playback : "fakesink", capture);
+  }
   return g_string_free (g_steal_pointer (&text), FALSE);
 }
 
