@@ -79,7 +79,8 @@ def test_table(tmp_path):
 
 
 def test_a_count_has_no_decimals(tmp_path):
-    table = tool("report", write_report(tmp_path / "a.json", [result(unit="calls"), result()])).stdout
+    path = write_report(tmp_path / "a.json", [result(unit="calls"), result()])
+    table = tool("report", path).stdout
     assert " 50 calls" in table and " 50.00 dB" in table
 
 
@@ -239,7 +240,9 @@ def test_report_saved_on_windows(tmp_path, encoding):
     ({"format": 1, "results": [{**result(), "value": "50"}]}, "not a number"),
     ({"format": 1, "results": [result(curves=[{**MASK, "y": [1]}])]}, "one length"),
     ({"format": 1, "results": [], "notes": {str(i): "" for i in range(1001)}}, "1000 members"),
-    ({"format": 1, "results": [], "more": [{str(i): 0} for i in range(10001)]}, "10000 different"),
+    # GLib leaks its table of names, on purpose, each time that it grows.
+    pytest.param({"format": 1, "results": [], "more": [{str(i): 0} for i in range(10001)]},
+                 "10000 different", marks=pytest.mark.unsanitized),
 ])
 def test_damaged_report_is_refused(tmp_path, content, complaint):
     (tmp_path / "bad.json").write_text(json.dumps(content))
