@@ -12,7 +12,7 @@ def main(name: str) -> None:
     print(f"<!-- properties: {name} -->\n\n{interface.TABLE_HEAD}\n|---|---|---|---|")
     for spec in interface.properties(element).values():
         print(f"| `{spec.name}` | {interface.default(element, spec)} "
-              f"| {interface.value_range(spec)} | {spec.blurb} |")
+              f"| {interface.value_range(element, spec)} | {spec.blurb} |")
 
 
 if __name__ == "__main__":

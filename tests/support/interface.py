@@ -3,7 +3,7 @@ import functools
 import math
 import re
 
-from support.launch import gstreamer
+from support.launch import gstreamer, run
 
 TABLE_HEAD = "| Property | Default | Range | Meaning |"
 MARKER = re.compile(r"^<!-- properties: (.+) -->\s*\n((?:\|.*\n?)*)", re.MULTILINE)
@@ -29,10 +29,18 @@ def properties(element):
     return {spec.name: spec for spec in element.list_properties() if is_ours(spec.owner_type)}
 
 
-def nicks(spec):
-    """An enumeration's words by their numbers; empty for any other type."""
-    values = spec.enum_class.__enum_values__ if spec.value_type.fundamental.name == "GEnum" else {}
-    return {number: value.value_nick for number, value in values.items()}
+@functools.cache
+def _inspected(name):
+    return run("gst-inspect-1.0", name).stdout
+
+
+def nicks(element, spec):
+    """An enumeration's numbers by their words. Python's own view would miss the aliases."""
+    if spec.value_type.fundamental.name != "GEnum":
+        return {}
+    listing = _inspected(element.get_factory().get_name())
+    rows = re.search(rf'Enum "{spec.value_type.name}".*\n((?: +\(.*\n)+)', listing)[1]
+    return {nick: int(number) for number, nick in re.findall(r"^ +\((.+?)\): (\S+)", rows, re.M)}
 
 
 def is_number(spec):
@@ -62,10 +70,10 @@ def default(element, spec):
     return show(element.get_property(spec.name)) if is_settable(spec) else "none"
 
 
-def value_range(spec):
+def value_range(element, spec):
     if is_number(spec):
         return f"{show(spec.minimum)} to {show(spec.maximum)}"
-    return ", ".join(f"`{nick}`" for nick in nicks(spec).values())
+    return ", ".join(f"`{nick}`" for nick in nicks(element, spec))
 
 
 def documented_rows(page):

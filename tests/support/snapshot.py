@@ -68,8 +68,8 @@ def elements():
             default = interface.default(element, spec)
             yield f"{subject} is {spec.value_type.fundamental.name}, default {default}"
             if interface.is_number(spec):
-                yield f"{subject} from {interface.value_range(spec)}"
-            for number, nick in interface.nicks(spec).items():
+                yield f"{subject} from {interface.value_range(element, spec)}"
+            for nick, number in interface.nicks(element, spec).items():
                 yield f"{subject} value {nick} = {number}"
         owner = element.__gtype__
         while interface.is_ours(owner):
