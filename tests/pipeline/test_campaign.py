@@ -67,6 +67,7 @@ def test_suite(tmp_path):
         "figure-of-merit", "error-free", "noise", "gain-12", "gain-6", "gain+6", "gain+12", "crc",
         "failures", "tones", "push", "hlack", "psap-push-rtt", "psap-pull-rtt", "ivs-push-rtt",
         "ivs-pull-rtt", "condition"}
+    assert len(found["condition"]["curves"]) == 4
     assert found["failures"]["details"]["calls"] == 14
     assert found["tones"]["value"] == 0 and found["tones"]["details"]["duration-s"] > 100
     assert [line[0] for line in table(tmp_path / "results-gain+12.txt")] == ["19", "20"]
@@ -173,7 +174,8 @@ def test_bad_table_is_refused_before_any_call(tmp_path, content, words):
     ("--rows 9-3", "--rows"), ("--trials 1 --rows 27-30", "26 rows"), ("--runs pul", "--runs"),
     ("--suite --runs pull", "not both"), ("--ivs-command ./nothing", "missing"),
     ("--timeout-s 0", "--timeout-s"), ("--runs tones --tones /dev/null", "not a tone file"),
-    ("--tables nothing.c", "nothing.c"), ("table.txt", "--config")])
+    ("--tables nothing.c", "nothing.c"), ("--tones t.raw", "needs --suite"),
+    ("--acks 6", "--acks"), ("table.txt", "--config")])
 def test_bad_option_is_refused(tmp_path, arguments, words):
     assert words in campaign(tmp_path, *arguments.split(), status=2).stderr
 

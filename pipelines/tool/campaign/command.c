@@ -164,7 +164,9 @@ check_options (const Options *options, Numbers *numbers, GError **error)
       parse_number ("--jobs", options->jobs, 1, MAX_JOBS, &numbers->jobs, error) &&
       parse_number ("--acks", options->acks, 0, MAX_ACKS, &numbers->acks, error) &&
       (!options->rows || parse_rows (options->rows, numbers, error)) &&
-      (!options->runs || parse_runs (options->runs, &numbers->runs, error));
+      (!options->runs || parse_runs (options->runs, &numbers->runs, error)) &&
+      (!options->tones || numbers->runs & TONES_BIT ||
+          refuse (error, "--tones needs --suite, or tones among the --runs."));
 }
 
 static gboolean
@@ -230,7 +232,7 @@ new_report (const Options *options, const Numbers *numbers, const ModemChoice *m
   gst_ecall_report_set_setting (report, "acks", ecall_exact (numbers->acks).text);
   if (options->rows)
     gst_ecall_report_set_setting (report, "rows", options->rows);
-  if (options->tones && numbers->runs & TONES_BIT)
+  if (options->tones)
     trace_file (report, "tones", options->tones);
   return report;
 }

@@ -366,12 +366,16 @@ describe_condition (const Judge *judge, guint index)
   gst_ecall_result_set_condition (result, condition->title);
   gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len, NULL);
   for (Run run = 0; run < RUNS; run++) {
-    if (!judge->campaign->trials[run] || run == RUN_PUSH)
+    gboolean first = isnan (gst_ecall_result_get_value (result));
+    /* A plot holds four curves, and the milder gains differ least from the plain run. */
+    gboolean mild = run == RUN_GAIN_MINUS_6 || run == RUN_GAIN_PLUS_6;
+
+    if (!judge->campaign->trials[run] || run == RUN_PUSH || (mild && !first))
       continue;
     TrialSpan span = campaign_span (judge->campaign, run, index);
     double longest_s = add_distribution (result, standard_runs[run].title, span);
 
-    if (isnan (gst_ecall_result_get_value (result))) {
+    if (first) {
       gst_ecall_result_set_value (result, trial_span_mean_s (span, METRIC_FOM), "s");
       gst_ecall_result_set_details (result, "run", G_TYPE_STRING, standard_runs[run].name,
           "longest-s", G_TYPE_DOUBLE, longest_s, NULL);
