@@ -8,12 +8,15 @@
 #define STEP_16_BIT (1.0F / 32768)
 
 gboolean
+dsp_is_16_bit (float lowest, float highest)
+{
+  return fmodf (lowest, STEP_16_BIT) == 0 && fmodf (highest, STEP_16_BIT) == 0;
+}
+
+gboolean
 dsp_is_silence (float lowest, float highest)
 {
-  const gboolean whole_steps =
-      fmodf (lowest, STEP_16_BIT) == 0 && fmodf (highest, STEP_16_BIT) == 0;
-
-  return highest - lowest <= (whole_steps ? 2 * STEP_16_BIT : 1e-10F);
+  return highest - lowest <= (dsp_is_16_bit (lowest, highest) ? 2 * STEP_16_BIT : 1e-10F);
 }
 
 /* Below this, a converter's own steps make flat tops. */

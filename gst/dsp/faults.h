@@ -4,6 +4,12 @@
 
 #include "scan.h"
 
+/* The power of rounding to 16 bits. */
+#define DSP_16_BIT_NOISE (1.0 / 32768 / 32768 / 12)
+
+/* Whether a signal with these extremes was rounded to 16 bits. */
+gboolean dsp_is_16_bit (float lowest, float highest);
+
 /* Whether samples between these two values hold nothing but an offset, or 16-bit dither. */
 gboolean dsp_is_silence (float lowest, float highest);
 

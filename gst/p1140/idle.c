@@ -3,6 +3,7 @@
 #include "idle-window.h"
 #include "noise.h"
 
+#include <gst/dsp/faults.h>
 #include <gst/dsp/level.h>
 
 #define PEAK_LIMIT_DB 10.0
@@ -13,6 +14,8 @@
 #define SPECTRUM_DEPTH_DB 70.0
 /* What a unit that sends digital silence reads. */
 #define LOWEST_LEVEL_DB (-150.0)
+/* How far a level must be above the rounding to be measured truly. */
+#define RESOLVED_DB 6.0
 
 typedef struct {
   DspWeighting weighting;
@@ -105,6 +108,23 @@ check_peaks (const P1140Input *input, const Method *method, const DspSpectra *sp
   p1140_detail (result, "peak-hz", peak_hz);
 }
 
+/* With too much headroom, 16 bits round a noise that would fail to nothing. */
+static gboolean
+check_resolution (
+    const P1140Input *input, const Method *method, double level_db, P1140Result *result)
+{
+  const P1140Channel *measured = p1140_measured (input);
+  const DspScan *scan = p1140_scan (measured);
+  const double rounding_db = p1140_level_db (input, P1140_MEASURED, DSP_16_BIT_NOISE);
+
+  return !dsp_is_16_bit (scan->lowest, scan->highest) ||
+      MAX (level_db, method->limit_db) > rounding_db + RESOLVED_DB ||
+      p1140_invalid (result, "noise",
+          "At this scale, the 16 bits of %s cannot show noise near the limit. Capture 24 bits or "
+          "floats, or raise that input's gain.",
+          measured->name);
+}
+
 static void
 analyse (const P1140Input *input, const Method *method, P1140Result *result)
 {
@@ -117,6 +137,8 @@ analyse (const P1140Input *input, const Method *method, P1140Result *result)
   const double level_db =
       p1140_weigh_noise (input, spectrum, method->weighting, method->range, result);
 
+  if (!check_resolution (input, method, level_db, result))
+    return;
   p1140_set_value (result, MAX (level_db, LOWEST_LEVEL_DB), method->unit);
   p1140_check (result, p1140_calibrated_force (input, FALSE, result), "Noise level", result->value,
       method->unit, P1140_BELOW (method->limit_db));

@@ -133,6 +133,15 @@ def test_an_activation_that_does_not_come_through_is_invalid():
     assert measure("idlenoise", [sent, noise_at(heard, -80)]).invalid_code == "unrelated"
 
 
+@pytest.mark.parametrize("scale_db, verdict", [(3.93, "fail"), (43.93, "invalid")])
+def test_noise_that_16_bits_round_away_is_no_pass(scale_db, verdict):
+    sent, heard = activated()
+    stored = (heard + noise_at(heard, -63)) * 10 ** ((3.93 - scale_db) / 20)
+    result = measure(f"idlenoise measured-scale-db={scale_db}",
+                     [sent, np.round(stored * 32768) / 32768])
+    assert result.verdict == verdict
+
+
 def test_half_a_second_is_too_short():
     sent, heard = activated()
     heard = (heard + noise_at(heard, -70))[:round((ACTIVATION_ENDS_S + 0.6) * 16000)]

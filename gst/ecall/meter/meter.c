@@ -4,6 +4,8 @@
 
 /* Asks the meters upstream for the tape of a channel. */
 #define TAPE_QUERY "ecall-tape"
+/* gst-launch 1.22 hangs on an error that a streaming thread posts before its main loop runs. */
+#define LAUNCH_RACE_US (100 * G_TIME_SPAN_MILLISECOND)
 
 G_DEFINE_ABSTRACT_TYPE (GstEcallMeter, gst_ecall_meter, GST_TYPE_ELEMENT)
 
@@ -76,6 +78,7 @@ unlock_and_publish (GstEcallMeter *meter, GError *error, GstPad *srcpad)
     }
   }
   if (error) {
+    g_usleep (LAUNCH_RACE_US);
     post_error (meter, error);
     g_error_free (error);
   }
