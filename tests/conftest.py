@@ -1,8 +1,14 @@
+import ctypes
 import types
 
 import pytest
 
 import support
+
+# Keeping numpy's large arrays in the heap (M_MMAP_MAX, M_TRIM_THRESHOLD) saves their page faults.
+if not support.SANITIZED:
+    ctypes.CDLL(None).mallopt(-4, 0)
+    ctypes.CDLL(None).mallopt(-1, 1 << 30)
 
 
 @pytest.fixture(scope="session")

@@ -22,7 +22,9 @@ rm -rf "$results"
 mkdir -p "$results"
 status=0
 if (($# == 0)); then
-  meson test -C "$build" --no-rebuild --print-errorlogs --quiet || status=1
+  # Only the slow unwinder finds the callers that leaks.supp names.
+  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=12 \
+    meson test -C "$build" --no-rebuild --print-errorlogs --quiet || status=1
   cp "$build/meson-logs/testlog.junit.xml" "$results/unit.xml"
   set -- -n auto
 fi

@@ -168,7 +168,7 @@ def coded(samples, rate, codec):
         narrow = np.pad(resample(samples, rate, 8000), (0, 320))
         write(f"{folder}/in.wav", [narrow], 8000, "PCM_16")
         done = launch(f"filesrc location={folder}/in.wav ! wavparse ! {CODECS[codec]} "
-                      f"! filesink location={folder}/out.raw", env={"LSAN_OPTIONS": "exitcode=0"})
+                      f"! filesink location={folder}/out.raw")
         assert done.returncode == 0, done.stderr
         return resample(np.fromfile(f"{folder}/out.raw", "<i2") / 32768, 8000, rate)[:len(samples)]
 

@@ -1,21 +1,35 @@
 """Runs gst-launch and gst-ecall as a user does."""
 import ctypes
 import os
+import re
 import subprocess
 
 from support import BUILD, SANITIZED
 
+QUARK_BLOCK_BYTES = 2048 * 8
+
+
+def without_known_leaks(errors):
+    """GLib drops its table of quarks each time that it outgrows it, by 2048 pointers."""
+    own, _, report = re.sub("\n=+\n==\\d+==(?=ERROR: Leak)", "\0", errors).partition("\0")
+    leaks = re.findall(r"leak of (\d+) byte", report)
+    assert all(int(size) % QUARK_BLOCK_BYTES == 0 for size in leaks), report
+    return own
+
 
 def run(*command, timeout=300, env=None, **options):
     """Runs a program and returns how it ended. A crash or a sanitizer's finding fails the test."""
-    environment = {**os.environ, **(env or {})}
+    environment = dict(os.environ)
     if SANITIZED and command[0] in ("gst-launch-1.0", "gst-ecall"):
-        environment["ASAN_OPTIONS"] = "detect_leaks=1:exitcode=99"
+        environment["ASAN_OPTIONS"] = "detect_leaks=1:exitcode=0"
+    environment.update(env or {})
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True,
                           timeout=timeout, env=environment, **options)
-    assert done.returncode >= 0 and done.returncode != 99, done.stdout + done.stderr
+    done.stderr = without_known_leaks(done.stderr)
+    assert done.returncode >= 0 and not re.search("Sanitizer|runtime error", done.stderr), (
+        done.stdout + done.stderr)
     return done
 
 
