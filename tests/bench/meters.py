@@ -16,7 +16,7 @@ import numpy as np
 from scipy import signal
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from support import audio, oracle  # noqa: E402
+from support import audio, oracle, report  # noqa: E402
 
 RATE = 48000
 Samples = Any
@@ -44,6 +44,14 @@ def launch(path: Path, elements: str) -> list[str]:
 
 def launch_ms(path: Path, elements: str, repeats: int) -> float:
     return best_ms(lambda: subprocess.run(launch(path, elements), check=True), repeats)
+
+
+def in_memory_ms(meter: str, channels: list[Samples], repeats: int) -> float:
+    GstEcall = report.library()[1]
+    from gi.repository import GLib
+    name, *settings = meter.split()
+    frames = GLib.Bytes.new(np.column_stack(channels).astype(np.float32).tobytes())
+    return best_ms(lambda: GstEcall.measure(name, settings, frames, len(channels), RATE), repeats)
 
 
 def peak_mb(path: Path, elements: str) -> float:
@@ -136,8 +144,9 @@ def compare(job: Job, folder: Path, repeats: int) -> None:
     theirs = best_ms(lambda: job.in_scipy(*job.channels, *job.baseline), min(repeats, 3))
     stock = launch_ms(path, 'capssetter caps=audio/x-raw,channel-mask=(bitmask)0 '
                             "! spectrum bands=4097 multi-channel=true !", min(repeats, 3))
+    alone = "" if "!" in meters else f"{in_memory_ms(meters, job.channels, repeats):.0f}"
     print(f"| `{job.meters}` | {ours:.0f} | {theirs:.0f} | {theirs / ours:.1f} | {stock:.0f} "
-          f"| {launch_ms(path, '', repeats):.0f} |", flush=True)
+          f"| {launch_ms(path, '', repeats):.0f} | {alone} |", flush=True)
 
 
 def scale(job: Job, folder: Path, repeats: int) -> None:
@@ -157,8 +166,8 @@ def main() -> None:
     arguments = parser.parse_args()
     del os.environ["G_DEBUG"]
     chosen = [job for job in jobs() if arguments.only in job.meters]
-    print("| Meters | gst-launch, ms | scipy, ms | Ratio | `spectrum`, ms | Reading, ms |\n"
-          "|---|--:|--:|--:|--:|--:|")
+    print("| Meters | gst-launch, ms | scipy, ms | Ratio | `spectrum`, ms | Reading, ms "
+          "| In memory, ms |\n|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for job in chosen:
             compare(job, Path(folder), arguments.repeats)
