@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-build=build options=() selection=()
+build=build options=() selection=() preloaded=()
 if [[ ${1:-} == --sanitize ]]; then
   shift
   build="build-sanitize"
@@ -16,6 +16,14 @@ if [[ ${1:-} == --sanitize ]]; then
   export G_SLICE=always-malloc
 fi
 .ci/setup tests "$build" "${options[@]}"
+
+if [[ $build == build-sanitize ]]; then
+  # gst-launch, its plugin scanner and Python are not built with ASan, so its runtime must be loaded
+  # first. A scan without it would blacklist our plugins.
+  preloaded=(env "LD_PRELOAD=$(cc -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0:exitcode=99)
+  GST_REGISTRY=$PWD/$build/registry.bin GST_PLUGIN_PATH=$PWD/$build/plugins \
+    "${preloaded[@]}" gst-inspect-1.0 --exists ivssim
+fi
 
 results=$build/test-results
 rm -rf "$results"
@@ -29,13 +37,7 @@ if (($# == 0)); then
   set -- -n auto
 fi
 
-python=(/usr/bin/python3)
-if [[ $build == build-sanitize ]]; then
-  # gst-launch and Python are not built with ASan, so its runtime must be loaded first.
-  python=(env "LD_PRELOAD=$(cc -print-file-name=libasan.so)"
-    ASAN_OPTIONS=detect_leaks=0:exitcode=99 "${python[@]}")
-fi
-ECALL_BUILD=$PWD/$build "${python[@]}" -m pytest \
+ECALL_BUILD=$PWD/$build "${preloaded[@]}" /usr/bin/python3 -m pytest \
   --junitxml="$results/pytest.xml" "${selection[@]}" "$@" || status=1
 /usr/bin/python3 tests/count.py "$results"/*.xml || status=1
 exit "$status"

@@ -20,6 +20,8 @@ static GType tape_type;
  * gst_ecall_meter_get_result:
  * @meter: a meter
  *
+ * Gives the `result` property as a typed result. Any thread may call it.
+ *
  * Returns: (transfer full) (nullable): the last result since the meter started or was reset
  */
 GstEcallResult *
