@@ -22,7 +22,7 @@ if [[ $build == build-sanitize ]]; then
   # first. A scan without it would blacklist our plugins.
   preloaded=(env "LD_PRELOAD=$(cc -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0:exitcode=99)
   GST_REGISTRY=$PWD/$build/registry.bin GST_PLUGIN_PATH=$PWD/$build/plugins \
-    "${preloaded[@]}" gst-inspect-1.0 --exists ivssim
+    "${preloaded[@]}" gst-inspect-1.0 ivssim >/dev/null
 fi
 
 results=$build/test-results
