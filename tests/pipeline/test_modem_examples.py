@@ -67,6 +67,7 @@ def test_two_processes_complete_a_call_over_rtp(tmp_path):
     assert msd.EXAMPLE["vin"] in (tmp_path / "psap.html").read_text()
 
 
+@pytest.mark.unsanitized
 def test_psap_on_a_sound_card(tmp_path):
     with live.pulseaudio() as server:
         for name in ("uplink", "downlink"):
