@@ -69,5 +69,29 @@ void (g_once_init_leave) (volatile void *location, gsize result)
   REAL (g_once_init_leave) (location, result);
 }
 
+static void
+run_handed_over (GTask *task, gpointer source, gpointer data, GCancellable *cancellable)
+{
+  __tsan_acquire (task);
+  ((GTaskThreadFunc) g_object_get_data (G_OBJECT (task), "work")) (task, source, data, cancellable);
+}
+
+/* A pool's thread that is used again gets its task by locks inside GLib. */
+void (g_task_run_in_thread) (GTask *task, GTaskThreadFunc work)
+{
+  g_object_set_data (G_OBJECT (task), "work", work);
+  __tsan_release (task);
+  REAL (g_task_run_in_thread) (task, run_handed_over);
+}
+
+/* The code that orcc writes looks at a volatile flag before it takes its lock. */
+const char *__tsan_default_suppressions (void);
+
+const char *
+__tsan_default_suppressions (void)
+{
+  return "race:kernels-orc.c\n";
+}
+
 #pragma GCC visibility pop
 #endif
