@@ -17,7 +17,7 @@ SENTENCES_S = [(0.50, 2.87), (3.37, 5.12), (5.63, 7.85), (8.36, 10.49), (10.99, 
 WORDS_S = [(2.90, 3.38), (4.85, 5.33), (6.55, 7.03), (8.13, 8.75), (10.46, 11.07), (12.90, 13.51),
            (15.12, 15.74), (17.12, 17.60)]
 COMPETING_SENTENCES_S = [(21.33, 23.64), (24.64, 26.76), (28.00, 30.06), (30.95, 33.37)]
-DBM0_AT_FULL_SCALE = 6.15
+DBM0_AT_FULL_SCALE = 6.15  # G.711 A-law, for an RMS of 1.0
 CODECS = {"amr-12.2": "amrnbenc band-mode=7 ! amrnbdec", "amr-4.75": "amrnbenc ! amrnbdec",
           "gsm": "gsmenc ! gsmdec", "alaw": "alawenc ! alawdec"}
 

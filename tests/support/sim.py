@@ -4,12 +4,13 @@ import tempfile
 
 import numpy as np
 
+from support.audio import DBM0_AT_FULL_SCALE
 from support.launch import gstreamer
+from support.oracle import a_weighting_db
 
 PLAYED = ("mouth", "downlink", "noise")
 CAPTURED = ("mrp", "downlink-loopback", "uplink", "ear-left", "ear-right", "cabin-mic",
             "speaker-mic")
-DBM0_AT_FULL_SCALE = 6.15  # G.711 A-law, for an RMS of 1.0
 NOMINAL_HZ = (100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150,
               4000, 5000, 6300, 8000)
 
@@ -88,13 +89,6 @@ def band_levels_db(samples, rate=48000, centres_hz=None):
         centres_hz = 1000 * 10 ** (np.arange(-10, 10) / 10)
     edges = np.searchsorted(hz, np.outer(centres_hz, [10 ** -0.05, 10 ** 0.05]))
     return 10 * np.log10([power[low:high].sum() + 1e-30 for low, high in edges])
-
-
-def a_weighting_db(hz):
-    square = np.maximum(hz, 1) ** 2
-    return 2 + 20 * np.log10(12194 ** 2 * square ** 2 / (
-        (square + 20.6 ** 2) * np.sqrt((square + 107.7 ** 2) * (square + 737.9 ** 2))
-        * (square + 12194 ** 2)))
 
 
 def weighted_level_db(samples, weighting_db=a_weighting_db, span_hz=(20, 20000), rate=48000):
