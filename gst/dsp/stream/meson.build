@@ -1,1 +1,1 @@
-dsp_sources += files('biquad.c', 'fir.c', 'noise.c', 'ratechange.c')
+dsp_sources += files('biquad.c', 'compressor.c', 'delayline.c', 'fir.c', 'noise.c', 'ratechange.c')
