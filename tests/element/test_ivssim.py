@@ -7,12 +7,11 @@ import scipy.io.wavfile
 from pytest import approx
 
 from support.launch import gstreamer, launch
-from support.sim import (CAPTURED, PLAYED, Refused, band_levels_db, delay_ms, level_db, level_dbm0,
-                         receive_rating_db, send_rating_db, simulate, spectrum, stimulus,
-                         weighted_level_db)
+from support.sim import (CAPTURED, PLAYED, QUIET, Refused, band_levels_db, delay_ms, level_db,
+                         level_dbm0, receive_rating_db, send_rating_db, simulate, spectrum,
+                         stimulus, weighted_level_db)
 
 RATE = 48000
-QUIET = "send-noise-dbm0=-140 receive-noise-dbpa=-140 room-noise-dbpa=-140"
 # ITU-T O.41
 PSOPHOMETRIC = {100: -41, 200: -21, 300: -10.6, 400: -6.3, 500: -3.6, 600: -2, 700: -0.9, 800: 0,
                 900: 0.6, 1000: 1, 1200: 0, 1400: -0.9, 1600: -1.7, 1800: -2.4, 2000: -3,

@@ -11,6 +11,7 @@ from support.oracle import a_weighting_db
 PLAYED = ("mouth", "downlink", "noise")
 CAPTURED = ("mrp", "downlink-loopback", "uplink", "ear-left", "ear-right", "cabin-mic",
             "speaker-mic")
+QUIET = "send-noise-dbm0=-140 receive-noise-dbpa=-140 room-noise-dbpa=-140"
 NOMINAL_HZ = (100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150,
               4000, 5000, 6300, 8000)
 

@@ -19,6 +19,7 @@
 
 static const GstEcallRole microphones[] = { GST_ECALL_ROLE_MRP, GST_ECALL_ROLE_CABIN_MIC,
   GST_ECALL_ROLE_SPEAKER_MIC };
+static const GstEcallRole lines[] = { GST_ECALL_ROLE_DOWNLINK_LOOPBACK, GST_ECALL_ROLE_UPLINK };
 
 struct IvsBench {
   IvsSettings settings;
@@ -29,6 +30,7 @@ struct IvsBench {
   float gains[ECALL_N_ROLES];
   DspNoise room_noises[G_N_ELEMENTS (microphones)];
   float room_noise_rms;
+  DspNoise line_noises[G_N_ELEMENTS (lines)];
   DspCascade mouth_colour;
   DspFir *mouth_to_mrp;
   DspFir *loop;
@@ -97,7 +99,8 @@ ivs_bench_new (const IvsSettings *settings, guint rate_hz, GError **error)
   if (bench->cabin)
     bench->unit =
         ivs_unit_new (&bench->settings, ivs_cabin_get_acoustics (bench->cabin), rate_hz, error);
-  bench->settings.bench_gains = bench->settings.cabin_location = NULL;
+  bench->settings.bench_gains = bench->settings.cabin_location = bench->settings.jitter_steps =
+      NULL;
   if (!bench->unit) {
     ivs_bench_free (bench);
     return NULL;
@@ -105,6 +108,9 @@ ivs_bench_new (const IvsSettings *settings, guint rate_hz, GError **error)
   bench->room_noise_rms = (float) ivs_room_noise_rms (settings, rate_hz);
   for (gsize i = 0; i < G_N_ELEMENTS (microphones); i++)
     bench->room_noises[i] = dsp_noise_init (settings->seed * ECALL_N_ROLES + microphones[i]);
+  /* The uplink's own seed is taken by the unit's idle noise. */
+  for (gsize i = 0; i < G_N_ELEMENTS (lines); i++)
+    bench->line_noises[i] = dsp_noise_init (~(settings->seed * ECALL_N_ROLES + lines[i]));
   set_mouth (bench);
   bench->loop =
       dsp_fir_new (&(DspTap){ lround (2 * settings->system_delay_ms * rate_hz / 1000), 1 }, 1);
@@ -155,8 +161,8 @@ apply_calibrator (IvsBench *bench, gsize count)
 {
   const GstEcallRole role = bench->settings.calibrator;
   const gboolean electrical = ecall_role_is_electrical (role);
-  const double rms_db = electrical ? P1140_DBM0_IN_DBV - P1140_G711_SCALE_DBV
-                                   : bench->settings.calibrator_db - P1140_DBPA_IN_DBSPL;
+  const double rms_db =
+      electrical ? IVS_DBM0_DB : bench->settings.calibrator_db - P1140_DBPA_IN_DBSPL;
   const double amplitude = G_SQRT2 * dsp_db_to_gain (rms_db);
 
   for (gsize i = 0; i < count; i++) {
@@ -164,6 +170,31 @@ apply_calibrator (IvsBench *bench, gsize count)
 
     bench->block.role[role][i] = (float) (amplitude * sin (2 * G_PI * CALIBRATOR_HZ * time_s));
   }
+}
+
+static void
+mute_if_disconnected (IvsBench *bench, IvsDisconnected cable, GstEcallRole role, gsize count)
+{
+  if (bench->settings.disconnected == cable)
+    memset (bench->block.role[role], 0, count * sizeof (float));
+}
+
+static void
+mute_after_drop (const IvsBench *bench, float *samples, gsize count)
+{
+  const gsize kept =
+      ivs_samples_before (bench->settings.drop_s, bench->rate_hz, bench->position, count);
+
+  memset (samples + kept, 0, (count - kept) * sizeof (float));
+}
+
+static void
+add_line_noise (IvsBench *bench, gsize count)
+{
+  const float rms = (float) dsp_db_to_gain (bench->settings.line_noise_dbm0 + IVS_DBM0_DB);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (lines); i++)
+    dsp_noise_add (&bench->line_noises[i], rms, bench->block.role[lines[i]], count);
 }
 
 static void
@@ -176,11 +207,13 @@ simulate (IvsBench *bench, gsize count)
   for (gsize i = 0; i < G_N_ELEMENTS (microphones); i++)
     dsp_noise_add (
         &bench->room_noises[i], bench->room_noise_rms, block->role[microphones[i]], count);
+  mute_if_disconnected (bench, IVS_DISCONNECTED_MOUTH, GST_ECALL_ROLE_MOUTH, count);
   dsp_cascade_process (&bench->mouth_colour, block->role[GST_ECALL_ROLE_MOUTH], count);
   dsp_fir_add (bench->mouth_to_mrp, block->role[GST_ECALL_ROLE_MOUTH],
       block->role[GST_ECALL_ROLE_MRP], count);
   memcpy (block->role[GST_ECALL_ROLE_DOWNLINK_LOOPBACK], block->role[GST_ECALL_ROLE_DOWNLINK],
       count * sizeof (float));
+  mute_if_disconnected (bench, IVS_DISCONNECTED_DOWNLINK, GST_ECALL_ROLE_DOWNLINK, count);
 
   /* A network simulator in loop-back leaves the car out of the call. */
   if (bench->settings.loop_back) {
@@ -189,9 +222,14 @@ simulate (IvsBench *bench, gsize count)
     ivs_cabin_process (bench->cabin, block, count);
   } else {
     ivs_unit_receive (bench->unit, block, count);
+    mute_after_drop (bench, block->loudspeaker, count);
     ivs_cabin_process (bench->cabin, block, count);
     ivs_unit_send (bench->unit, block, count);
   }
+  mute_after_drop (bench, block->role[GST_ECALL_ROLE_UPLINK], count);
+  mute_if_disconnected (bench, IVS_DISCONNECTED_UPLINK, GST_ECALL_ROLE_UPLINK, count);
+  if (bench->settings.line_noise_dbm0 > IVS_NO_LINE_NOISE_DBM0)
+    add_line_noise (bench, count);
   if (bench->settings.calibrator != IVS_NO_CALIBRATOR)
     apply_calibrator (bench, count);
   bench->position += count;

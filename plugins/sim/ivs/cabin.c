@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "cabin.h"
 
+#include "rumble.h"
+
 #include <gst/dsp/stream/gain.h>
 #include <gst/dsp/filter.h>
 #include <gst/dsp/stream/noise.h>
@@ -70,6 +72,7 @@ struct IvsCabin {
   DspFir *close_up; /* from the loudspeaker to the microphone in front of it */
   float *measured; /* the response of cabin-location, or NULL */
   gsize measured_length, measured_peak;
+  IvsRumble rumble;
   float reflected[IVS_BLOCK];
 };
 
@@ -195,7 +198,7 @@ lay_paths (IvsCabin *cabin)
       main_path (cabin, ear_ms + OUTBOARD_EAR_MS, OUTBOARD_EAR_DB - ear_loss_db, LEFT_EAR);
   main[ECHO] = main_path (cabin, 2, -6, ECHO);
   main[REFLECTOR] = direct_path (cabin, 5, -24);
-  cabin->close_up = direct_path (cabin, 0.125, 20);
+  cabin->close_up = direct_path (cabin, 0.125, cabin->settings->speaker_mic_gain_db);
   for (gsize i = 0; i < G_N_ELEMENTS (side_paths); i++)
     cabin->side[i] = direct_path (cabin, side_paths[i].delay_ms, side_paths[i].gain_db);
 
@@ -217,6 +220,7 @@ ivs_cabin_new (const IvsSettings *settings, guint rate_hz, GError **error)
     return NULL;
   }
   lay_paths (cabin);
+  cabin->rumble = ivs_rumble_init (settings, rate_hz);
   return cabin;
 }
 
@@ -284,5 +288,6 @@ ivs_cabin_process (IvsCabin *cabin, IvsBlock *block, gsize count)
   for (gsize i = 0; i < G_N_ELEMENTS (side_paths); i++)
     dsp_fir_add (
         cabin->side[i], block->role[side_paths[i].from], block->role[side_paths[i].to], count);
+  ivs_rumble_add (&cabin->rumble, block, count);
   cabin->position += count;
 }

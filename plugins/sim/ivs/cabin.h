@@ -24,7 +24,7 @@ void ivs_cabin_free (IvsCabin *cabin);
 
 const IvsAcoustics *ivs_cabin_get_acoustics (const IvsCabin *cabin);
 
-/* Fills in the near end and the echo, and adds to the ears and the two measuring microphones. */
+/* Fills in the near end and the echo, and adds to the ears and the measuring microphones. */
 void ivs_cabin_process (IvsCabin *cabin, IvsBlock *block, gsize count);
 
 /* How far the reflector of 8.8.3 has turned at this time: from 0 (at rest) to 1 (90 degrees). */

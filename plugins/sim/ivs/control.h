@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The unit's gains that change with time: the noise-driven receive gain, the ideal canceller's
- * residual echo, and the faults that switch. Its detectors are ideal: each hears one source alone.
- */
+ * residual echo, the gates, and the faults that switch. Its detectors are ideal: each hears one
+ * source alone. */
 #pragma once
 
+#include "gate.h"
 #include "settings.h"
 
 /* The gains hold for one tick. */
 #define IVS_TICKS_PER_S 1000
+/* More than the send gate's detector looks back. */
+#define IVS_TALKER_HISTORY_TICKS 64
 
 /* Mean squares over one tick. */
 typedef struct {
@@ -32,10 +35,16 @@ typedef struct {
   double noise_fast, noise_slow;
   guint talker_hangover, far_end_hangover; /* ticks for which each still counts as active */
   IvsFloor floor; /* who may talk on a half-duplex unit */
-  double send_db, receive_db;
+  double send_db, receive_db; /* of the faults half-duplex and noise-reduction */
+
+  IvsGate send_gate, slow_gate, suppressor, double_talk_send, double_talk_receive;
+  double talker_history[IVS_TALKER_HISTORY_TICKS];
+  guint gate_lag_ticks; /* how old the newest tick is that the send gate hears */
+  guint suppressor_hangover;
 } IvsControl;
 
-IvsControl ivs_control_init (const IvsSettings *settings);
+/* @talker_delay_ms is the time from the MRP to where the send gain is applied. */
+IvsControl ivs_control_init (const IvsSettings *settings, double talker_delay_ms);
 
 /* The gains for the next tick. */
 IvsGains ivs_control_tick (IvsControl *control, IvsHeard heard);

@@ -3,7 +3,8 @@
  * SECTION:element-ivssim
  *
  * A car, its emergency-call unit and the bench around them, with known truth. With its defaults it
- * passes every test of P.1140; `fault` breaks one thing.
+ * passes every test of P.1140; `fault` breaks one thing. Other properties add what real calls,
+ * units and benches do: a delay that varies, a dropped call, gates, a compressor, noise and beeps.
  *
  * It takes three channels (mouth, downlink, noise) and gives seven (mrp, downlink-loopback, uplink,
  * ear-left, ear-right, cabin-mic, speaker-mic), a frame for a frame. Acoustic channels are in
@@ -72,6 +73,7 @@ restart_if_asked (GstIvsSim *self)
   IvsSettings settings = self->settings;
   g_autofree char *cabin_location = settings.cabin_location = g_strdup (settings.cabin_location);
   g_autofree char *bench_gains = settings.bench_gains = g_strdup (settings.bench_gains);
+  g_autofree char *jitter_steps = settings.jitter_steps = g_strdup (settings.jitter_steps);
   self->restart = FALSE;
   GST_OBJECT_UNLOCK (self);
 
@@ -198,6 +200,7 @@ gst_ivs_sim_finalize (GObject *object)
 
   g_free (self->settings.cabin_location);
   g_free (self->settings.bench_gains);
+  g_free (self->settings.jitter_steps);
   G_OBJECT_CLASS (gst_ivs_sim_parent_class)->finalize (object);
 }
 

@@ -56,6 +56,14 @@ static const GEnumValue mrp_positions[] = {
   { 0 },
 };
 
+static const GEnumValue cables[] = {
+  { IVS_DISCONNECTED_NONE, "Everything is connected", "none" },
+  { IVS_DISCONNECTED_MOUTH, "The mouth does not sound", "mouth" },
+  { IVS_DISCONNECTED_DOWNLINK, "The downlink reaches its loop-back, but not the call", "downlink" },
+  { IVS_DISCONNECTED_UPLINK, "The call does not reach the uplink input", "uplink" },
+  { 0 },
+};
+
 /* The codecs of ecallchannel, and short names for the two that P.1140 tests with. */
 static GType
 register_codecs (void)
@@ -128,6 +136,70 @@ install_unit (GObjectClass *klass, gsize offset)
 }
 
 static void
+install_processing (GObjectClass *klass, gsize offset)
+{
+  INSTALL (gate_threshold_dbpa,
+      g_param_spec_double ("gate-threshold-dbpa", "Gate threshold",
+          "The level at the MRP that opens the send gate, in dBPa", -80, 20, -26, FLAGS));
+  INSTALL (gate_depth_db,
+      g_param_spec_double ("gate-depth-db", "Gate depth",
+          "The loss of the shut send gate, in dB; 0 for no gate", 0, 100, 0, FLAGS));
+  INSTALL (gate_wait_ms,
+      g_param_spec_double ("gate-wait-ms", "Gate wait",
+          "How much speech passes before the send gate opens, in ms", 0, 10000, 0, FLAGS));
+  INSTALL (gate_hangover_ms,
+      g_param_spec_double ("gate-hangover-ms", "Gate hangover",
+          "How long the send gate stays open after speech, in ms", 0, 10000, 200, FLAGS));
+  INSTALL (comfort_noise,
+      g_param_spec_boolean ("comfort-noise", "Comfort noise",
+          "Whether the idle noise is added after the gate and the other send losses", TRUE, FLAGS));
+  INSTALL (compressor_threshold_dbm0,
+      g_param_spec_double ("compressor-threshold-dbm0", "Compressor threshold",
+          "The send level above which the compressor acts, in dBm0", -60, 10, -24, FLAGS));
+  INSTALL (compressor_ratio,
+      g_param_spec_double ("compressor-ratio", "Compressor ratio",
+          "The send compressor's ratio; 1 for no compressor", 1, 100, 1, FLAGS));
+  INSTALL (echo_delay_ms,
+      g_param_spec_double ("echo-delay-ms", "Echo delay",
+          "How much later the ideal canceller's residual comes, in ms", 0, 1000, 0, FLAGS));
+  INSTALL (suppressor_db,
+      g_param_spec_double ("suppressor-db", "Suppressor",
+          "The send loss while only the far end talks, in dB", 0, 100, 0, FLAGS));
+  INSTALL (suppressor_hangover_ms,
+      g_param_spec_double ("suppressor-hangover-ms", "Suppressor hangover",
+          "How long that loss stays after the far end stops, in ms", 0, 10000, 100, FLAGS));
+  INSTALL (double_talk_send_db,
+      g_param_spec_double ("double-talk-send-db", "Double-talk send loss",
+          "The send loss while both ends talk, in dB", 0, 100, 0, FLAGS));
+  INSTALL (double_talk_receive_db,
+      g_param_spec_double ("double-talk-receive-db", "Double-talk receive loss",
+          "The receive loss while both ends talk, in dB", 0, 100, 0, FLAGS));
+  INSTALL (beep_s,
+      g_param_spec_double ("beep-s", "Beep",
+          "When the unit beeps in both directions, in s; negative for never", -1, 3600, -1, FLAGS));
+  INSTALL (beep_length_s,
+      g_param_spec_double (
+          "beep-length-s", "Beep length", "How long the beep lasts, in s", 0, 3600, 0.2, FLAGS));
+}
+
+static void
+install_call (GObjectClass *klass, gsize offset)
+{
+  INSTALL (jitter_steps,
+      g_param_spec_string ("jitter-steps", "Jitter steps",
+          "Changes of both directions' delay as SECONDS:MS, such as 14.1:20,20:-10", NULL, FLAGS));
+  INSTALL (jitter_stretch_s,
+      g_param_spec_double ("jitter-stretch-s", "Jitter stretch",
+          "The time over which each step is spread, in s; 0 for at once", 0, 60, 0, FLAGS));
+  INSTALL (network_drift_ppm,
+      g_param_spec_double ("network-drift-ppm", "Network drift",
+          "How fast both directions' delay grows, in ppm", -1000, 1000, 0, FLAGS));
+  INSTALL (drop_s,
+      g_param_spec_double (
+          "drop-s", "Drop", "When the call drops, in s; negative for never", -1, 3600, -1, FLAGS));
+}
+
+static void
 install_car (GObjectClass *klass, gsize offset)
 {
   INSTALL (seat,
@@ -142,6 +214,10 @@ install_car (GObjectClass *klass, gsize offset)
   INSTALL (room_noise_dbpa,
       g_param_spec_double ("room-noise-dbpa", "Room noise",
           "Noise on mrp, cabin-mic and speaker-mic, in dBPa(A)", -140, -20, -76, FLAGS));
+  INSTALL (rumble_dbspl,
+      g_param_spec_double ("rumble-dbspl", "Rumble",
+          "Noise from 20 to 80 Hz on every microphone, in dB SPL; 0 for none", IVS_NO_RUMBLE_DBSPL,
+          120, IVS_NO_RUMBLE_DBSPL, FLAGS));
   INSTALL (moving_path,
       g_param_spec_boolean ("moving-path", "Moving path",
           "Whether a reflector turns to and fro in the echo path", FALSE, FLAGS));
@@ -181,15 +257,27 @@ install_bench (GObjectClass *klass, gsize offset)
   INSTALL (loop_back,
       g_param_spec_boolean ("loop-back", "Loop-back",
           "Whether the network simulator returns the downlink on the uplink", FALSE, FLAGS));
-  INSTALL (seed,
-      g_param_spec_uint (
-          "seed", "Seed", "Chooses the idle and room noises", 0, G_MAXUINT16, 1, FLAGS));
+  INSTALL (disconnected,
+      g_param_spec_enum ("disconnected", "Disconnected", "The one cable of the bench that is out",
+          g_enum_register_static ("GstIvsSimDisconnected", cables), IVS_DISCONNECTED_NONE, FLAGS));
+  INSTALL (line_noise_dbm0,
+      g_param_spec_double ("line-noise-dbm0", "Line noise",
+          "White noise on uplink and downlink-loopback, in dBm0; -140 for none",
+          IVS_NO_LINE_NOISE_DBM0, -20, IVS_NO_LINE_NOISE_DBM0, FLAGS));
+  INSTALL (speaker_mic_gain_db,
+      g_param_spec_double ("speaker-mic-gain-db", "Speaker microphone gain",
+          "How much louder the loudspeaker is at speaker-mic than at the ear, in dB", -20, 40, 20,
+          FLAGS));
+  INSTALL (
+      seed, g_param_spec_uint ("seed", "Seed", "Chooses the noises", 0, G_MAXUINT16, 1, FLAGS));
 }
 
 void
 ivs_properties_install (GObjectClass *klass, gsize offset)
 {
   install_unit (klass, offset);
+  install_processing (klass, offset);
+  install_call (klass, offset);
   install_car (klass, offset);
   install_bench (klass, offset);
 }

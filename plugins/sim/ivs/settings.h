@@ -7,12 +7,21 @@
 #include <gst/p1140/figures.h>
 #include <plugins/sim/codec/speechcodec.h>
 
+#include <math.h>
+
 /* Every part of the simulator takes up to this many frames in a call. */
 #define IVS_BLOCK DSP_RATE_CHANGE_MAX_BLOCK
 
 /* The channels are the roles, in their order: three played and seven captured. */
 #define IVS_N_CAPTURED (ECALL_N_ROLES - ECALL_N_OUTPUTS)
 #define IVS_NO_CALIBRATOR 0
+
+/* At the bottom of its range, each of these is off. */
+#define IVS_NO_LINE_NOISE_DBM0 (-140.0)
+#define IVS_NO_RUMBLE_DBSPL 0.0
+
+/* 0 dBm0 in dB against an RMS of 1 on an electrical channel. */
+#define IVS_DBM0_DB (P1140_DBM0_IN_DBV - P1140_G711_SCALE_DBV)
 
 typedef enum {
   IVS_SEAT_DRIVER,
@@ -54,6 +63,13 @@ typedef enum {
   IVS_AT_HFRP
 } IvsMrpPosition;
 
+typedef enum {
+  IVS_DISCONNECTED_NONE,
+  IVS_DISCONNECTED_MOUTH,
+  IVS_DISCONNECTED_DOWNLINK,
+  IVS_DISCONNECTED_UPLINK
+} IvsDisconnected;
+
 typedef struct {
   /* The unit */
   P1140Band band;
@@ -66,11 +82,26 @@ typedef struct {
   IvsCanceller canceller;
   IvsFault fault;
 
+  /* Its speech processing */
+  double gate_threshold_dbpa, gate_depth_db, gate_wait_ms, gate_hangover_ms;
+  gboolean comfort_noise;
+  double compressor_threshold_dbm0, compressor_ratio;
+  double echo_delay_ms, suppressor_db, suppressor_hangover_ms;
+  double double_talk_send_db, double_talk_receive_db;
+  double beep_s, beep_length_s;
+
+  /* The call */
+  char *jitter_steps;
+  double jitter_stretch_s;
+  double network_drift_ppm;
+  double drop_s;
+
   /* The car */
   IvsSeat seat;
   IvsCabinKind cabin;
   char *cabin_location;
   double room_noise_dbpa;
+  double rumble_dbspl;
   gboolean moving_path;
   double moving_path_start_s;
 
@@ -83,6 +114,9 @@ typedef struct {
   double calibrator_db;
   double system_delay_ms;
   gboolean loop_back;
+  IvsDisconnected disconnected;
+  double line_noise_dbm0;
+  double speaker_mic_gain_db;
   guint seed;
 } IvsSettings;
 
@@ -93,3 +127,13 @@ typedef struct {
   float near_end[IVS_BLOCK]; /* talker and noise at the unit's microphone */
   float echo[IVS_BLOCK]; /* the loudspeaker at the unit's microphone */
 } IvsBlock;
+
+/* How many of the @count samples from @position on come before @time_s; all, if that is negative,
+ * which stands for never. */
+static inline gsize
+ivs_samples_before (double time_s, guint rate_hz, guint64 position, gsize count)
+{
+  const double ahead = round (time_s * rate_hz) - (double) position;
+
+  return time_s < 0 ? count : (gsize) CLAMP (ahead, 0, (double) count);
+}

@@ -3,8 +3,10 @@
 
 #include "control.h"
 #include "frames.h"
+#include "jitter.h"
 #include "voicing.h"
 
+#include <gst/dsp/stream/compressor.h>
 #include <gst/dsp/stream/gain.h>
 #include <gst/dsp/stream/noise.h>
 #include <gst/ecall/prelude.h>
@@ -19,11 +21,14 @@
 #define IDLE_NOISE_PERIOD_MS 256
 #define WHISTLE_HZ 1850
 #define WHISTLE_DBM0 (-70.0)
+#define BEEP_HZ 1000
+#define BEEP_DBM0 (-17.0)
 
 typedef struct {
   DspRateChange *down, *up;
   DspFir *voicing;
   IvsFramed *codec;
+  IvsJitter *jitter; /* NULL where the delay is constant */
   float *idle_noise; /* one period */
 } Direction;
 
@@ -34,6 +39,8 @@ struct IvsUnit {
   IvsFramed *canceller;
   DspFir *residual_delay;
   DspRateChange *hiss_up;
+  DspCompressor compressor;
+  IvsSteps steps;
 
   IvsControl control;
   IvsHeard heard;
@@ -77,6 +84,12 @@ add_framed_parts (IvsUnit *unit, GError **error)
   return unit->receive.codec != NULL;
 }
 
+static gboolean
+delay_varies (const IvsUnit *unit)
+{
+  return unit->steps.list->len > 0 || unit->settings->network_drift_ppm != 0;
+}
+
 /* Finds the delay, in samples of the bench, that brings the air, the filters and @framed_samples up
  * to @wanted_ms. */
 static gboolean
@@ -93,9 +106,32 @@ find_padding (const IvsUnit *unit, const char *property, double wanted_ms, doubl
         property, ecall_fixed (wanted_ms, 2).text, ecall_fixed (least_ms, 2).text);
     return FALSE;
   }
+
+  const double varying_least_ms =
+      least_ms + 1000.0 * DSP_DELAY_LINE_LEAST / unit->rate_hz - unit->steps.lowest_ms;
+
+  if (delay_varies (unit) && wanted_ms < varying_least_ms) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "%s is %s, but the unit's parts and a jitter buffer that jitter-steps shortens by %s ms "
+        "need %s ms. Set it to that or more, or take less away.",
+        property, ecall_fixed (wanted_ms, 2).text, ecall_fixed (-unit->steps.lowest_ms, 2).text,
+        ecall_fixed (varying_least_ms, 2).text);
+    return FALSE;
+  }
   *padding = (wanted_ms - least_ms + unit->settings->system_delay_ms) / 1000 * unit->rate_hz *
       unit->factor;
   return TRUE;
+}
+
+/* Moves the whole samples of @padding into a jitter buffer, and returns the rest. */
+static double
+add_jitter (IvsUnit *unit, Direction *direction, double padding)
+{
+  /* A rounding error must not cost a sample, which the lowest step may need. */
+  const gsize delay = (gsize) (padding / unit->factor + 1e-6);
+
+  direction->jitter = ivs_jitter_new (unit->settings, &unit->steps, delay, unit->rate_hz);
+  return MAX (padding - (double) (delay * unit->factor), 0);
 }
 
 /* The padding lies on the network's side, outside the path that the canceller has to learn. */
@@ -111,12 +147,31 @@ add_rate_changes (IvsUnit *unit, const IvsAcoustics *acoustics, GError **error)
       !find_padding (unit, "receive-delay-ms", unit->settings->receive_delay_ms,
           acoustics->loudspeaker_to_right_ear.delay_ms, codec_delay, &receive_padding, error))
     return FALSE;
+  if (delay_varies (unit)) {
+    send_padding = add_jitter (unit, &unit->send, send_padding);
+    receive_padding = add_jitter (unit, &unit->receive, receive_padding);
+  }
   unit->send.down = dsp_rate_change_new (unit->factor, 0);
   unit->send.up = dsp_rate_change_new (unit->factor, send_padding);
   unit->receive.down = dsp_rate_change_new (unit->factor, receive_padding);
   unit->receive.up = dsp_rate_change_new (unit->factor, 0);
   unit->hiss_up = dsp_rate_change_new (unit->factor, 0);
   return TRUE;
+}
+
+static void
+add_processing (IvsUnit *unit, const IvsAcoustics *acoustics)
+{
+  const IvsSettings *settings = unit->settings;
+  const double residual_ms = RESIDUAL_DELAY_MS + settings->echo_delay_ms;
+  const double talker_delay_ms = acoustics->mouth_to_microphone.delay_ms + IVS_VOICING_DELAY_MS +
+      1000.0 * (DSP_RATE_CHANGE_DELAY + ivs_framed_get_delay (unit->canceller)) / unit->rate_hz;
+
+  unit->residual_delay =
+      dsp_fir_new (&(DspTap){ lround (residual_ms * unit->rate_hz / 1000), 1 }, 1);
+  unit->compressor = dsp_compressor_init (
+      settings->compressor_threshold_dbm0 + IVS_DBM0_DB, settings->compressor_ratio, unit->rate_hz);
+  unit->control = ivs_control_init (settings, talker_delay_ms);
 }
 
 IvsUnit *
@@ -128,7 +183,8 @@ ivs_unit_new (
   unit->settings = settings;
   unit->rate_hz = unit_rate_hz (settings);
   unit->factor = rate_hz / unit->rate_hz;
-  if (!add_framed_parts (unit, error) || !add_rate_changes (unit, acoustics, error)) {
+  if (!ivs_steps_parse (&unit->steps, settings->jitter_steps, error) ||
+      !add_framed_parts (unit, error) || !add_rate_changes (unit, acoustics, error)) {
     ivs_unit_free (unit);
     return NULL;
   }
@@ -142,8 +198,7 @@ ivs_unit_new (
       ivs_voicing_send_noise_rms (&voicing), idle_noise_length (unit));
   unit->receive.idle_noise = dsp_noise_new_periodic (seed + GST_ECALL_ROLE_EAR_RIGHT,
       ivs_voicing_receive_noise_rms (&voicing), idle_noise_length (unit));
-  unit->residual_delay = dsp_fir_new (&(DspTap){ RESIDUAL_DELAY_MS * unit->rate_hz / 1000, 1 }, 1);
-  unit->control = ivs_control_init (settings);
+  add_processing (unit, acoustics);
   return unit;
 }
 
@@ -154,6 +209,7 @@ clear_direction (Direction *direction)
   dsp_rate_change_free (direction->up);
   dsp_fir_free (direction->voicing);
   ivs_framed_free (direction->codec);
+  ivs_jitter_free (direction->jitter);
   g_free (direction->idle_noise);
 }
 
@@ -167,6 +223,7 @@ ivs_unit_free (IvsUnit *unit)
   ivs_framed_free (unit->canceller);
   dsp_fir_free (unit->residual_delay);
   dsp_rate_change_free (unit->hiss_up);
+  ivs_steps_clear (&unit->steps);
   g_free (unit);
 }
 
@@ -224,30 +281,63 @@ make_hiss (IvsUnit *unit, IvsBlock *block, gsize count)
   memcpy (block->role[GST_ECALL_ROLE_EAR_LEFT], right, count * sizeof (float));
 }
 
+/* Adds to the present block's samples from @first up to @end. */
+static void
+add_tone (const IvsUnit *unit, guint hz, double level_dbm0, float *samples, gsize first, gsize end)
+{
+  const double amplitude = G_SQRT2 * dsp_db_to_gain (level_dbm0 + IVS_DBM0_DB);
+
+  for (gsize i = first; i < end; i++) {
+    const double time_s = (double) ((unit->position + i) % unit->rate_hz) / unit->rate_hz;
+
+    samples[i] += (float) (amplitude * sin (2 * G_PI * hz * time_s));
+  }
+}
+
+static void
+add_beep (const IvsUnit *unit, float *samples)
+{
+  const double start_s = unit->settings->beep_s, end_s = start_s + unit->settings->beep_length_s;
+
+  if (start_s >= 0)
+    add_tone (unit, BEEP_HZ, BEEP_DBM0, samples,
+        ivs_samples_before (start_s, unit->rate_hz, unit->position, unit->count),
+        ivs_samples_before (end_s, unit->rate_hz, unit->position, unit->count));
+}
+
 void
 ivs_unit_receive (IvsUnit *unit, IvsBlock *block, gsize count)
 {
   unit->count = dsp_rate_change_decimate (
       unit->receive.down, block->role[GST_ECALL_ROLE_DOWNLINK], count, unit->line);
+  if (unit->receive.jitter)
+    ivs_jitter_process (unit->receive.jitter, unit->line, unit->count);
   if (unit->receive.codec)
     ivs_framed_process (unit->receive.codec, unit->line, NULL, unit->count);
   apply_control (unit, block);
+  add_beep (unit, unit->played);
   dsp_fir_process (unit->receive.voicing, unit->played, unit->count);
   dsp_rate_change_interpolate (unit->receive.up, unit->played, block->loudspeaker, count);
   make_hiss (unit, block, count);
 }
 
+/* From the canceller to the codec. */
 static void
-add_whistle (IvsUnit *unit)
+process_send (IvsUnit *unit)
 {
-  const double amplitude =
-      G_SQRT2 * dsp_db_to_gain (WHISTLE_DBM0 + P1140_DBM0_IN_DBV - P1140_G711_SCALE_DBV);
+  const IvsSettings *settings = unit->settings;
 
-  for (gsize i = 0; i < unit->count; i++) {
-    const double time_s = (double) ((unit->position + i) % unit->rate_hz) / unit->rate_hz;
-
-    unit->line[i] += (float) (amplitude * sin (2 * G_PI * WHISTLE_HZ * time_s));
-  }
+  if (!settings->comfort_noise)
+    add_idle_noise (unit, &unit->send);
+#pragma omp simd
+  for (gsize i = 0; i < unit->count; i++)
+    unit->line[i] *= unit->send_gain[i];
+  dsp_compressor_process (&unit->compressor, unit->line, unit->count);
+  if (settings->comfort_noise)
+    add_idle_noise (unit, &unit->send);
+  if (settings->fault == IVS_FAULT_WHISTLE)
+    add_tone (unit, WHISTLE_HZ, WHISTLE_DBM0, unit->line, 0, unit->count);
+  add_beep (unit, unit->line);
 }
 
 void
@@ -265,15 +355,11 @@ ivs_unit_send (IvsUnit *unit, IvsBlock *block, gsize count)
     dsp_fir_add (unit->residual_delay, unit->residual, unit->line, unit->count);
   if (unit->canceller)
     ivs_framed_process (unit->canceller, unit->line, unit->played, unit->count);
-
-#pragma omp simd
-  for (gsize i = 0; i < unit->count; i++)
-    unit->line[i] *= unit->send_gain[i];
-  add_idle_noise (unit, &unit->send);
-  if (unit->settings->fault == IVS_FAULT_WHISTLE)
-    add_whistle (unit);
+  process_send (unit);
   if (unit->send.codec)
     ivs_framed_process (unit->send.codec, unit->line, NULL, unit->count);
+  if (unit->send.jitter)
+    ivs_jitter_process (unit->send.jitter, unit->line, unit->count);
   dsp_rate_change_interpolate (
       unit->send.up, unit->line, block->role[GST_ECALL_ROLE_UPLINK], count);
 

@@ -149,7 +149,7 @@ ivs_voicing_send_noise_rms (const IvsVoicing *voicing)
   const DspWeighting weighting =
       settings->band == P1140_BAND_WIDE ? dsp_weighting_a_db : dsp_weighting_psophometric_db;
 
-  return dsp_db_to_gain (settings->send_noise_dbm0 + P1140_DBM0_IN_DBV - P1140_G711_SCALE_DBV) /
+  return dsp_db_to_gain (settings->send_noise_dbm0 + IVS_DBM0_DB) /
       weighted_gain (weighting, WEIGHTED_RANGE, voicing->unit_rate_hz, voicing);
 }
 
