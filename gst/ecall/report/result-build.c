@@ -8,11 +8,14 @@
 #include <math.h>
 
 #define FIELDS(result) ((GstStructure *) (result))
+#define GENERAL_REASON "A requirement of this test could not be judged."
 
 static void
 set_verdict (GstEcallResult *result, GstEcallVerdict verdict)
 {
   ecall_field_set_text (FIELDS (result), "verdict", gst_ecall_verdict_get_name (verdict));
+  if (verdict != GST_ECALL_VERDICT_INFO)
+    gst_structure_remove_field (FIELDS (result), "withheld");
 }
 
 static gboolean
@@ -146,7 +149,8 @@ take_check (GstEcallResult *result, GstStructure *check, gboolean binding, gbool
   ecall_field_append (FIELDS (result), "checks", check);
   if (binding && !ok)
     set_verdict (result, GST_ECALL_VERDICT_FAIL);
-  else if (binding && gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_INFO)
+  else if (binding && gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_INFO &&
+      !gst_ecall_result_get_withheld (result))
     set_verdict (result, GST_ECALL_VERDICT_PASS);
 }
 
@@ -161,7 +165,8 @@ take_check (GstEcallResult *result, GstStructure *check, gboolean binding, gbool
  * @binding: %TRUE for a requirement, %FALSE for a recommendation
  * @ok: whether it holds; the caller decides, since some limits are strict
  *
- * A binding check makes the verdict `pass` or `fail`. Does nothing to an invalid result.
+ * A binding check makes the verdict `fail`, or `pass` unless that is withheld. Does nothing to an
+ * invalid result.
  */
 void
 gst_ecall_result_add_check (GstEcallResult *result, const char *name, double value,
@@ -205,17 +210,53 @@ gst_ecall_result_add_text_check (GstEcallResult *result, const char *name, const
 }
 
 /**
- * gst_ecall_result_withhold_pass:
- * @result: a result that has all its checks
+ * gst_ecall_result_set_withheld:
+ * @result: a result
+ * @reason: (nullable): why it cannot pass and what to do; %NULL or empty for a general reason
  *
- * Turns `pass` into `info`, for a test of which one requirement could not be judged. Other
- * verdicts stay.
+ * Withholds the pass for good: the result keeps its figure and checks, and its verdict is `info`.
+ * The first reason stays. A result that fails or is invalid, now or later, is not withheld.
+ */
+void
+gst_ecall_result_set_withheld (GstEcallResult *result, const char *reason)
+{
+  if (gst_ecall_result_get_verdict (result) >= GST_ECALL_VERDICT_INVALID)
+    return;
+  set_verdict (result, GST_ECALL_VERDICT_INFO);
+  if (!gst_ecall_result_get_withheld (result))
+    ecall_field_set_text (FIELDS (result), "withheld", reason && *reason ? reason : GENERAL_REASON);
+}
+
+/**
+ * gst_ecall_result_withhold:
+ * @result: a result
+ * @format: why it cannot pass and what to do, as for printf()
+ * @...: the arguments of @format
+ *
+ * Calls gst_ecall_result_set_withheld() with a formatted reason.
+ */
+void
+gst_ecall_result_withhold (GstEcallResult *result, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  g_autofree char *reason = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+
+  gst_ecall_result_set_withheld (result, reason);
+}
+
+/**
+ * gst_ecall_result_withhold_pass:
+ * @result: a result
+ *
+ * Calls gst_ecall_result_set_withheld() with a general reason.
  */
 void
 gst_ecall_result_withhold_pass (GstEcallResult *result)
 {
-  if (gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_PASS)
-    set_verdict (result, GST_ECALL_VERDICT_INFO);
+  gst_ecall_result_set_withheld (result, NULL);
 }
 
 /**

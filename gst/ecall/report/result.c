@@ -255,6 +255,20 @@ gst_ecall_result_get_reason (const GstEcallResult *result)
 }
 
 /**
+ * gst_ecall_result_get_withheld:
+ * @result: a result
+ *
+ * Reads the field `withheld`, which tells a withheld pass from a figure that has no limit.
+ *
+ * Returns: (nullable): why it cannot pass, though it has its figure and nothing failed
+ */
+const char *
+gst_ecall_result_get_withheld (const GstEcallResult *result)
+{
+  return gst_structure_get_string (FIELDS (result), "withheld");
+}
+
+/**
  * gst_ecall_result_get_checks:
  * @result: a result
  *

@@ -21,7 +21,7 @@ G_BEGIN_DECLS
 
 /**
  * GstEcallVerdict:
- * @GST_ECALL_VERDICT_INFO: a figure that no limit applies to
+ * @GST_ECALL_VERDICT_INFO: a figure that no limit applies to, or whose pass is withheld
  * @GST_ECALL_VERDICT_PASS: every binding check holds
  * @GST_ECALL_VERDICT_INVALID: the recording allows no judgement
  * @GST_ECALL_VERDICT_FAIL: a binding check does not hold
@@ -69,6 +69,7 @@ GST_ECALL_API GstEcallVerdict gst_ecall_result_get_verdict (const GstEcallResult
 GST_ECALL_API double gst_ecall_result_get_value (const GstEcallResult *result);
 GST_ECALL_API const char *gst_ecall_result_get_unit (const GstEcallResult *result);
 GST_ECALL_API const char *gst_ecall_result_get_reason (const GstEcallResult *result);
+GST_ECALL_API const char *gst_ecall_result_get_withheld (const GstEcallResult *result);
 GST_ECALL_API GList *gst_ecall_result_get_warning_codes (const GstEcallResult *result);
 GST_ECALL_API const char *gst_ecall_result_get_warning (
     const GstEcallResult *result, const char *code);
@@ -102,6 +103,9 @@ GST_ECALL_API void gst_ecall_result_set_detail (
     GstEcallResult *result, const char *name, const GValue *value);
 GST_ECALL_API void gst_ecall_result_set_setting (
     GstEcallResult *result, const char *name, const GValue *value);
+GST_ECALL_API void gst_ecall_result_withhold (GstEcallResult *result, const char *format, ...)
+    G_GNUC_PRINTF (2, 3);
+GST_ECALL_API void gst_ecall_result_set_withheld (GstEcallResult *result, const char *reason);
 GST_ECALL_API void gst_ecall_result_withhold_pass (GstEcallResult *result);
 
 /* Publishing */
