@@ -19,7 +19,8 @@ usage (void)
     g_string_append_printf (text, "  %-11s %s\n", (*command)->name, (*command)->summary);
   g_string_append (text,
       "\nExamples:\n  gst-ecall run --rig sim --out results\n  gst-ecall run --help\n\n"
-      "Exit status: 0 all passed, 1 a test failed or was invalid, 2 could not run.\n");
+      "Exit status: 0 nothing failed, 1 a test failed or was invalid, 2 could not run.\n"
+      "With --require-complete, a missing verdict or a departure from the standard gives 1 too.\n");
   return g_string_free (text, FALSE);
 }
 

@@ -6,7 +6,7 @@
 
 typedef enum {
   TOOL_EXIT_PASSED = 0,
-  TOOL_EXIT_FAILED = 1, /* a test failed or was invalid */
+  TOOL_EXIT_FAILED = 1, /* a test failed or was invalid, or --require-complete is not met */
   TOOL_EXIT_ERROR = 2 /* could not run */
 } ToolExit;
 

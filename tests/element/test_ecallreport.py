@@ -16,7 +16,9 @@ def made(verdict="pass"):
     result = GstEcall.Result.new("echoloss", "tcl", "narrow", "8.8.1")
     result.set_value(math.nan if verdict == "invalid" else 50, "dB")
     if verdict != "info":
-        result.add_check("Loss", 50, "dB", 46, math.nan, True, verdict == "pass")
+        result.add_check("Loss", 50, "dB", 46, math.nan, True, verdict != "fail")
+    if verdict == "withheld":
+        result.set_withheld("The scale is 100 %s unknown.")
     return result
 
 
@@ -97,6 +99,52 @@ def test_verdict_of_the_whole(path, given, verdict, strict):
     assert (read_report(path)["verdict"], verdicts(path)) == (verdict, given)
     assert len(run.stop()) == (strict and verdict in ("fail", "invalid"))
     assert run.pipeline.get_by_name("report").props.verdict.value_nick == verdict
+
+
+@pytest.mark.parametrize("given, warning, verdict, is_accepted", [
+    (["pass", "info"], "noise-limited", "pass", True),
+    (["pass", "withheld"], None, "info", False),
+    (["pass"], "stand-in-tables", "pass", False),
+    (["fail"], None, "fail", False),
+    ([], None, "invalid", False),
+])
+@pytest.mark.parametrize("options", ["", "strict=false", "location={}", "append=true location={}"])
+def test_require_complete(path, options, given, warning, verdict, is_accepted):
+    results = list(map(made, given))
+    if warning:
+        results[0] = GstEcall.Result.new_from_structure(Gst.Structure.new_from_string(
+            f"ecall-result, verdict=pass, warnings=<[warning, code={warning}, message=m]>"))
+    run = Run(f"{SOURCE} ! ecallreport name=report require-complete=true {options.format(path)}")
+
+    assert len(run.give("eos", *results).play().stop()) == (not is_accepted)
+    assert run.pipeline.get_by_name("report").props.verdict.value_nick == verdict
+
+
+def test_a_test_withheld_in_each_interval_is_missing_once_and_no_error(path, capfd):
+    run = Run(f"{SOURCE} ! ecallreport location={path}")
+    assert run.give("eos", made(), made("withheld"), made("withheld")).play().stop() == []
+
+    report = read_report(path)
+    assert report["verdict"] == "info"
+    assert report["missing"] == [{"kind": "withheld", "clause": "8.8.1", "title": "echoloss tcl",
+                                  "reason": "The scale is 100 %s unknown."}]
+    assert capfd.readouterr().out.endswith("INCOMPLETE: 1 passed, 2 withheld\n")
+
+
+def test_a_report_tells_a_program_what_qualifies_its_verdict():
+    report = GstEcall.Report.new()
+    report.add_result(made())
+    report.add_further_study("8.6.1", "Intelligibility")
+    assert report.is_accepted(True) and report.describe() == "PASS: 1 passed"
+
+    report.add_deviation("open-window", "A window was open.")
+    assert report.get_verdict() == GstEcall.Verdict.PASS and not report.is_accepted(True)
+    assert [entry.get_string("code") for entry in report.get_deviations()] == ["open-window"]
+
+    report.add_result(made("withheld"))
+    report.add_not_run("8.4", "In noise", "No noise.")
+    assert report.get_verdict() == GstEcall.Verdict.INFO and report.is_accepted(False)
+    assert [entry.get_string("kind") for entry in report.get_missing()] == ["not-run", "withheld"]
 
 
 @pytest.mark.parametrize("delays, value_ms, verdict", [

@@ -74,6 +74,7 @@ def test_suite(tmp_path):
     # Two rows say nothing of the other 25 conditions.
     assert {result["verdict"] for result in found.values()} == {"info"}
     assert "partial-campaign" in warnings(found["figure-of-merit"])
+    assert [test for test, result in found.items() if "withheld" not in result] == ["condition"]
 
 
 def test_same_on_any_number_of_cores_and_from_its_own_table(tmp_path):

@@ -62,7 +62,7 @@ def test_all_of_the_library_can_be_called_from_python():
     gir = (BUILD / "gst/ecall/introspection/GstEcall-1.0.gir").read_text()
     assert set(re.findall(r'c:identifier="gst_ecall_(\w+)"\s+introspectable="0"', gir)) == {
         "result_add_curve", "result_add_warning", "result_free", "result_set_details",
-        "result_set_invalid"}
+        "result_set_invalid", "result_withhold"}
 
 
 @foreign
@@ -149,7 +149,11 @@ def test_gui(tmp_path):
     assert finished["status"].startswith("FAIL") and finished["enabled"] == ["run", "report"]
     assert "8.5.1" in finished["heading"] and finished["limit-drawn"]
 
+    assert "simulation" in finished["caveats"] and "Missing" not in finished["caveats"]
+    assert not seen["start"]["caveats"] and not seen["prompt"]["caveats"]
+
     cancelled = seen["cancel"]
+    assert "Missing" in cancelled["caveats"]
     assert cancelled["status"].startswith("Cancelled") and not cancelled["error"]
     assert read_report(Path(cancelled["folder"]) / "report.json")["errors"]
     assert read_report(Path(finished["folder"]) / "report.json")["verdict"] == "fail"

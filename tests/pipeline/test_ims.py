@@ -37,6 +37,11 @@ def test_simulated_unit_passes(tmp_path, arguments, clause):
     assert ("simulated-ivs" in warnings(result)) == (PIPE_MODEM not in arguments)
 
 
+def test_require_complete_refuses_our_own_ivs_but_not_a_program(tmp_path):
+    ims(tmp_path, "--peer", "sim", "--require-complete", status=1)
+    ims(tmp_path, "--peer", "sim", "--require-complete", "--ivs-command", PIPE_MODEM)
+
+
 def test_unit_of_stock_rtp_elements_passes(tmp_path):
     psap, unit = free_ports()
     trigger = (

@@ -1,18 +1,17 @@
 """gst-ecall report: the formats, the comparison, and damaged input."""
-import csv
 import json
 import re
 import resource
 import signal
 import subprocess
-from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
 
 from support import msd
 from support.launch import tool
-from support.report import HOSTILE, delay, invalid, read_report, result, write_report
+from support.report import (HOSTILE, Page, convert, csv_rows, delay, invalid, read_report, result,
+                            write_report)
 
 MASK = {"name": "Response", "x-unit": "Hz", "y-unit": "dB", "log-x": True,
         "x": [100, 1000, 10000, 20000], "y": [0, 10, 20, None], "upper": [15, 15, 15, None]}
@@ -29,36 +28,6 @@ EXTRAS = {
     "not-run": [{"clause": "8.4", "title": "RLR in noise", "reason": "The rig has no noise."}],
     "further-study": [{"clause": "8.6.1", "title": "Intelligibility"}],
 }
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(path.read_text(encoding="utf-8").split("</style>")[1])
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, data):
-        self.text += data
-
-    def of_class(self, *names):
-        return [attributes for _, attributes in self.tags
-                if set(names) <= set(attributes.get("class", "").split())]
-
-
-def convert(tmp_path, ending, results, *options, **fields):
-    out = tmp_path / f"out.{ending}"
-    done = tool("report", write_report(tmp_path / "in.json", results, **fields), "--out", out,
-                *options)
-    assert done.returncode < 2, done.stderr
-    return out
-
-
-def csv_rows(path):
-    with path.open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def points(path):
@@ -100,7 +69,8 @@ def test_json_survives_reading_and_writing(tmp_path):
     future = {"operator": {"name": "A", "badges": [[1.5], []]}}
     report = read_report(convert(tmp_path, "json", RESULTS, **EXTRAS, **future))
     assert report == {"format": 1, "verdict": "fail", "results": RESULTS, "settings": {},
-                      "errors": [], "events": [], **EXTRAS, **future}
+                      "errors": [], "events": [], "deviations": [], **EXTRAS, **future,
+                      "missing": [{"kind": "not-run", **EXTRAS["not-run"][0]}]}
 
 
 def test_junit(tmp_path):

@@ -48,6 +48,7 @@ def state(window):
     return {
         "status": window.status.get_text(),
         "error": window.error_text.get_text() if window.error.get_visible() else None,
+        "caveats": window.caveats_text.get_text() if window.caveats.get_visible() else None,
         "prompt": window.prompt_text.get_text() if window.prompt.get_visible() else None,
         "enabled": [name for name in ("run", "cancel", "report")
                     if getattr(window, f"{name}_button").get_sensitive()],

@@ -1,7 +1,9 @@
 """Made-up results and reports, for tests of what handles them."""
+import csv
 import json
+from html.parser import HTMLParser
 
-from support.launch import gstreamer
+from support.launch import gstreamer, tool
 
 # Markup, quotes, a formula, format characters, a line break and a letter beyond ASCII.
 HOSTILE = "=1+1 <script>alert('x')</script> & \"quoted\", %s %n\nsecond line \u00e4"
@@ -48,3 +50,33 @@ def read_report(path):
     def refuse(constant):
         raise AssertionError(f"{path} holds {constant}")
     return json.loads(path.read_text(encoding="utf-8"), parse_constant=refuse)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text(encoding="utf-8").split("</style>")[1])
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+    def of_class(self, *names):
+        return [attributes for _, attributes in self.tags
+                if set(names) <= set(attributes.get("class", "").split())]
+
+
+def convert(tmp_path, ending, results, *options, **fields):
+    out = tmp_path / f"out.{ending}"
+    done = tool("report", write_report(tmp_path / "in.json", results, **fields), "--out", out,
+                *options)
+    assert done.returncode < 2, done.stderr
+    return out
+
+
+def csv_rows(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -23,6 +23,7 @@ typedef struct {
   GPtrArray *list;
   GHashTable *by_key;
   GHashTable *repeats;
+  EcallOutcome *outcome; /* statements borrow clauses from it */
 } Statements;
 
 static void
@@ -84,9 +85,9 @@ state_result (Statements *all, const GstEcallResult *result)
           .clause = clause,
           .name = ecall_describe_test (result),
           .text = phrase (ecall_describe_headline (result).text, gst_ecall_result_get_unit (result),
-              ecall_describe_verdict (verdict)),
+              ecall_describe_standing (result)),
           .value = value,
-          .bad = verdict >= GST_ECALL_VERDICT_INVALID,
+          .bad = verdict >= GST_ECALL_VERDICT_INVALID || gst_ecall_result_get_withheld (result),
       });
 
   for (const GList *item = checks; item; item = item->next) {
@@ -131,19 +132,51 @@ state_fields (Statements *all, const char *kind, const GstStructure *fields)
   }
 }
 
+static void
+state_not_run (Statements *all, const EcallRow *row)
+{
+  state (all,
+      (Statement){ .key = g_strjoin (" ", "Not run", row->clause, row->title, NULL),
+          .clause = row->clause,
+          .name = g_strdup (row->title),
+          .text = g_strdup ("NOT RUN"),
+          .value = NAN,
+          .bad = TRUE });
+}
+
+static void
+state_outcome (Statements *all, const EcallOutcome *outcome)
+{
+  state (all,
+      (Statement){ .key = g_strdup ("Missing"),
+          .clause = "",
+          .name = g_strdup ("The run as a whole"),
+          .text = g_strdup (outcome->missing->len > 0 ? "INCOMPLETE" : "complete"),
+          .value = NAN,
+          .bad = outcome->missing->len > 0 });
+  for (guint i = 0; i < outcome->deviations->len; i++)
+    state_text (all, "Deviation", ecall_field_text (outcome->deviations->pdata[i], "code"),
+        g_strdup (ecall_field_text (outcome->deviations->pdata[i], "message")));
+}
+
 static Statements
 statements_of (GstEcallReport *report)
 {
   Statements all = { g_ptr_array_new_with_free_func (statement_free),
     g_hash_table_new (g_str_hash, g_str_equal),
-    g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL) };
-  g_autoptr (GArray) rows = ecall_report_rows (report);
+    g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL), ecall_report_outcome (report) };
+  g_autoptr (GArray) rows = ecall_report_rows (report, all.outcome);
   g_autoptr (GList) calibration = ecall_field_list (report->fields, "calibration");
 
   for (guint i = 0; i < rows->len; i++) {
-    if (g_array_index (rows, EcallRow, i).result)
-      state_result (&all, g_array_index (rows, EcallRow, i).result);
+    const EcallRow *row = &g_array_index (rows, EcallRow, i);
+
+    if (row->result)
+      state_result (&all, row->result);
+    else if (!row->further_study)
+      state_not_run (&all, row);
   }
+  state_outcome (&all, all.outcome);
   state_fields (&all, "Note", ecall_field_structure (report->fields, "notes"));
   state_fields (&all, "Setting", ecall_field_structure (report->fields, "settings"));
   for (const GList *item = calibration; item; item = item->next)
@@ -158,6 +191,7 @@ statements_clear (Statements *all)
   g_hash_table_unref (all->repeats);
   g_hash_table_unref (all->by_key);
   g_ptr_array_unref (all->list);
+  ecall_outcome_free (all->outcome);
 }
 
 static void

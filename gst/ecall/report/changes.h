@@ -11,6 +11,7 @@ typedef struct {
   int trend; /* 1 if the verdict is worse, -1 if it is better */
 } EcallChange;
 
-/* The EcallChange of each verdict, figure, check, warning, note, setting and calibration that reads
- * differently. Results pair by element, test, band, clause and condition, then in order. */
+/* The EcallChange of each verdict, figure, check, warning, test not run, deviation, note, setting
+ * and calibration that reads differently. Results pair by element, test, band, clause and
+ * condition, then in order. */
 GPtrArray *ecall_changes_between (GstEcallReport *earlier, GstEcallReport *later);

@@ -30,6 +30,20 @@ ecall_describe_verdict (GstEcallVerdict verdict)
   return words[verdict];
 }
 
+const char *
+ecall_describe_standing (const GstEcallResult *result)
+{
+  return gst_ecall_result_get_withheld (result)
+      ? "WITHHELD"
+      : ecall_describe_verdict (gst_ecall_result_get_verdict (result));
+}
+
+int
+ecall_compare_clauses (const char *first, const char *second)
+{
+  return *first && *second ? strverscmp (first, second) : !*first - !*second;
+}
+
 const GstEcallCheck *
 ecall_judging_check (const GstEcallResult *result)
 {
@@ -128,7 +142,8 @@ char *
 ecall_describe_trouble (const GstEcallResult *result, const GstEcallCheck *shown)
 {
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
-  GString *text = g_string_new (gst_ecall_result_get_reason (result));
+  const char *withheld = gst_ecall_result_get_withheld (result);
+  GString *text = g_string_new (withheld ? withheld : gst_ecall_result_get_reason (result));
 
   for (const GList *item = checks; item; item = item->next) {
     g_autofree char *found = ecall_describe_found (item->data);

@@ -12,6 +12,12 @@ char *ecall_describe_test (const GstEcallResult *result);
 /* "PASS", "FAIL", "INVALID" or "INFO". */
 const char *ecall_describe_verdict (GstEcallVerdict verdict);
 
+/* The same of a result, or "WITHHELD". */
+const char *ecall_describe_standing (const GstEcallResult *result);
+
+/* 8.9 comes before 8.10, and both before an empty clause. */
+int ecall_compare_clauses (const char *first, const char *second);
+
 /* The binding check on the headline figure; NULL if there is none. */
 const GstEcallCheck *ecall_judging_check (const GstEcallResult *result);
 
@@ -27,7 +33,7 @@ char *ecall_describe_limit (const GstEcallCheck *check);
 /* "ok" or "FAIL"; for a recommendation, "met" or "not met". */
 const char *ecall_describe_outcome (const GstEcallCheck *check);
 
-/* Why the result is invalid, or its failed checks but for `shown`. Empty if all is well. */
+/* Why the result is invalid or withheld, or its failed checks but for `shown`. May be empty. */
 char *ecall_describe_trouble (const GstEcallResult *result, const GstEcallCheck *shown);
 
 /* A detail or setting of any type, on one line. */

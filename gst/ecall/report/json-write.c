@@ -4,6 +4,7 @@
 #include "json-write.h"
 
 #include "fields.h"
+#include "outcome.h"
 
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -141,12 +142,27 @@ write_value (GString *out, const GValue *value, int depth)
   }
 }
 
-void
-ecall_json_begin_report (GString *out, const GstStructure *fields, GstEcallVerdict verdict)
+static void
+set_list (GstStructure *fields, const char *name, const GPtrArray *entries)
 {
+  gst_structure_remove_field (fields, name);
+  ecall_field_ensure_array (fields, name);
+  for (guint i = 0; i < entries->len; i++)
+    ecall_field_append (fields, name, gst_structure_copy (entries->pdata[i]));
+}
+
+void
+ecall_json_begin_report (GString *out, const GstStructure *fields, const EcallTally *tally)
+{
+  g_autoptr (EcallOutcome) outcome = ecall_outcome_new (tally, fields);
+  g_autoptr (GstStructure) members = gst_structure_copy (fields);
+
+  ecall_field_set_text (members, "lab-fault", outcome->lab_fault);
+  set_list (members, "missing", outcome->missing);
+  set_list (members, "deviations", outcome->deviations);
   g_string_append_printf (out, "{\n  \"format\": %d,\n  \"verdict\": \"%s\"",
-      ECALL_REPORT_FORMAT_VERSION, gst_ecall_verdict_get_name (verdict));
-  write_members (out, fields, 1);
+      ECALL_REPORT_FORMAT_VERSION, gst_ecall_verdict_get_name (outcome->verdict));
+  write_members (out, members, 1);
   g_string_append (out, ",\n  \"results\": [");
 }
 

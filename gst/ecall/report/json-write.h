@@ -6,7 +6,7 @@
 
 #define ECALL_REPORT_FORMAT_VERSION 1
 
-void ecall_json_begin_report (GString *out, const GstStructure *fields, GstEcallVerdict verdict);
+void ecall_json_begin_report (GString *out, const GstStructure *fields, const EcallTally *tally);
 void ecall_json_add_result (GString *out, const GstEcallResult *result, gboolean is_first);
 
 /* Adds the round trips of the tally, which has counted each result. */

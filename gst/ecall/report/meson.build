@@ -17,5 +17,13 @@ ecall_sources += files(
   'result-parts.c',
   'result.c',
 )
-ecall_private_sources += files('describe.c', 'fields.c', 'json-write.c', 'table.c', 'tally.c')
+ecall_private_sources += files(
+  'describe.c',
+  'deviation.c',
+  'fields.c',
+  'json-write.c',
+  'outcome.c',
+  'table.c',
+  'tally.c',
+)
 ecall_headers += ['report/result.h', 'report/report.h']

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The CSV form (RFC 4180): a row for each result, each test not run and each error. */
+/* The CSV form (RFC 4180): a row for each result and each test not run, then rows with no clause
+ * for what qualifies the whole run. */
 #include "report-private.h"
 
 #include "describe.h"
@@ -24,11 +25,13 @@ enum {
   FAILED_CHECKS,
   WARNINGS,
   REASON,
+  WITHHELD,
   N_COLUMNS
 };
 
 static const char *const heading[N_COLUMNS] = { "clause", "band", "element", "test", "condition",
-  "title", "verdict", "value", "unit", "min", "max", "failed-checks", "warnings", "reason" };
+  "title", "verdict", "value", "unit", "min", "max", "failed-checks", "warnings", "reason",
+  "withheld" };
 
 static void
 write_text (GString *out, const char *text)
@@ -95,13 +98,31 @@ write_result (GString *out, const GstEcallResult *result)
           [FAILED_CHECKS] = failed->str,
           [WARNINGS] = warnings->str,
           [REASON] = gst_ecall_result_get_reason (result),
+          [WITHHELD] = gst_ecall_result_get_withheld (result),
       });
+}
+
+static void
+write_outcome (GString *out, const EcallOutcome *outcome)
+{
+  if (outcome->lab_fault)
+    write_row (
+        out, (const char *[N_COLUMNS]){ [VERDICT] = "invalid", [REASON] = outcome->lab_fault });
+  for (guint i = 0; i < outcome->deviations->len; i++)
+    write_row (out,
+        (const char *[N_COLUMNS]){ [VERDICT] = "deviation",
+            [WARNINGS] = ecall_field_text (outcome->deviations->pdata[i], "code"),
+            [REASON] = ecall_field_text (outcome->deviations->pdata[i], "message") });
+  if (outcome->is_incomplete)
+    write_row (
+        out, (const char *[N_COLUMNS]){ [VERDICT] = "incomplete", [REASON] = outcome->counts });
 }
 
 void
 ecall_render_csv (GstEcallReport *report, GString *out)
 {
-  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  g_autoptr (GArray) rows = ecall_report_rows (report, outcome);
   g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
 
   write_row (out, heading);
@@ -121,4 +142,5 @@ ecall_render_csv (GstEcallReport *report, GString *out)
     write_row (out,
         (const char *[N_COLUMNS]){
             [VERDICT] = "invalid", [REASON] = ecall_field_text (item->data, "message") });
+  write_outcome (out, outcome);
 }

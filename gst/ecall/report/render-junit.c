@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The JUnit form: `fail` is a failure, `invalid` an error, and a test with no result is skipped. */
+/* The JUnit form: a failure is the unit's, an error is the bench's or the run's, and a test with no
+ * verdict is skipped. */
 #include "report-private.h"
 
 #include "describe.h"
@@ -45,26 +46,31 @@ unique_name (GHashTable *seen, const char *clause, const char *title)
 static void
 add_result (Suite *suite, GHashTable *seen, const GstEcallResult *result)
 {
-  static const char *const outcomes[] = {
-    [GST_ECALL_VERDICT_INVALID] = "error", [GST_ECALL_VERDICT_FAIL] = "failure"
+  static const char *const outcomes[ECALL_N_COUNTS] = {
+    [ECALL_COUNT_FAILED] = "failure",
+    [ECALL_COUNT_LAB_FAILED] = "error",
+    [ECALL_COUNT_INVALID] = "error",
+    [ECALL_COUNT_WITHHELD] = "skipped",
   };
+  EcallCount count = ecall_count_of (result);
   g_autofree char *title = ecall_describe_test (result);
   g_autofree char *name = unique_name (seen, gst_ecall_result_get_clause (result), title);
   g_autofree char *group = g_strjoin (
       ".", gst_ecall_result_get_element (result), gst_ecall_result_get_test (result), NULL);
   g_autofree char *trouble = ecall_describe_trouble (result, NULL);
+  g_autofree char *message =
+      g_strconcat (count == ECALL_COUNT_LAB_FAILED ? ECALL_LAB_FAULT_TEXT " " : "", trouble, NULL);
   g_autoptr (GHashTable) said = ecall_table_said_new ();
   g_autoptr (GString) output = g_string_new (NULL);
 
   ecall_table_result (output, result, said);
-  add_case (
-      suite, group, name, outcomes[gst_ecall_result_get_verdict (result)], trouble, output->str);
+  add_case (suite, group, name, outcomes[count], message, output->str);
 }
 
 static void
-add_cases (Suite *suite, GstEcallReport *report)
+add_cases (Suite *suite, GstEcallReport *report, const EcallOutcome *outcome)
 {
-  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (GArray) rows = ecall_report_rows (report, outcome);
   g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
   g_autoptr (GHashTable) seen = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
 
@@ -84,6 +90,31 @@ add_cases (Suite *suite, GstEcallReport *report)
   }
   if (ecall_tally_total (&report->tally) == 0 && !errors)
     add_case (suite, "run", "The run has results", "error", "Nothing was measured.", NULL);
+
+  /* A build server shows a suite as green however many of its tests are skipped. */
+  if (outcome->is_incomplete) {
+    g_autofree char *message = ecall_outcome_describe (outcome);
+
+    add_case (suite, "run", "Every test has a verdict", "error", message, NULL);
+  }
+}
+
+static void
+write_property (GString *out, const char *name, const char *text)
+{
+  ecall_markup (out, "      <property name=\"%s\" value=\"%s\"/>\n", name, text);
+}
+
+static void
+write_outcome (GString *out, const EcallOutcome *outcome)
+{
+  write_property (out, "verdict", outcome->heading);
+  for (guint i = 0; i < outcome->deviations->len; i++) {
+    const GstStructure *deviation = outcome->deviations->pdata[i];
+    g_autofree char *name = g_strconcat ("deviation.", ecall_field_text (deviation, "code"), NULL);
+
+    write_property (out, name, ecall_field_text (deviation, "message"));
+  }
 }
 
 static void
@@ -93,7 +124,7 @@ write_properties (GString *out, const GstStructure *fields)
     const char *name = gst_structure_nth_field_name (fields, i);
     g_autofree char *text = ecall_describe_value (gst_structure_get_value (fields, name));
 
-    ecall_markup (out, "      <property name=\"%s\" value=\"%s\"/>\n", name, text);
+    write_property (out, name, text);
   }
 }
 
@@ -101,9 +132,12 @@ void
 ecall_render_junit (GstEcallReport *report, GString *out)
 {
   g_autoptr (GString) cases = g_string_new (NULL);
+  g_autoptr (GString) closing = g_string_new (NULL);
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
   Suite suite = { cases };
 
-  add_cases (&suite, report);
+  add_cases (&suite, report, outcome);
+  ecall_table_outcome (closing, outcome);
   g_string_append_printf (out,
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
       "<testsuites tests=\"%u\" failures=\"%u\" errors=\"%u\">\n",
@@ -113,7 +147,10 @@ ecall_render_junit (GstEcallReport *report, GString *out)
       "skipped=\"%u\">\n    <properties>\n      <property name=\"gst-ecall\" value=\"%s\"/>\n",
       ecall_report_title (report), ecall_field_text (report->fields, "time"), suite.tests,
       suite.failures, suite.errors, suite.skipped, ecall_field_text (report->fields, "version"));
+  write_outcome (out, outcome);
   write_properties (out, ecall_field_structure (report->fields, "notes"));
   write_properties (out, ecall_field_structure (report->fields, "settings"));
-  g_string_append_printf (out, "    </properties>\n%s  </testsuite>\n</testsuites>\n", cases->str);
+  g_string_append_printf (out, "    </properties>\n%s", cases->str);
+  ecall_markup (
+      out, "    <system-out>%s</system-out>\n  </testsuite>\n</testsuites>\n", closing->str);
 }

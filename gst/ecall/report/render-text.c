@@ -23,10 +23,10 @@ render_changes (const GPtrArray *changes, GString *out)
 void
 ecall_render_text (GstEcallReport *report, GString *out)
 {
-  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  g_autoptr (GArray) rows = ecall_report_rows (report, outcome);
   g_autoptr (GHashTable) said = ecall_table_said_new ();
   g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
-  g_autofree char *counts = ecall_report_counts (report);
 
   if (rows->len > 0)
     ecall_table_heading (out);
@@ -44,7 +44,7 @@ ecall_render_text (GstEcallReport *report, GString *out)
   }
   for (const GList *item = errors; item; item = item->next)
     ecall_table_remark (out, "error: %s", ecall_field_text (item->data, "message"));
-  ecall_table_verdict (out, gst_ecall_report_get_verdict (report), counts);
+  ecall_table_outcome (out, outcome);
   if (report->changes)
     render_changes (report->changes, out);
 }

@@ -2,6 +2,7 @@
 /* Reports to and from files. */
 #include "report-private.h"
 
+#include "deviation.h"
 #include "fields.h"
 #include "json-read.h"
 #include "json-write.h"
@@ -52,7 +53,7 @@ find_format (const char *path, gboolean append, GstEcallReportFormat *format, GE
 static void
 render_json (GstEcallReport *report, GString *out)
 {
-  ecall_json_begin_report (out, report->fields, gst_ecall_report_get_verdict (report));
+  ecall_json_begin_report (out, report->fields, &report->tally);
   for (guint i = 0; i < report->results->len; i++)
     ecall_json_add_result (out, report->results->pdata[i], i == 0);
   ecall_json_end_report (out, &report->tally);
@@ -173,6 +174,26 @@ find_fault (const GstEcallResult *result)
   return NULL;
 }
 
+/* A report from before the field `withheld` tells of a withheld pass by a warning, or by a binding
+ * check that holds in a result that does not pass. */
+static void
+restore_withheld (GstEcallResult *result)
+{
+  static const char *const codes[] = { "uncalibrated", "no-baseline", "partial-campaign" };
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+
+  if (gst_ecall_result_get_verdict (result) != GST_ECALL_VERDICT_INFO)
+    return;
+  for (gsize i = 0; i < G_N_ELEMENTS (codes); i++) {
+    if (gst_ecall_result_get_warning (result, codes[i]))
+      gst_ecall_result_set_withheld (result, gst_ecall_result_get_warning (result, codes[i]));
+  }
+  for (const GList *item = checks; item; item = item->next) {
+    if (gst_ecall_check_is_binding (item->data))
+      gst_ecall_result_withhold_pass (result);
+  }
+}
+
 static gboolean
 take_results (GstEcallReport *report, GstStructure *fields, const char *path, GError **error)
 {
@@ -187,6 +208,7 @@ take_results (GstEcallReport *report, GstStructure *fields, const char *path, GE
     if (fault)
       return ecall_text_fail (
           error, path, 0, "result %u %s. The report is damaged.", number, fault);
+    restore_withheld (result);
     gst_ecall_report_add_result (report, result);
   }
   return TRUE;
@@ -196,7 +218,12 @@ take_results (GstEcallReport *report, GstStructure *fields, const char *path, GE
 static gboolean
 take_fields (GstEcallReport *report, GstStructure *fields, const char *path, GError **error)
 {
-  gst_structure_remove_fields (fields, "format", "verdict", "results", NULL);
+  /* A report from before the field `deviations` names a simulated car only in its settings. */
+  if (!gst_structure_has_field (fields, "deviations") &&
+      *ecall_field_text (ecall_field_structure (fields, "settings"), "device"))
+    gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
+  gst_structure_remove_fields (
+      fields, "format", "verdict", "missing", "lab-fault", "results", NULL);
   gst_structure_remove_fields (report->fields, "version", "time", NULL);
   for (int i = 0; i < gst_structure_n_fields (fields); i++) {
     const char *name = gst_structure_nth_field_name (fields, i);

@@ -2,13 +2,13 @@
 /* The inside of a report, for the code that reads, writes and renders it. */
 #pragma once
 
+#include "outcome.h"
 #include "report.h"
-#include "tally.h"
 
 struct _GstEcallReport {
   GObject parent;
 
-  GstStructure *fields; /* those of the JSON form, but for format, verdict and results */
+  GstStructure *fields; /* those of the JSON form, but for format, results and the outcome */
   GPtrArray *results; /* as added, without the round trips */
   EcallTally tally;
   GPtrArray *changes; /* of EcallChange; NULL unless compared with an earlier report */
@@ -22,11 +22,10 @@ typedef struct {
   gboolean further_study;
 } EcallRow;
 
-/* The rows in the order of their clauses. They borrow from the report. */
-GArray *ecall_report_rows (GstEcallReport *report);
+/* The rows in the order of their clauses. They borrow from the report and its outcome. */
+GArray *ecall_report_rows (GstEcallReport *report, const EcallOutcome *outcome);
 
-/* "1 failed, 14 passed, 2 not run". */
-char *ecall_report_counts (GstEcallReport *report);
+EcallOutcome *ecall_report_outcome (GstEcallReport *report);
 
 const char *ecall_report_title (GstEcallReport *report);
 

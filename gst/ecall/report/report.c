@@ -3,6 +3,7 @@
 #include "report-private.h"
 
 #include "changes.h"
+#include "describe.h"
 #include "fields.h"
 
 G_DEFINE_FINAL_TYPE (GstEcallReport, gst_ecall_report, G_TYPE_OBJECT)
@@ -29,7 +30,7 @@ static void
 gst_ecall_report_init (GstEcallReport *report)
 {
   static const char *const lists[] = { "calibration", "recordings", "not-run", "further-study",
-    "errors", "events" };
+    "deviations", "errors", "events" };
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
   g_autofree char *time = g_date_time_format (now, "%Y-%m-%dT%H:%M:%S%:z");
 
@@ -113,7 +114,7 @@ add_entry (GstEcallReport *report, const char *list, ...)
  * @title: its name for people
  * @reason: why it was not run
  *
- * Lists a test that was left out. It counts beside the verdict, and does not change it.
+ * Lists a test that was asked for and left out. It is missing, so the report cannot pass.
  */
 void
 gst_ecall_report_add_not_run (
@@ -134,6 +135,20 @@ void
 gst_ecall_report_add_further_study (GstEcallReport *report, const char *clause, const char *title)
 {
   add_entry (report, "further-study", "clause", clause, "title", title, NULL);
+}
+
+/**
+ * gst_ecall_report_add_deviation:
+ * @report: a report
+ * @code: a fixed word for programs, such as `fewer-seats`
+ * @message: how the run departs from the standard, for people
+ *
+ * States a departure from the standard. It is named beside the verdict, and does not change it.
+ */
+void
+gst_ecall_report_add_deviation (GstEcallReport *report, const char *code, const char *message)
+{
+  add_entry (report, "deviations", "code", code, "message", message, NULL);
 }
 
 /**
@@ -247,27 +262,110 @@ gst_ecall_report_compare_with (GstEcallReport *report, GstEcallReport *earlier)
   report->changes = ecall_changes_between (earlier, report);
 }
 
-static guint
-count (GstEcallReport *report, const char *list)
+EcallOutcome *
+ecall_report_outcome (GstEcallReport *report)
 {
-  return gst_value_array_get_size (gst_structure_get_value (report->fields, list));
+  return ecall_outcome_new (&report->tally, report->fields);
 }
 
 /**
  * gst_ecall_report_get_verdict:
  * @report: a report
  *
- * Judges the report as a whole.
+ * Judges the report as a whole. It passes only if nothing is missing, and is `info` otherwise. A
+ * failed test of the lab, such as its room noise, makes it `invalid` and not `fail`.
  *
- * Returns: the highest verdict of its results, and at least %GST_ECALL_VERDICT_INVALID if it has
- * none or has an error
+ * Returns: else the highest verdict of its results, and at least %GST_ECALL_VERDICT_INVALID if it
+ * has none or has an error
  */
 GstEcallVerdict
 gst_ecall_report_get_verdict (GstEcallReport *report)
 {
   g_return_val_if_fail (GST_ECALL_IS_REPORT (report), GST_ECALL_VERDICT_INVALID);
 
-  return ecall_tally_verdict (&report->tally, count (report, "errors") > 0);
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  return outcome->verdict;
+}
+
+static GList *
+copy_entries (const GPtrArray *entries)
+{
+  GList *list = NULL;
+
+  for (guint i = entries->len; i > 0; i--)
+    list = g_list_prepend (list, gst_structure_copy (entries->pdata[i - 1]));
+  return list;
+}
+
+/**
+ * gst_ecall_report_get_missing:
+ * @report: a report
+ *
+ * Lists the tests that were asked for and got no verdict, by clause. Each has the strings `clause`,
+ * `title`, `reason` and `kind`, which is `withheld` or `not-run`.
+ *
+ * Returns: (transfer full) (element-type GstStructure): what is missing
+ */
+GList *
+gst_ecall_report_get_missing (GstEcallReport *report)
+{
+  g_return_val_if_fail (GST_ECALL_IS_REPORT (report), NULL);
+
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  return copy_entries (outcome->missing);
+}
+
+/**
+ * gst_ecall_report_get_deviations:
+ * @report: a report
+ *
+ * Lists the departures from the standard: those that were added, then those that warnings of the
+ * results tell of. Each has the strings `code` and `message`.
+ *
+ * Returns: (transfer full) (element-type GstStructure): the deviations
+ */
+GList *
+gst_ecall_report_get_deviations (GstEcallReport *report)
+{
+  g_return_val_if_fail (GST_ECALL_IS_REPORT (report), NULL);
+
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  return copy_entries (outcome->deviations);
+}
+
+/**
+ * gst_ecall_report_is_accepted:
+ * @report: a report
+ * @require_complete: whether anything missing, and any deviation, counts against it too
+ *
+ * Decides as the exit status of `gst-ecall` does.
+ *
+ * Returns: %TRUE where that is 0; never for `fail` or `invalid`
+ */
+gboolean
+gst_ecall_report_is_accepted (GstEcallReport *report, gboolean require_complete)
+{
+  g_return_val_if_fail (GST_ECALL_IS_REPORT (report), FALSE);
+
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  return ecall_outcome_is_accepted (outcome, require_complete);
+}
+
+/**
+ * gst_ecall_report_describe:
+ * @report: a report
+ *
+ * Sums the report up for people, as the last line of its table does.
+ *
+ * Returns: (transfer full): such as "INCOMPLETE: 14 passed, 1 withheld; deviations: fewer-seats"
+ */
+char *
+gst_ecall_report_describe (GstEcallReport *report)
+{
+  g_return_val_if_fail (GST_ECALL_IS_REPORT (report), NULL);
+
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  return ecall_outcome_describe (outcome);
 }
 
 /**
@@ -301,7 +399,8 @@ gst_ecall_report_get_results (GstEcallReport *report)
  *
  * Gives access to the notes, calibration, recordings, events and errors.
  *
- * Returns: (transfer none): the fields of its JSON form, but for `format`, `verdict` and `results`
+ * Returns: (transfer none): the fields of its JSON form, but for `format`, `results` and what
+ * follows from those. Its `deviations` lack those that only a warning tells of
  */
 const GstStructure *
 gst_ecall_report_get_structure (GstEcallReport *report)
@@ -311,37 +410,27 @@ gst_ecall_report_get_structure (GstEcallReport *report)
   return report->fields;
 }
 
-/* 8.9 comes before 8.10, and both before a row with no clause. */
 static int
 compare_rows (gconstpointer a, gconstpointer b)
 {
-  const char *first = ((const EcallRow *) a)->clause;
-  const char *second = ((const EcallRow *) b)->clause;
-
-  return *first && *second ? strverscmp (first, second) : !*first - !*second;
+  return ecall_compare_clauses (((const EcallRow *) a)->clause, ((const EcallRow *) b)->clause);
 }
 
 static void
-add_rows_without_result (GArray *rows, GstEcallReport *report, gboolean further_study)
+add_row_without_result (GArray *rows, const GstStructure *entry, gboolean further_study)
 {
-  g_autoptr (GList) entries =
-      ecall_field_list (report->fields, further_study ? "further-study" : "not-run");
+  EcallRow row = { ecall_field_text (entry, "clause"), NULL, ecall_field_text (entry, "title"),
+    further_study ? "Left for further study by the standard." : ecall_field_text (entry, "reason"),
+    further_study };
 
-  for (const GList *item = entries; item; item = item->next) {
-    EcallRow row = { ecall_field_text (item->data, "clause"), NULL,
-      ecall_field_text (item->data, "title"),
-      further_study ? "Left for further study by the standard."
-                    : ecall_field_text (item->data, "reason"),
-      further_study };
-
-    g_array_append_val (rows, row);
-  }
+  g_array_append_val (rows, row);
 }
 
 GArray *
-ecall_report_rows (GstEcallReport *report)
+ecall_report_rows (GstEcallReport *report, const EcallOutcome *outcome)
 {
   g_autoptr (GList) results = gst_ecall_report_get_results (report);
+  g_autoptr (GList) further_study = ecall_field_list (report->fields, "further-study");
   GArray *rows = g_array_new (FALSE, FALSE, sizeof (EcallRow));
 
   for (const GList *item = results; item; item = item->next) {
@@ -349,20 +438,14 @@ ecall_report_rows (GstEcallReport *report)
 
     g_array_append_val (rows, row);
   }
-  add_rows_without_result (rows, report, FALSE);
-  add_rows_without_result (rows, report, TRUE);
+  for (guint i = 0; i < outcome->missing->len; i++) {
+    if (ecall_missing_is_not_run (outcome->missing->pdata[i]))
+      add_row_without_result (rows, outcome->missing->pdata[i], FALSE);
+  }
+  for (const GList *item = further_study; item; item = item->next)
+    add_row_without_result (rows, item->data, TRUE);
   g_array_sort (rows, compare_rows); /* stable */
   return rows;
-}
-
-char *
-ecall_report_counts (GstEcallReport *report)
-{
-  g_autofree char *results = ecall_tally_describe (&report->tally, count (report, "errors") > 0);
-  guint not_run = count (report, "not-run");
-
-  return not_run ? g_strdup_printf ("%s, %u not run", results, not_run)
-                 : g_steal_pointer (&results);
 }
 
 const char *

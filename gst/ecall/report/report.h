@@ -43,6 +43,8 @@ GST_ECALL_API void gst_ecall_report_add_not_run (
     GstEcallReport *report, const char *clause, const char *title, const char *reason);
 GST_ECALL_API void gst_ecall_report_add_further_study (
     GstEcallReport *report, const char *clause, const char *title);
+GST_ECALL_API void gst_ecall_report_add_deviation (
+    GstEcallReport *report, const char *code, const char *message);
 GST_ECALL_API void gst_ecall_report_add_error (GstEcallReport *report, const char *message);
 GST_ECALL_API void gst_ecall_report_add_calibration (
     GstEcallReport *report, const char *role, const char *text, const char *date);
@@ -56,6 +58,11 @@ GST_ECALL_API void gst_ecall_report_set_setting (
 GST_ECALL_API void gst_ecall_report_compare_with (GstEcallReport *report, GstEcallReport *earlier);
 
 GST_ECALL_API GstEcallVerdict gst_ecall_report_get_verdict (GstEcallReport *report);
+GST_ECALL_API GList *gst_ecall_report_get_missing (GstEcallReport *report);
+GST_ECALL_API GList *gst_ecall_report_get_deviations (GstEcallReport *report);
+GST_ECALL_API gboolean gst_ecall_report_is_accepted (
+    GstEcallReport *report, gboolean require_complete);
+GST_ECALL_API char *gst_ecall_report_describe (GstEcallReport *report);
 GST_ECALL_API GList *gst_ecall_report_get_results (GstEcallReport *report);
 GST_ECALL_API const GstStructure *gst_ecall_report_get_structure (GstEcallReport *report);
 

@@ -62,6 +62,13 @@ gst_ecall_result_new_from_structure (const GstStructure *structure)
   ecall_field_ensure_structure (fields, "details");
   ecall_field_ensure_array (fields, "curves");
   ecall_field_ensure_structure (fields, "settings");
+
+  /* Another element or a file may state both, and then a failure stands but a pass does not. */
+  if (gst_structure_has_field (fields, "withheld")) {
+    gst_structure_remove_field (fields, "withheld");
+    gst_ecall_result_set_withheld (
+        (GstEcallResult *) fields, gst_structure_get_string (structure, "withheld"));
+  }
   return (GstEcallResult *) fields;
 }
 

@@ -144,19 +144,40 @@ ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said
 
   ecall_table_row (out,
       (EcallCells){ gst_ecall_result_get_clause (result), name, value.text,
-          gst_ecall_result_get_unit (result), limit,
-          ecall_describe_verdict (gst_ecall_result_get_verdict (result)) });
+          gst_ecall_result_get_unit (result), limit, ecall_describe_standing (result) });
   for (const GList *item = checks; item; item = item->next) {
     if (item->data != judge)
       append_check (out, item->data);
   }
   if (gst_ecall_result_get_reason (result))
     ecall_table_remark (out, "%s", gst_ecall_result_get_reason (result));
+  if (gst_ecall_result_get_withheld (result))
+    ecall_table_remark (out, "withheld: %s", gst_ecall_result_get_withheld (result));
   append_warnings (out, result, said);
 }
 
 void
-ecall_table_verdict (GString *out, GstEcallVerdict verdict, const char *counts)
+ecall_table_outcome (GString *out, const EcallOutcome *outcome)
 {
-  g_string_append_printf (out, "%s: %s\n", ecall_describe_verdict (verdict), counts);
+  g_autofree char *line = ecall_outcome_describe (outcome);
+
+  if (outcome->missing->len > 0)
+    g_string_append (out, "Missing:\n");
+  for (guint i = 0; i < outcome->missing->len; i++) {
+    const GstStructure *entry = outcome->missing->pdata[i];
+
+    ecall_table_remark (out, "%s: %s %s", ecall_missing_is_not_run (entry) ? "not run" : "withheld",
+        ecall_field_text (entry, "clause"), ecall_field_text (entry, "title"));
+  }
+  if (outcome->deviations->len > 0)
+    g_string_append (out, "Deviations from the standard:\n");
+  for (guint i = 0; i < outcome->deviations->len; i++)
+    ecall_table_remark (out, "%s: %s", ecall_field_text (outcome->deviations->pdata[i], "code"),
+        ecall_field_text (outcome->deviations->pdata[i], "message"));
+  if (outcome->lab_fault) {
+    g_string_append (out, "Lab:\n");
+    ecall_table_remark (out, "%s", outcome->lab_fault);
+  }
+  append_plain (out, line);
+  g_string_append_c (out, '\n');
 }

@@ -2,7 +2,7 @@
 /* The table for a terminal. Its columns are fixed, so that rows can be printed as they come. */
 #pragma once
 
-#include "result.h"
+#include "outcome.h"
 
 typedef struct {
   const char *clause, *name, *value, *unit, *limit, *verdict;
@@ -21,5 +21,5 @@ void ecall_table_remark (GString *out, const char *format, ...) G_GNUC_PRINTF (2
 void ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said);
 GHashTable *ecall_table_said_new (void);
 
-/* The last line: "FAIL: 1 failed, 2 passed". */
-void ecall_table_verdict (GString *out, GstEcallVerdict verdict, const char *counts);
+/* What is missing and what deviates, and as the last line "FAIL: 1 failed, 2 passed". */
+void ecall_table_outcome (GString *out, const EcallOutcome *outcome);

@@ -1,16 +1,32 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What follows from a series of results, in constant memory: the counts, the verdict of the whole,
- * and the round-trip delay that a send and a receive result make together. */
+/* What follows from a series of results, in bounded memory: the counts, what was withheld, the
+ * deviations, and the round-trip delay that a send and a receive result make together. */
 #pragma once
 
 #include "result.h"
 
 #define ECALL_N_BANDS 2
 
+/* What a result counts as, in the order in which reports name them. */
+typedef enum {
+  ECALL_COUNT_FAILED,
+  ECALL_COUNT_LAB_FAILED, /* a test of the lab, which says nothing against the unit */
+  ECALL_COUNT_INVALID,
+  ECALL_COUNT_PASSED,
+  ECALL_COUNT_INFO,
+  ECALL_COUNT_WITHHELD,
+  ECALL_N_COUNTS
+} EcallCount;
+
+EcallCount ecall_count_of (const GstEcallResult *result);
+
 typedef struct {
-  guint counts[GST_ECALL_VERDICT_FAIL + 1];
+  guint counts[ECALL_N_COUNTS];
+  GQueue withheld; /* of GstStructure, one for each test however often it was measured */
+  GList *deviation_codes; /* of the warnings that are deviations, in the order met */
   GstEcallResult *longest[ECALL_N_BANDS][2]; /* the send and the receive delay */
-  GstEcallResult *round_trip[ECALL_N_BANDS]; /* NULL until both are there */
+  char *withheld_delay[ECALL_N_BANDS]; /* why the round trip cannot pass, or NULL */
+  GstEcallResult *round_trip[ECALL_N_BANDS]; /* NULL until both delays are there */
 } EcallTally;
 
 /* A tally starts zeroed. The counts include its round trips. */
@@ -22,11 +38,10 @@ void ecall_tally_adopt_delays (EcallTally *tally, const GList *whole);
 
 guint ecall_tally_total (const EcallTally *tally);
 
-/* The highest verdict, and at least `invalid` where there is no result or the run broke off. */
-GstEcallVerdict ecall_tally_verdict (const EcallTally *tally, gboolean incomplete);
-
-/* "2 failed, 1 invalid, 14 passed", or "nothing was measured". */
-char *ecall_tally_describe (const EcallTally *tally, gboolean incomplete);
+/* Both give new structures with a clause, a title and a reason. A round trip is lost if one of its
+ * delays is among the entries of `not_run`. */
+GList *ecall_tally_list_withheld (const EcallTally *tally);
+GList *ecall_tally_list_lost_round_trips (const EcallTally *tally, const GList *not_run);
 
 /* Whether a tally made this result. */
 gboolean ecall_tally_made (const GstEcallResult *result);

@@ -22,7 +22,7 @@ typedef struct {
   const EcallSchedule *schedule;
   const EcallOptions *options;
   const EcallListener *listener;
-  gboolean is_live;
+  gboolean is_live, is_simulated;
   EcallArchive *archive;
   EcallStimuli *stimuli;
   EcallProgress *progress;
@@ -48,8 +48,8 @@ typedef struct {
 static GstEcallReport *
 save_report (Session *session, const char *trouble, GError **error)
 {
-  GstEcallReport *report =
-      ecall_summary_new (session->schedule, session->results, session->settled, trouble);
+  GstEcallReport *report = ecall_summary_new (
+      session->schedule, session->results, session->settled, session->is_simulated, trouble);
   gst_ecall_report_save_all (report, session->options->out_dir, error);
   session->saved_us = g_get_monotonic_time ();
   return report;
@@ -269,12 +269,33 @@ prepare_measuring (Session *session, GError **error)
 }
 
 static gboolean
+has_device (GstEcallRig *rig)
+{
+  return gst_ecall_rig_get_value (rig, "rig", "device") != NULL;
+}
+
+/* A simulator's recordings stay so, whichever rig they are measured with. Exported stimuli were
+ * played by other equipment, whichever rig laid them out. */
+static gboolean
+was_simulated (const Session *session)
+{
+  g_autofree char *exported =
+      g_build_filename (session->options->recordings_dir, ECALL_STIMULI, NULL);
+  EcallOptions stored = { NULL };
+  gboolean simulated = !g_file_test (exported, G_FILE_TEST_IS_DIR) &&
+      ecall_archive_get_options (session->archive, &stored, NULL) && has_device (stored.rig);
+  ecall_options_clear (&stored);
+  return simulated;
+}
+
+static gboolean
 analyse (Session *session, GCancellable *cancellable, GError **error)
 {
   g_autoptr (GPtrArray) takes = ecall_schedule_list_needed (session->schedule);
   for (guint i = 0; i < takes->len; i++)
     ecall_progress_expect (session->progress, takes->pdata[i], ANALYSIS_S);
   session->archive = ecall_archive_open (session->options->recordings_dir, error);
+  session->is_simulated |= session->archive && was_simulated (session);
   session->writes_reports = session->archive && prepare_measuring (session, error) &&
       ecall_summary_check_folder (session->options->out_dir, error) &&
       ecall_for_each (takes, find_and_measure, session, TRUE, cancellable, error);
@@ -359,6 +380,7 @@ ecall_session_run (const EcallSchedule *schedule, const EcallListener *listener,
     .options = options,
     .listener = listener,
     .is_live = gst_ecall_rig_is_live (options->rig),
+    .is_simulated = has_device (options->rig),
     .progress = ecall_progress_new (schedule, listener),
     .records = g_new0 (EcallRecord, schedule->takes->len),
     .settled = g_new0 (const EcallRecord *, schedule->takes->len),

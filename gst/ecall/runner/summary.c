@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "summary.h"
 
+#include <gst/ecall/report/deviation.h>
 #include <gst/ecall/runner/measure.h>
 #include <gst/ecall/runner/rigcopy.h>
 #include <gst/ecall/runner/rigfile.h>
@@ -103,6 +104,40 @@ add_recordings (
   set_setting (report, "recorded", first_time);
 }
 
+/* A bit for each seat at which the run measures this clause. */
+static guint
+seats_of (const EcallSchedule *schedule, const char *clause)
+{
+  guint seats = 0;
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (item->is_selected && item->take && g_str_equal (item->test->clause, clause))
+      seats |= 1U << item->take->setup.seat;
+  }
+  return seats;
+}
+
+/* P.1140 8.3.1 and 9.3.1: both loudness ratings hold for every seat. */
+static void
+add_seat_deviation (GstEcallReport *report, const EcallSchedule *schedule)
+{
+  static const char *const ratings[] = { "8.3.2", "8.3.3", "9.3.2", "9.3.3" };
+  guint lacking = 0;
+  for (gsize i = 0; i < G_N_ELEMENTS (ratings); i++) {
+    guint seats = seats_of (schedule, ratings[i]);
+    lacking |= seats ? ~seats : 0;
+  }
+  g_autoptr (GString) names = g_string_new (NULL);
+  for (guint seat = 0; ecall_seats[seat]; seat++) {
+    if (lacking & 1U << seat)
+      g_string_append_printf (names, "%s%s", names->len ? ", " : "", ecall_seats[seat]);
+  }
+  g_autofree char *message = g_strdup_printf (
+      "The loudness ratings apply to every seat that the car has. Left out: %s.", names->str);
+  if (names->len > 0)
+    gst_ecall_report_add_deviation (report, "fewer-seats", message);
+}
+
 static const char *
 why_skipped (const EcallTake *take, const EcallRecord *const *records)
 {
@@ -125,7 +160,7 @@ add_not_run (GstEcallReport *report, const EcallItem *item, const EcallRecord *c
 
 GstEcallReport *
 ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
-    const EcallRecord *const *records, const char *trouble)
+    const EcallRecord *const *records, gboolean is_simulated, const char *trouble)
 {
   GstEcallReport *report = gst_ecall_report_new ();
   g_autofree char *title = g_strdup_printf (
@@ -135,6 +170,9 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   add_notes (report, &schedule->options);
   add_calibration (report, schedule->options.rig);
   add_recordings (report, schedule, records);
+  if (is_simulated)
+    gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
+  add_seat_deviation (report, schedule);
 
   guint missing = 0;
   for (guint i = 0; i < schedule->items->len; i++) {

@@ -39,6 +39,7 @@ class Bench(Gtk.Window):
         self.cancel_button = Gtk.Button.new_with_mnemonic("_Cancel")
         self.report_button = Gtk.Button.new_with_mnemonic("Open r_eport")
         self.error, self.error_text = self.make_bar(Gtk.MessageType.ERROR)
+        self.caveats, self.caveats_text = self.make_bar(Gtk.MessageType.WARNING)
         self.prompt, self.prompt_text = self.make_bar(Gtk.MessageType.QUESTION)
         self.prompt.add_button("_Skip these tests", Gtk.ResponseType.REJECT)
         self.prompt.add_button("Rea_dy", Gtk.ResponseType.ACCEPT)
@@ -73,12 +74,20 @@ class Bench(Gtk.Window):
         state = box(down, self.status, self.progress)
         actions = box(across, self.run_button, self.cancel_button, state, self.report_button,
                       grow=state)
-        self.add(box(down, self.error, self.prompt, panes, actions, grow=panes))
+        self.add(box(down, self.error, self.prompt, panes, self.caveats, actions, grow=panes))
         self.get_child().props.margin = 10
 
     def complain(self, message: str) -> None:
         self.error_text.set_text(message)
         self.error.show()
+
+    def show_caveats(self, report: GstEcall.Report) -> None:
+        """What qualifies the verdict: tests that got none, and departures from the standard."""
+        missing = dict.fromkeys(entry.get_string("clause") for entry in report.get_missing())
+        lines = [f"Missing: {', '.join(missing)}"] if missing else []
+        lines += [f"Deviation: {entry.get_string('message')}" for entry in report.get_deviations()]
+        self.caveats_text.set_text("\n".join(lines))
+        self.caveats.set_visible(bool(lines))
 
     def refresh(self) -> None:
         running = self.runner is not None
@@ -92,6 +101,7 @@ class Bench(Gtk.Window):
     def load(self) -> GstEcall.Runner | None:
         """Lists the tests of the chosen rig and band, with no results."""
         self.error.hide()
+        self.caveats.hide()
         self.refresh()
         try:
             runner = self.setup.make_runner()
@@ -167,9 +177,10 @@ class Bench(Gtk.Window):
         for result in report.get_results() if report else []:
             if result.get_element() == "ecallreport":
                 self.tests.show_result(None, result)
-        table = report.render(GstEcall.ReportFormat.TEXT) if report else "Nothing was measured"
         cancelled = "Cancelled. " if self.cancellable.is_cancelled() else ""
-        self.status.set_text(cancelled + table.splitlines()[-1])
+        self.status.set_text(cancelled + (report.describe() if report else "Nothing was measured"))
+        if report:
+            self.show_caveats(report)
         self.runner = None
         self.prompt.hide()
         self.refresh()

@@ -19,7 +19,8 @@ from matplotlib.figure import Figure  # noqa: E402
 from plot_file import draw  # noqa: E402
 
 SIMULATOR = "sim"
-COLOURS = {"pass": "#17703a", "fail": "#b3261e", "invalid": "#8a5200", "info": "#4a5666"}
+COLOURS = {"pass": "#17703a", "fail": "#b3261e", "invalid": "#8a5200", "info": "#4a5666",
+           "withheld": "#5b3f9e"}
 METER_RANGE_DB = 90
 
 
@@ -36,8 +37,8 @@ def scrolled(child: Gtk.Widget) -> Gtk.ScrolledWindow:
     return window
 
 
-def verdict_markup(verdict: GstEcall.Verdict) -> str:
-    name = verdict.value_nick
+def verdict_markup(result: GstEcall.Result) -> str:
+    name = "withheld" if result.get_withheld() else result.get_verdict().value_nick
     return f'<span color="white" background="{COLOURS[name]}"><b> {name.upper()} </b></span>'
 
 
@@ -168,7 +169,7 @@ class TestList(Gtk.TreeView):
             row = self.rows[self.rows.insert_before(sibling)]
             row[self.CLAUSE], row[self.NAME] = result.get_clause(), result.get_title()
         row[self.VALUE] = figure_text(result.get_value(), result.get_unit())
-        row[self.VERDICT] = verdict_markup(result.get_verdict())
+        row[self.VERDICT] = verdict_markup(result)
         row[self.RESULT] = result
         return row.path
 
@@ -253,8 +254,9 @@ class ResultView(Gtk.Box):
         self.remarks.set_text("")
         if result:
             title = GLib.markup_escape_text(f"{result.get_clause()}  {result.get_title()}")
-            self.heading.set_markup(f"<big>{verdict_markup(result.get_verdict())}  {title}</big>")
-            lines = [result.get_reason(), *map(self.describe, result.get_checks())]
+            self.heading.set_markup(f"<big>{verdict_markup(result)}  {title}</big>")
+            lines = [result.get_reason(), result.get_withheld(),
+                     *map(self.describe, result.get_checks())]
             lines += [f"Warning: {result.get_warning(code)}" for code in result.get_warning_codes()]
             self.remarks.set_text("\n".join(filter(None, lines)))
 

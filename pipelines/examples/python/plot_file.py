@@ -78,7 +78,7 @@ def main() -> int:
     print(report.render(GstEcall.ReportFormat.TEXT), end="")
 
     figure = Figure(figsize=(8, 5), layout="constrained")
-    verdict = result.get_verdict().value_nick
+    verdict = "withheld" if result.get_withheld() else result.get_verdict().value_nick
     figure.suptitle(f"{result.get_clause()} {result.get_title()}: {verdict}")
     draw(figure, result)
     figure.savefig(arguments.out)

@@ -41,6 +41,9 @@ def test_meets_p1140(report: GstEcall.Report, clause: str) -> None:
     for name, result in results(report, clause).items():
         assert result.get_verdict() < GstEcall.Verdict.INVALID, (
             f"{name}: {result.get_reason() or result.get_value()}")
+    for entry in report.get_missing():
+        assert not f"{entry.get_string('clause')}.".startswith(f"{clause}."), (
+            f"{entry.get_string('title')}: {entry.get_string('reason')}")
 
 
 @pytest.mark.skipif("ECALL_ACCEPTED" not in os.environ, reason="ECALL_ACCEPTED names no report")

@@ -19,7 +19,7 @@
 typedef struct {
   char *out, *config, *tables, *tones, *trials, *seed, *rows, *runs, *jobs, *acks;
   char *commands[MODEM_ROLES];
-  gboolean suite, resume, restart;
+  gboolean suite, resume, restart, require_complete;
   double timeout_s;
 } Options;
 
@@ -76,6 +76,7 @@ read_options (int *argc, char ***argv, Options *options)
     { "resume", 0, 0, G_OPTION_ARG_NONE, &options->resume,
         "Keep the calls that are done in DIR (the default)", NULL },
     { "restart", 0, 0, G_OPTION_ARG_NONE, &options->restart, "Make every call again", NULL },
+    TOOL_OPTION_REQUIRE_COMPLETE (&options->require_complete),
     G_OPTION_ENTRY_NULL,
   };
 
@@ -302,7 +303,8 @@ run (int argc, char **argv)
 
   g_autoptr (GstEcallReport) report =
       check_options (&options, &numbers, &error) ? run_campaign (&options, &numbers, &error) : NULL;
-  return report ? tool_finish_report (report, options.out) : tool_error ("%s", error->message);
+  return report ? tool_finish_report (report, options.out, options.require_complete)
+                : tool_error ("%s", error->message);
 }
 
 const ToolCommand tool_command_campaign = { "campaign",

@@ -14,7 +14,7 @@
 typedef struct {
   char *out, *peer, *trigger, *ivs_command;
   int listen, payload_type, jitter_ms, seed;
-  gboolean bandwidth_efficient, time_warping;
+  gboolean bandwidth_efficient, time_warping, require_complete;
   double timeout_s;
 } Options;
 
@@ -63,6 +63,7 @@ read_options (int *argc, char ***argv, Options *options)
         "With --peer sim: a program to be the IVS, as in a campaign", "COMMAND" },
     { "timeout-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->timeout_s,
         "Seconds that this program may take over one frame (5)", "S" },
+    TOOL_OPTION_REQUIRE_COMPLETE (&options->require_complete),
     G_OPTION_ENTRY_NULL,
   };
 
@@ -198,7 +199,7 @@ run (int argc, char **argv)
   if (!result)
     return tool_error ("%s", error->message);
   g_autoptr (GstEcallReport) report = new_report (&options, modems, result);
-  return tool_finish_report (report, options.out);
+  return tool_finish_report (report, options.out, options.require_complete);
 }
 
 const ToolCommand tool_command_ims = { "ims", "Check that a unit begins to send its MSD over RTP",

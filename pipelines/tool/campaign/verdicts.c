@@ -31,7 +31,8 @@ static void
 add_result (const Judge *judge, GstEcallResult *result)
 {
   if (!judge->has_all)
-    gst_ecall_result_withhold_pass (result);
+    gst_ecall_result_withhold (
+        result, "The rows do not cover all %d conditions of the standard.", STANDARD_CONDITIONS);
   gst_ecall_report_add_result (judge->report, result);
   gst_ecall_result_free (result);
 }
@@ -361,7 +362,7 @@ describe_condition (const Judge *judge, guint index)
 {
   const Condition *condition = judge->campaign->conditions->pdata[index];
   g_autofree char *title = g_strdup_printf ("Condition %u", index + 1);
-  GstEcallResult *result = new_result ("condition", "B.1", title);
+  g_autoptr (GstEcallResult) result = new_result ("condition", "B.1", title);
 
   gst_ecall_result_set_condition (result, condition->title);
   gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len, NULL);
@@ -381,10 +382,9 @@ describe_condition (const Judge *judge, guint index)
           "longest-s", G_TYPE_DOUBLE, longest_s, NULL);
     }
   }
-  if (isnan (gst_ecall_result_get_value (result)))
-    gst_ecall_result_free (result);
-  else
-    add_result (judge, result);
+  /* It has no limit, so there is no pass to withhold. */
+  if (!isnan (gst_ecall_result_get_value (result)))
+    gst_ecall_report_add_result (judge->report, result);
 }
 
 void

@@ -19,7 +19,7 @@ typedef struct {
   char *msd, *recording, *modem, *answers, *out;
   char *items[N_ITEMS];
   LiveOptions live;
-  gboolean prompt, template;
+  gboolean prompt, template, require_complete;
 } Options;
 
 typedef struct {
@@ -177,7 +177,7 @@ run_test (const Options *options)
     tool_error ("%s", error->message);
 
   g_autoptr (GstEcallReport) report = make_report (&output);
-  ToolExit status = tool_finish_report (report, options->out);
+  ToolExit status = tool_finish_report (report, options->out, options->require_complete);
   return error || call.fault ? TOOL_EXIT_ERROR : status;
 }
 
@@ -213,6 +213,7 @@ list_entries (Options *options)
         "Ask for the open items (default at a terminal)", NULL },
     { "no-prompt", 0, G_OPTION_FLAG_REVERSE, G_OPTION_ARG_NONE, &options->prompt, "Never ask",
         NULL },
+    TOOL_OPTION_REQUIRE_COMPLETE (&options->require_complete),
   };
   GArray *entries = g_array_new (TRUE, TRUE, sizeof (GOptionEntry));
 

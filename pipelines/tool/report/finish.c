@@ -2,7 +2,7 @@
 #include "finish.h"
 
 ToolExit
-tool_finish_report (GstEcallReport *report, const char *out_dir)
+tool_finish_report (GstEcallReport *report, const char *out_dir, gboolean require_complete)
 {
   g_autofree char *table = gst_ecall_report_render (report, GST_ECALL_REPORT_FORMAT_TEXT);
   g_autoptr (GError) error = NULL;
@@ -17,7 +17,9 @@ tool_finish_report (GstEcallReport *report, const char *out_dir)
 
     g_print ("Report: %s\n", name);
   }
-  if (gst_ecall_report_get_verdict (report) >= GST_ECALL_VERDICT_INVALID)
-    return TOOL_EXIT_FAILED;
-  return TOOL_EXIT_PASSED;
+  if (gst_ecall_report_is_accepted (report, require_complete))
+    return TOOL_EXIT_PASSED;
+  if (gst_ecall_report_is_accepted (report, FALSE))
+    tool_error ("--require-complete allows nothing missing and no deviation.");
+  return TOOL_EXIT_FAILED;
 }

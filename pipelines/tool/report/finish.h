@@ -6,6 +6,14 @@
 
 #include <gst/ecall/report/report.h>
 
+/* The option of every such command. `flag` points to a gboolean. */
+#define TOOL_OPTION_REQUIRE_COMPLETE(flag) \
+  { \
+    "require-complete", 0, 0, G_OPTION_ARG_NONE, flag, \
+        "Also exit with 1 if a verdict is missing or the run departs from the standard", NULL \
+  }
+
 /* Prints the table, and returns the exit status of the verdict. With an `out_dir`, also writes
  * report.json, report.html and junit.xml there; the table is printed even if that fails. */
-ToolExit tool_finish_report (GstEcallReport *report, const char *out_dir);
+ToolExit tool_finish_report (
+    GstEcallReport *report, const char *out_dir, gboolean require_complete);

@@ -7,6 +7,7 @@
 typedef struct {
   char *against, *title;
   GStrv outputs, notes;
+  gboolean require_complete;
 } Options;
 
 static void
@@ -66,6 +67,7 @@ run (int argc, char **argv)
         "TEXT" },
     { "note", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.notes,
         "Add a note to what is written; may be repeated", "NAME=TEXT" },
+    TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
     G_OPTION_ENTRY_NULL,
   };
   g_autoptr (GError) error = NULL;
@@ -82,7 +84,7 @@ run (int argc, char **argv)
   g_autoptr (GstEcallReport) report = gst_ecall_report_new_from_file (argv[1], &error);
   if (!report || !annotate (report, &options, &error) || !save (report, options.outputs, &error))
     return tool_error ("%s", error->message);
-  return tool_finish_report (report, NULL);
+  return tool_finish_report (report, NULL, options.require_complete);
 }
 
 const ToolCommand tool_command_report = { "report", "Show, convert or compare JSON reports", run };

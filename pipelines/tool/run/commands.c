@@ -4,6 +4,7 @@
 
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/keyfile.h>
+#include <pipelines/tool/report/finish.h>
 #include <stdio.h>
 
 typedef enum {
@@ -15,7 +16,7 @@ typedef enum {
 typedef struct {
   char *rig, *band, *speech, *plan, *out, *prompts;
   GStrv sim, only, notes;
-  gboolean resume, print, list;
+  gboolean resume, print, list, require_complete;
 } Flags;
 
 static void
@@ -70,6 +71,7 @@ parse (Command command, Flags *flags, int *argc, char ***argv, const char *summa
             "Print each test as a gst-launch line, and run none", NULL } },
     { RUN,
         { "list", 0, 0, G_OPTION_ARG_NONE, &flags->list, "List the tests, and run none", NULL } },
+    { RUN | ANALYSE, TOOL_OPTION_REQUIRE_COMPLETE (&flags->require_complete) },
     { RUN | STIMULI, { "out", 0, 0, text, &flags->out, "The folder to write to", "DIR" } },
     { ANALYSE,
         { "out", 0, 0, text, &flags->out, "Write the reports here instead of into DIR", "OTHER" } },
@@ -90,6 +92,8 @@ parse (Command command, Flags *flags, int *argc, char ***argv, const char *summa
     tool_error ("Give --rig FILE for a bench, or --rig sim for the simulated car.");
   else if (command != ANALYSE && !flags->out && !flags->print && !flags->list)
     tool_error ("Give --out DIR, the folder to write to.");
+  else if (flags->require_complete && (flags->print || flags->list))
+    tool_error ("--require-complete judges a run, and --print and --list make none.");
   else
     return TRUE;
   return FALSE;
@@ -205,7 +209,8 @@ run (int argc, char **argv)
     return TOOL_EXIT_ERROR;
   if (flags.list)
     return list_tests (runner);
-  return flags.print ? print_lines (runner, flags.out) : console_run (runner, answer);
+  return flags.print ? print_lines (runner, flags.out)
+                     : console_run (runner, answer, flags.require_complete);
 }
 
 static ToolExit
@@ -241,7 +246,8 @@ analyse (int argc, char **argv)
     return TOOL_EXIT_ERROR;
 
   g_autoptr (GstEcallRunner) runner = new_runner (&flags, argv[1]);
-  return runner ? console_run (runner, GST_ECALL_ANSWER_SKIP) : TOOL_EXIT_ERROR;
+  return runner ? console_run (runner, GST_ECALL_ANSWER_SKIP, flags.require_complete)
+                : TOOL_EXIT_ERROR;
 }
 
 const ToolCommand tool_command_run = { "run", "Run P.1140 on a bench or the simulated car", run };

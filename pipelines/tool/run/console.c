@@ -59,10 +59,11 @@ static void
 on_result (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result, Console *console)
 {
   const char *condition = gst_ecall_test_get_condition (test);
-  const char *reason = gst_ecall_result_get_reason (result);
+  const char *withheld = gst_ecall_result_get_withheld (result);
+  const char *reason = withheld ? withheld : gst_ecall_result_get_reason (result);
   clear_line (console);
-  g_printerr ("%-7s %s %s%s%s%s%s\n",
-      gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+  g_printerr ("%-8s %s %s%s%s%s%s\n",
+      withheld ? "withheld" : gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
       gst_ecall_test_get_clause (test), gst_ecall_test_get_title (test), condition ? ", " : "",
       condition ? condition : "", reason ? ": " : "", reason ? reason : "");
 }
@@ -134,20 +135,21 @@ on_done (GObject *runner, GAsyncResult *result, gpointer data)
 }
 
 static ToolExit
-conclude (const Console *console)
+conclude (const Console *console, gboolean require_complete)
 {
   GstEcallReport *report = gst_ecall_runner_get_report (console->runner);
   g_autofree char *folder = NULL;
   g_object_get (console->runner, "out-dir", &folder, NULL);
   clear_line (console);
-  ToolExit status = report ? tool_finish_report (report, folder) : TOOL_EXIT_ERROR;
+  ToolExit status =
+      report ? tool_finish_report (report, folder, require_complete) : TOOL_EXIT_ERROR;
   if (g_error_matches (console->error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return tool_error ("Interrupted. What was finished is kept; --resume completes a run.");
   return console->error ? tool_error ("%s", console->error->message) : status;
 }
 
 ToolExit
-console_run (GstEcallRunner *runner, GstEcallAnswer answer)
+console_run (GstEcallRunner *runner, GstEcallAnswer answer, gboolean require_complete)
 {
   static const int signals[] = { SIGINT, SIGTERM };
   g_autoptr (GCancellable) cancellable = g_cancellable_new ();
@@ -168,7 +170,7 @@ console_run (GstEcallRunner *runner, GstEcallAnswer answer)
   while (!console.is_over)
     g_main_context_iteration (NULL, TRUE);
 
-  ToolExit status = conclude (&console);
+  ToolExit status = conclude (&console, require_complete);
   g_signal_handlers_disconnect_by_data (runner, &console);
   g_clear_handle_id (&console.input_watch, g_source_remove);
   g_clear_error (&console.error);

@@ -6,4 +6,4 @@
 #include <pipelines/tool/tool.h>
 
 /* Every prompt gets @answer, but for GST_ECALL_ANSWER_READY, which standard input must give. */
-ToolExit console_run (GstEcallRunner *runner, GstEcallAnswer answer);
+ToolExit console_run (GstEcallRunner *runner, GstEcallAnswer answer, gboolean require_complete);

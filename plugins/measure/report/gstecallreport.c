@@ -4,8 +4,9 @@
  *
  * Ends a chain of meters or modems. It prints their results as a table, writes them to `location`,
  * and makes gst-launch exit with 1 if a verdict is `fail` or `invalid`, or nothing was measured.
- * From a send and a receive `p1140delay` result it makes, and posts, the `round-trip` result of
- * P.1140 8.2.1. It takes any data, and discards it.
+ * With `require-complete` it does so too if a pass was withheld or a test departs from the
+ * standard. From a send and a receive `p1140delay` result it makes, and posts, the `round-trip`
+ * result of P.1140 8.2.1. It takes any data, and discards it.
  *
  * |[
  * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay ! ecallreport location=a.html
@@ -32,7 +33,7 @@ struct _GstEcallReportSink {
 
   /* Under the object lock, which is never held while calling the journal. */
   JournalSettings settings;
-  gboolean strict;
+  gboolean strict, require_complete;
   Journal *journal; /* of the present run; it outlives a stop, since upstream stops after us */
   gboolean refused; /* the location cannot be used, so there is no run */
   GstEcallVerdict last_verdict;
@@ -223,25 +224,35 @@ settle (GstEcallReportSink *self, Journal *journal)
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
 }
 
+static char *
+explain (const EcallOutcome *outcome, gboolean require_complete)
+{
+  g_autofree char *line = ecall_outcome_describe (outcome);
+
+  if (outcome->verdict < GST_ECALL_VERDICT_INVALID)
+    return g_strdup_printf ("require-complete allows nothing missing and no deviation. %s.", line);
+  return g_strdup_printf ("The verdict is %s: %s.%s", gst_ecall_verdict_get_name (outcome->verdict),
+      outcome->counts, require_complete ? "" : " (With strict=false this is not an error.)");
+}
+
 static void
 judge (GstEcallReportSink *self, Journal *journal)
 {
-  GstEcallVerdict verdict = journal_get_verdict (journal);
-  g_autofree char *counts = journal_describe (journal);
+  g_autoptr (EcallOutcome) outcome = journal_get_outcome (journal);
 
   GST_OBJECT_LOCK (self);
-  gboolean strict = self->strict;
+  gboolean require_complete = self->require_complete;
+  gboolean strict = self->strict || require_complete;
   GST_OBJECT_UNLOCK (self);
 
   /* An error that cut the run short has set the exit status, and says more than we could. */
-  if (!strict || verdict < GST_ECALL_VERDICT_INVALID || journal_has_error (journal) ||
-      !is_first (&self->complained))
+  if (!strict || ecall_outcome_is_accepted (outcome, require_complete) ||
+      journal_has_error (journal) || !is_first (&self->complained))
     return;
 
   /* Not GST_ELEMENT_ERROR: a verdict is no fault of ours, and needs no file and line. */
-  g_autoptr (GError) error = g_error_new (GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED,
-      "The verdict is %s: %s. (With strict=false this is not an error.)",
-      gst_ecall_verdict_get_name (verdict), counts);
+  g_autofree char *text = explain (outcome, require_complete);
+  g_autoptr (GError) error = g_error_new_literal (GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, text);
   gst_element_post_message (
       GST_ELEMENT (self), gst_message_new_error (GST_OBJECT (self), error, NULL));
 }
@@ -407,6 +418,10 @@ install_properties (GObjectClass *klass)
           "Post an error while stopping, so that gst-launch exits with 1, if a verdict is fail or "
           "invalid or nothing was measured",
           TRUE, flags));
+  ecall_property_install (klass, FIELD (require_complete),
+      g_param_spec_boolean ("require-complete", "Require complete",
+          "As strict, and also if a pass was withheld or a test departs from the standard", FALSE,
+          flags));
   ecall_property_install (klass, FIELD (settings.silent),
       g_param_spec_boolean ("silent", "Silent", "Do not print the table", FALSE, flags));
   ecall_property_install (klass, FIELD (settings.title),

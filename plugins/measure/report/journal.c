@@ -372,20 +372,31 @@ journal_is_waiting (Journal *journal)
   return journal->settings.max_results > 0 && !journal_is_full (journal);
 }
 
+/* With the lock. The report cannot tell: it lags, and without a file there is none. */
+static EcallOutcome *
+new_outcome (const Journal *journal)
+{
+  g_autoptr (GstStructure) fields = gst_structure_new_empty ("run");
+
+  if (journal->has_error)
+    ecall_field_append (fields, "errors", gst_structure_new_empty (ERROR));
+  return ecall_outcome_new (&journal->tally, fields);
+}
+
+EcallOutcome *
+journal_get_outcome (Journal *journal)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+
+  return new_outcome (journal);
+}
+
 GstEcallVerdict
 journal_get_verdict (Journal *journal)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
+  g_autoptr (EcallOutcome) outcome = journal_get_outcome (journal);
 
-  return ecall_tally_verdict (&journal->tally, journal->has_error);
-}
-
-char *
-journal_describe (Journal *journal)
-{
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
-
-  return ecall_tally_describe (&journal->tally, journal->has_error);
+  return outcome->verdict;
 }
 
 GPtrArray *
@@ -404,10 +415,10 @@ journal_conclude (Journal *journal)
     }
   }
   if (!journal->settings.silent) {
-    g_autofree char *counts = ecall_tally_describe (&journal->tally, journal->has_error);
+    g_autoptr (EcallOutcome) outcome = new_outcome (journal);
     g_autoptr (GString) text = g_string_new (NULL);
 
-    ecall_table_verdict (text, ecall_tally_verdict (&journal->tally, journal->has_error), counts);
+    ecall_table_outcome (text, outcome);
     g_print ("%s", text->str);
   }
   return round_trips;

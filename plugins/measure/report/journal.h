@@ -4,6 +4,7 @@
  * thread-safe. */
 #pragma once
 
+#include <gst/ecall/report/outcome.h>
 #include <gst/ecall/report/report.h>
 
 typedef struct {
@@ -35,10 +36,9 @@ gboolean journal_has_error (Journal *journal);
 gboolean journal_is_waiting (Journal *journal);
 gboolean journal_is_full (Journal *journal);
 
+/* Of this run so far. */
+EcallOutcome *journal_get_outcome (Journal *journal);
 GstEcallVerdict journal_get_verdict (Journal *journal);
-
-/* "1 failed, 2 passed". */
-char *journal_describe (Journal *journal);
 
 /* Writes whatever the file lacks, and waits until that is done. */
 gboolean journal_save (Journal *journal, GError **error);

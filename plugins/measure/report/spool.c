@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <glib/gstdio.h>
-#include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/json-write.h>
 #include <gst/ecall/util/file.h>
 #include <unistd.h>
@@ -89,12 +88,10 @@ fill (int fd, gconstpointer data)
 gboolean
 spool_save (Spool *spool, GstEcallReport *report, const char *path, GError **error)
 {
-  const GstStructure *fields = gst_ecall_report_get_structure (report);
-  g_autoptr (GList) errors = ecall_field_list (fields, "errors");
   g_autoptr (GString) head = g_string_new (NULL);
   g_autoptr (GString) tail = g_string_new (spool->recent->str);
 
-  ecall_json_begin_report (head, fields, ecall_tally_verdict (&spool->tally, errors != NULL));
+  ecall_json_begin_report (head, gst_ecall_report_get_structure (report), &spool->tally);
   ecall_json_end_report (tail, &spool->tally);
   return ecall_file_write_with (path, fill, &(Content){ spool, head, tail }, error);
 }

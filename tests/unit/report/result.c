@@ -44,6 +44,36 @@ test_only_binding_checks_decide (void)
 }
 
 static void
+test_withheld_in_any_order (void)
+{
+  g_autoptr (GstEcallResult) early = new_result ();
+  g_autoptr (GstEcallResult) late = new_result ();
+
+  gst_ecall_result_withhold (early, "Channel %d has no scale.", 1);
+  check (early, TRUE, TRUE);
+  gst_ecall_result_withhold_pass (early);
+  assert_verdict (early, "info");
+  g_assert_cmpstr (gst_ecall_result_get_withheld (early), ==, "Channel 1 has no scale.");
+  g_assert_cmpfloat (gst_ecall_result_get_value (early), ==, 50);
+
+  check (late, TRUE, TRUE);
+  g_assert_null (gst_ecall_result_get_withheld (late));
+  gst_ecall_result_withhold_pass (late);
+  assert_verdict (late, "info");
+  g_assert_cmpstr (gst_ecall_result_get_withheld (late), >, "");
+
+  check (early, TRUE, FALSE);
+  gst_ecall_result_withhold (early, "Too late.");
+  assert_verdict (early, "fail");
+  g_assert_null (gst_ecall_result_get_withheld (early));
+
+  gst_ecall_result_set_invalid (late, "Silent.");
+  gst_ecall_result_withhold (late, "Too late.");
+  assert_verdict (late, "invalid");
+  g_assert_null (gst_ecall_result_get_withheld (late));
+}
+
+static void
 test_invalid_is_for_good (void)
 {
   g_autoptr (GstEcallResult) result = new_result ();
@@ -103,6 +133,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   gst_init (NULL, NULL);
   g_test_add_func ("/result/only-binding-checks-decide", test_only_binding_checks_decide);
+  g_test_add_func ("/result/withheld-in-any-order", test_withheld_in_any_order);
   g_test_add_func ("/result/invalid-is-for-good", test_invalid_is_for_good);
   g_test_add_func ("/result/no-pass-without-a-figure", test_no_pass_without_a_figure);
   g_test_add_func ("/result/json-has-no-nan-and-is-utf8", test_json_has_no_nan_and_is_utf8);

@@ -17,3 +17,6 @@ void ecall_html_plots (GString *out, const GList *curves);
 
 /* A list of `ecall-modem` structures as a ladder diagram. */
 void ecall_html_ladder (GString *out, const GList *events);
+
+/* The class that colours a result. */
+const char *ecall_html_tone (const GstEcallResult *result);

@@ -37,18 +37,40 @@ find_warnings (const GArray *rows)
   return footnotes;
 }
 
-/* Warnings and the rig stand beside the verdict, since they qualify it. */
 static void
-write_top (GString *out, GstEcallReport *report, const GPtrArray *footnotes)
+write_missing (GString *out, const GPtrArray *missing)
 {
-  GstEcallVerdict verdict = gst_ecall_report_get_verdict (report);
-  g_autofree char *counts = ecall_report_counts (report);
+  g_string_append (out, "<div class=\"remark incomplete\"><b>Missing</b><ul>\n");
+  for (guint i = 0; i < missing->len; i++)
+    ecall_markup (out, "<li>%s %s: %s</li>\n", ecall_field_text (missing->pdata[i], "clause"),
+        ecall_field_text (missing->pdata[i], "title"),
+        ecall_missing_is_not_run (missing->pdata[i]) ? "not run" : "withheld");
+  g_string_append (out, "</ul></div>\n");
+}
+
+static void
+write_deviations (GString *out, const GPtrArray *deviations)
+{
+  g_string_append (out, "<div class=\"remark warning\"><b>Deviations from the standard</b><ul>\n");
+  for (guint i = 0; i < deviations->len; i++)
+    ecall_markup (out, "<li>%s <span class=\"soft\">(%s)</span></li>\n",
+        ecall_field_text (deviations->pdata[i], "message"),
+        ecall_field_text (deviations->pdata[i], "code"));
+  g_string_append (out, "</ul></div>\n");
+}
+
+/* What is missing, deviations, warnings and the rig stand beside the verdict: they qualify it. */
+static void
+write_top (
+    GString *out, GstEcallReport *report, const EcallOutcome *outcome, const GPtrArray *footnotes)
+{
   g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
 
   ecall_markup (out, "<header><h1>%s</h1>\n<p class=\"soft\">", ecall_report_title (report));
   write_time (out, ecall_field_text (report->fields, "time"));
   ecall_markup (out, "</p>\n<div class=\"verdict %s\"><b>%s</b><span>%s<small>",
-      gst_ecall_verdict_get_name (verdict), ecall_describe_verdict (verdict), counts);
+      outcome->is_incomplete ? "incomplete" : gst_ecall_verdict_get_name (outcome->verdict),
+      outcome->heading, outcome->counts);
   for (guint i = 0; i < footnotes->len; i++)
     ecall_markup (out, "%s <sup>%u</sup>&nbsp;%s", i == 0 ? "With warnings:" : ",", i + 1,
         (const char *) footnotes->pdata[i]);
@@ -56,6 +78,12 @@ write_top (GString *out, GstEcallReport *report, const GPtrArray *footnotes)
   for (const GList *item = errors; item; item = item->next)
     ecall_markup (
         out, "<p class=\"remark invalid\">%s</p>\n", ecall_field_text (item->data, "message"));
+  if (outcome->lab_fault)
+    ecall_markup (out, "<p class=\"remark invalid\">%s</p>\n", outcome->lab_fault);
+  if (outcome->missing->len > 0)
+    write_missing (out, outcome->missing);
+  if (outcome->deviations->len > 0)
+    write_deviations (out, outcome->deviations);
   g_string_append (out, "<div class=\"notes\">");
   ecall_html_fields (out, ecall_field_structure (report->fields, "notes"));
   ecall_html_fields (out, ecall_field_structure (report->fields, "settings"));
@@ -67,8 +95,7 @@ write_result_row (
     GString *out, const GstEcallResult *result, guint number, const GPtrArray *footnotes)
 {
   const GstEcallCheck *judge = ecall_judging_check (result);
-  GstEcallVerdict verdict = gst_ecall_result_get_verdict (result);
-  const char *tone = gst_ecall_verdict_get_name (verdict);
+  const char *tone = ecall_html_tone (result);
   g_autofree char *name = ecall_describe_test (result);
   g_autofree char *limit = ecall_describe_limit (judge);
   g_autofree char *trouble = ecall_describe_trouble (result, judge);
@@ -79,13 +106,15 @@ write_result_row (
     if (gst_ecall_result_get_warning (result, footnotes->pdata[i]))
       ecall_markup (out, " <sup title=\"%s\">%u</sup>", (const char *) footnotes->pdata[i], i + 1);
   }
+  if (ecall_count_of (result) == ECALL_COUNT_LAB_FAILED)
+    g_string_append (out, "<small>A test of the lab, not of the unit</small>");
   if (*trouble)
     ecall_markup (out, "<small>%s</small>", trouble);
   ecall_markup (out,
       "</td><td class=\"number\">%s</td><td class=\"tight\">%s</td><td class=\"tight\">%s</td>"
       "<td><span class=\"badge %s\">%s</span></td></tr>\n",
       ecall_describe_headline (result).text, gst_ecall_result_get_unit (result), limit, tone,
-      ecall_describe_verdict (verdict));
+      ecall_describe_standing (result));
 }
 
 static void
@@ -107,7 +136,7 @@ write_summary (GString *out, const GArray *rows, const GPtrArray *footnotes)
     else
       ecall_markup (out,
           "<tr class=\"none\"><td class=\"tight\">%s</td><td colspan=\"4\">%s<small>%s</small></td>"
-          "<td><span class=\"badge none\">NOT RUN</span></td></tr>\n",
+          "<td><span class=\"badge incomplete\">NOT RUN</span></td></tr>\n",
           row->clause, row->title, row->reason);
   }
   g_string_append (out, "</table>\n");
@@ -182,14 +211,16 @@ write_trace (GString *out, const GstStructure *fields)
     write_recordings (out, recordings);
   ecall_markup (out,
       "<footer>Measured with gst-ecall %s. INVALID: the recording allows no judgement. INFO: no "
-      "limit was applied to the figure. A check that is not binding fails nothing.</footer>\n",
+      "limit applies to the figure. WITHHELD: nothing failed, but the test does not prove a pass. "
+      "A check that is not binding fails nothing.</footer>\n",
       ecall_field_text (fields, "version"));
 }
 
 void
 ecall_render_html (GstEcallReport *report, GString *out)
 {
-  g_autoptr (GArray) rows = ecall_report_rows (report);
+  g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
+  g_autoptr (GArray) rows = ecall_report_rows (report, outcome);
   g_autoptr (GPtrArray) footnotes = find_warnings (rows);
   g_autoptr (GList) events = ecall_field_list (report->fields, "events");
 
@@ -199,7 +230,7 @@ ecall_render_html (GstEcallReport *report, GString *out)
       "<title>%s</title>\n",
       ecall_report_title (report));
   g_string_append_printf (out, "<style>\n%s</style></head>\n<body><main>\n", ecall_html_style);
-  write_top (out, report, footnotes);
+  write_top (out, report, outcome, footnotes);
   if (rows->len > 0)
     write_summary (out, rows, footnotes);
   if (report->changes)

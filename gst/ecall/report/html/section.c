@@ -96,11 +96,18 @@ ecall_html_fields (GString *out, const GstStructure *fields)
   g_string_append (out, "</dl>\n");
 }
 
+const char *
+ecall_html_tone (const GstEcallResult *result)
+{
+  return gst_ecall_result_get_withheld (result)
+      ? "incomplete"
+      : gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result));
+}
+
 static void
 write_head (GString *out, const GstEcallResult *result)
 {
-  GstEcallVerdict verdict = gst_ecall_result_get_verdict (result);
-  const char *tone = gst_ecall_verdict_get_name (verdict);
+  const char *tone = ecall_html_tone (result);
   const char *condition = gst_ecall_result_get_condition (result);
   g_autofree char *title = gst_ecall_result_get_title (result);
 
@@ -110,7 +117,7 @@ write_head (GString *out, const GstEcallResult *result)
     ecall_markup (out, " <span>(%s)</span>", condition);
   ecall_markup (out, "</h3><b>%s %s</b><span class=\"badge %s\">%s</span></div>\n",
       ecall_describe_headline (result).text, gst_ecall_result_get_unit (result), tone,
-      ecall_describe_verdict (verdict));
+      ecall_describe_standing (result));
 }
 
 static void
@@ -144,6 +151,9 @@ write_remarks (GString *out, const GstEcallResult *result)
   if (gst_ecall_result_get_reason (result))
     ecall_markup (
         out, "<p class=\"remark invalid\">%s</p>\n", gst_ecall_result_get_reason (result));
+  if (gst_ecall_result_get_withheld (result))
+    ecall_markup (out, "<p class=\"remark incomplete\"><b>Withheld:</b> %s</p>\n",
+        gst_ecall_result_get_withheld (result));
   for (const GList *item = warnings; item; item = item->next)
     ecall_markup (out, "<p class=\"remark warning\"><b>%s:</b> %s</p>\n",
         ecall_field_text (item->data, "code"), ecall_field_text (item->data, "message"));

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Departures from the standard, and the warnings that tell of one. */
+#pragma once
+
+#include <glib.h>
+
+#define ECALL_SIMULATED_CAR_CODE "simulated-car"
+#define ECALL_SIMULATED_CAR_TEXT "The rig's device is a simulation, not a car on a bench."
+
+/* What a warning with this code means for the whole run; NULL if it is no deviation. */
+const char *ecall_deviation_of_warning (const char *code);
