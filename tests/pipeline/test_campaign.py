@@ -52,6 +52,9 @@ def test_small_campaign(tmp_path):
         assert found[test]["verdict"] == "pass" and found[test]["value"] > times.mean()
 
     assert report(tmp_path)["verdict"] == "pass"
+    left_out = report(tmp_path)["deviations"][0]
+    assert left_out["code"] == "partial-suite"
+    assert "noise" in left_out["message"] and "pull" not in left_out["message"]
     assert set(warnings(found["figure-of-merit"])) == {
         "simulated-channel", "stand-in-tables", "rssi-stand-in", "few-trials"}
     plots = [result for result in report(tmp_path)["results"] if result["test"] == "condition"]
@@ -75,6 +78,7 @@ def test_suite(tmp_path):
     assert {result["verdict"] for result in found.values()} == {"info"}
     assert "partial-campaign" in warnings(found["figure-of-merit"])
     assert [test for test, result in found.items() if "withheld" not in result] == ["condition"]
+    assert "5.2.1.3" in [entry["clause"] for entry in report(tmp_path)["not-run"]]
 
 
 def test_same_on_any_number_of_cores_and_from_its_own_table(tmp_path):

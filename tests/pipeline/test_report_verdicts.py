@@ -48,7 +48,7 @@ STAND_IN = result(warnings=warned("non-standard-stimulus"))
     ([result(warnings=warned("noise-limited"))], {}, "PASS", [0, 0]),
     ([delay("send", 70)], {}, "INFO", [0, 0]),
     ([STAND_IN], {}, "PASS", [0, 1]),
-    ([result()], {"deviations": [{"code": "own", "message": "A window was open."}]}, "PASS", [0, 1]),
+    ([result()], {"deviations": [{"code": "own", "message": "Window open."}]}, "PASS", [0, 1]),
     ([result(), WITHHELD], {}, "INCOMPLETE", [0, 1]),
     ([result()], not_run("8.4"), "INCOMPLETE", [0, 1]),
     ([WITHHELD, result(40.0)], not_run("8.4"), "FAIL", [1, 1]),
@@ -178,6 +178,17 @@ def test_a_slow_unit_on_a_rig_that_cannot_time_it(tmp_path):
     assert missing(report) == [("8.2.1", "not-run"), ("8.2.2", "not-run")]
 
 
+def test_a_prompt_that_meets_the_end_of_input(tmp_path):
+    rig = write(tmp_path / "live.rig",
+                "[rig]\nplayback=fakesink sync=true\nmax-stall-ms=2000\n"
+                "capture=audiotestsrc is-live=true wave=white-noise volume=0.01\n"
+                "[mouth]\nchannel=0\nscale-db=30\n[mrp]\nchannel=0\n[uplink]\nchannel=1\n"
+                "[cabin-mic]\nchannel=2\nscale-db=-40\n")
+    report = run_plan(tmp_path / "run", "--only", "6.10,send-loudness_co-driver", rig=rig)
+    assert [entry["verdict"] for entry in report["results"]] == ["pass"]
+    assert (report["verdict"], missing(report)) == ("info", [("8.3.2", "not-run")])
+
+
 def test_a_simulated_car_is_a_deviation_with_any_rig(tmp_path):
     run = tmp_path / "run"
     report = run_plan(run, "--only", "8.2", "--require-complete", status=1)
@@ -219,8 +230,8 @@ def test_require_complete_on_a_campaign(tmp_path):
 
 def test_require_complete_after_a_crash(tmp_path):
     words = ["post-crash", "--answers", SAMPLES / "1/answers.ini", "--out", tmp_path]
-    call = ["--line-in", f"ecallloopsrc loop=call ! ecallmodem role=ivs mode=push msd={EXAMPLE_HEX}",
-            "--line-out", "ecallloopsink loop=call", "--voice-s", "0.1"]
+    car = f"ecallloopsrc loop=call ! ecallmodem role=ivs mode=push msd={EXAMPLE_HEX}"
+    call = ["--line-in", car, "--line-out", "ecallloopsink loop=call", "--voice-s", "0.1"]
     assert tool(*words, "--msd", EXAMPLE_HEX, "--require-complete").returncode == 0
     assert tool(*words, *call, "--require-complete").returncode == 1
     report = read_report(tmp_path / "report.json")

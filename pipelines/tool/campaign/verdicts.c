@@ -37,17 +37,6 @@ add_result (const Judge *judge, GstEcallResult *result)
   gst_ecall_result_free (result);
 }
 
-static gboolean
-was_run (const Judge *judge, Run run, const char *clause, const char *title)
-{
-  if (judge->campaign->trials[run])
-    return TRUE;
-  g_autofree char *reason =
-      g_strdup_printf ("Needs --suite, or %s among the --runs.", standard_runs[run].name);
-  gst_ecall_report_add_not_run (judge->report, clause, title, reason);
-  return FALSE;
-}
-
 static void
 check_at_most (GstEcallResult *result, const char *name, double value, const char *unit, double max,
     gboolean binding)
@@ -126,7 +115,7 @@ judge_figure_of_merit (const Judge *judge)
   const StandardMetric *fom = &standard_metrics[METRIC_FOM];
   const char *error_free_title = "Figure of merit, error-free";
 
-  if (!was_run (judge, RUN_PULL, "5.2.1.1", fom->title))
+  if (!judge->campaign->trials[RUN_PULL])
     return;
   GstEcallResult *result = new_result (fom->name, "5.2.1.1", fom->title);
   warn_of_stand_ins (judge, result);
@@ -149,7 +138,7 @@ judge_noise_and_gains (const Judge *judge)
     const char *clause = run == RUN_NOISE ? "5.2.1.4" : "5.2.1.5";
     g_autofree char *title = g_strconcat ("Figure of merit, ", standard_runs[run].title, NULL);
 
-    if (was_run (judge, run, clause, title))
+    if (judge->campaign->trials[run])
       add_result (judge,
           judge_mean (judge, new_result (standard_runs[run].name, clause, title), run, METRIC_FOM,
               standard_runs[run].fom_limit_s));
@@ -233,15 +222,7 @@ judge_crc_and_failures (const Judge *judge)
 static void
 judge_tones (const Judge *judge, const TonesOutcome *tones)
 {
-  const char *title = "False detections on tones";
-
-  if (!tones) {
-    gst_ecall_report_add_not_run (
-        judge->report, "5.2.4", title, "Needs --suite, or tones among the --runs.");
-    return;
-  }
-
-  GstEcallResult *result = new_result ("tones", "5.2.4", title);
+  GstEcallResult *result = new_result ("tones", "5.2.4", "False detections on tones");
   gst_ecall_result_set_value (result, tones->detections, "detections");
   check_at_most (result, "Detections", tones->detections, "detections", 0, TRUE);
   gst_ecall_result_set_details (result, "duration-s", G_TYPE_DOUBLE, tones->duration_s, NULL);
@@ -275,7 +256,7 @@ judge_push_and_hlack (const Judge *judge)
   const char *push_title = "PSAP not triggered by five SENDs";
   const char *hlack_title = "HLACK not detected in five messages";
 
-  if (was_run (judge, RUN_PUSH, "5.2.5", push_title)) {
+  if (judge->campaign->trials[RUN_PUSH]) {
     GstEcallResult *result = new_result ("push", "5.2.5", push_title);
     const GArray *trials = judge->campaign->trials[RUN_PUSH];
     int most = 0;
@@ -285,7 +266,7 @@ judge_push_and_hlack (const Judge *judge)
     gst_ecall_result_set_details (result, "most-sends", G_TYPE_INT, most, NULL);
     add_result (judge, judge_count (judge, result, RUN_PUSH, RUN_PUSH, missed_send));
   }
-  if (judge->campaign->trials[RUN_PUSH] || was_run (judge, RUN_PULL, "5.2.6", hlack_title))
+  if (judge->campaign->trials[RUN_PUSH] || judge->campaign->trials[RUN_PULL])
     add_result (judge,
         judge_count (
             judge, new_result ("hlack", "5.2.6", hlack_title), RUN_PULL, RUN_PUSH, missed_hlack));
@@ -314,7 +295,7 @@ judge_round_trips (const Judge *judge)
   for (Metric metric = METRIC_PSAP_PUSH; metric < METRICS; metric++) {
     const StandardMetric *standard = &standard_metrics[metric];
 
-    if (!was_run (judge, standard->run, "C", standard->title))
+    if (!judge->campaign->trials[standard->run])
       continue;
     GstEcallResult *result = new_result (standard->name, "C", standard->title);
     judge_mean (judge, result, standard->run, metric, standard->full_limit_s);
@@ -387,6 +368,28 @@ describe_condition (const Judge *judge, guint index)
     gst_ecall_report_add_result (judge->report, result);
 }
 
+/* Runs that were not asked for are not missing. The whole suite asks for half rate too. */
+static void
+note_what_is_left_out (const Judge *judge, gboolean has_tones)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  for (Run run = 0; run < RUNS; run++) {
+    if (!judge->campaign->trials[run])
+      g_string_append_printf (names, "%s, ", standard_runs[run].name);
+  }
+  if (!has_tones)
+    g_string_append (names, "tones, ");
+
+  g_autofree char *message = g_strdup_printf (
+      "Part of the standard's suite is left out: %sthe half-rate codec.", names->str);
+  if (names->len > 0)
+    gst_ecall_report_add_deviation (judge->report, "partial-suite", message);
+  else
+    gst_ecall_report_add_not_run (judge->report, "5.2.1.3", "Figure of merit, GSM half rate",
+        "Debian has no half-rate speech codec.");
+}
+
 void
 verdicts_add_to_report (const Campaign *campaign, const TonesOutcome *tones, GstEcallReport *report)
 {
@@ -395,11 +398,11 @@ verdicts_add_to_report (const Campaign *campaign, const TonesOutcome *tones, Gst
     conditions_count_standard (campaign->conditions, TRUE) == STANDARD_ERROR_FREE_CONDITIONS };
 
   judge_figure_of_merit (&judge);
-  gst_ecall_report_add_not_run (
-      report, "5.2.1.3", "Figure of merit, GSM half rate", "Debian has no half-rate speech codec.");
+  note_what_is_left_out (&judge, tones != NULL);
   judge_noise_and_gains (&judge);
   judge_crc_and_failures (&judge);
-  judge_tones (&judge, tones);
+  if (tones)
+    judge_tones (&judge, tones);
   judge_push_and_hlack (&judge);
   judge_round_trips (&judge);
   for (guint i = 0; i < campaign->conditions->len; i++)
