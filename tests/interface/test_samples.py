@@ -35,6 +35,13 @@ def test_reports(tmp_path, name):
         assert old.items() <= new.items()
 
 
+@pytest.mark.parametrize("name, heading", [("incomplete", "INCOMPLETE"), ("noisy-lab", "INVALID")])
+def test_reports_with_a_qualified_verdict(tmp_path, name, heading):
+    sample = SAMPLES / f"2/{name}.json"
+    assert f"\n{heading}: " in tool("report", sample, "--out", tmp_path / "again.json").stdout
+    assert read_report(sample).items() <= read_report(tmp_path / "again.json").items()
+
+
 @pytest.mark.unsanitized
 def test_a_live_rig():
     _, GstEcall = library()
