@@ -1,155 +1,280 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* track.c finds the path, follow.c its lag in each frame, and pieces.c fits a line with steps to
+ * those. Where the path gets lost, it is sought further out, and at last by contour.c. */
 #include "align.h"
 
+#include "contour.h"
+#include "follow.h"
 #include "level.h"
-#include "track.h"
+#include "pieces.h"
+#include "repeats.h"
 
-#define SMALLEST_JUMP_S 0.0004
-/* The first guess at the drift may be this wrong, which across a long pause looks like a jump. */
-#define DRIFT_DOUBT 50e-6
-#define SMALLEST_TOTAL_DRIFT_S 0.0001
-#define NEIGHBOURS 3
-
-/* The middle one of the slopes between neighbours, which a jump does not move. */
-static double
-guess_drift (const DspTrackPoint *points, guint count)
-{
-  g_autofree float *slopes = g_new (float, count);
-
-  if (count < 4)
-    return 0;
-  for (guint i = 1; i < count; i++)
-    slopes[i - 1] = (float) ((points[i].lag_s - points[i - 1].lag_s) /
-        (points[i].time_s - points[i - 1].time_s));
-  return dsp_percentile (slopes, count - 1, 50);
-}
-
-/* The lag on one side of a possible jump, if the points there agree on it or one is beyond doubt.
+/* How far beyond the known lags a search reaches: at first, after a short loss, after a long one.
  */
-static gboolean
-settled_offset (const DspTrackPoint *points, const float *offsets_s, guint count, double *offset_s)
-{
-  guint agreeing = 0;
+#define NEAR_REACH_S 0.04
+#define FAR_REACH_S 0.6
+#define FURTHEST_REACH_S 2.5
+#define SHORT_LOSS_S 0.2
+#define LONG_LOSS_S 1.0
+#define MOSTLY_FOUND 0.4
+/* A path whose frames match less well than this gets lost by chance. */
+#define CLEAR_STRENGTH 7.0
+/* Where no lag recurs over long stretches, this many frames must be found, and half of all. */
+#define FEWEST_FRAMES 8
+/* Where one piece borders on the next, the step lies within this much of the border. */
+#define STEP_DOUBT_S 0.13
 
-  *offset_s = dsp_percentile (offsets_s, count, 50);
-  for (guint i = 0; i < count; i++)
-    agreeing += fabs (offsets_s[i] - *offset_s) < SMALLEST_JUMP_S / 2;
-  return agreeing >= 2 || (count == 1 && points->strength >= 1.5 * DSP_TRACK_STRONG);
+void
+dsp_alignment_free (DspAlignment *alignment)
+{
+  g_free (alignment->pieces);
+  g_free (alignment);
 }
 
-static void
-find_jump (const DspTrackPoint *points, const float *offsets_s, guint count, DspAlignment *result)
+static GArray *
+found_points (const GArray *points)
 {
-  double sharpest_s = 0;
+  GArray *found = g_array_new (FALSE, FALSE, sizeof (DspTrackPoint));
 
-  for (guint i = 1; i < count; i++) {
-    const guint n_before = MIN (i, NEIGHBOURS), n_after = MIN (count - i, NEIGHBOURS);
-    const double step_s = fabsf (offsets_s[i] - offsets_s[i - 1]);
-    const double least_s =
-        SMALLEST_JUMP_S + DRIFT_DOUBT * (points[i].time_s - points[i - 1].time_s);
-    double before_s, after_s;
-
-    if (step_s > MAX (sharpest_s, least_s / 2) &&
-        settled_offset (points + i - n_before, offsets_s + i - n_before, n_before, &before_s) &&
-        settled_offset (points + i, offsets_s + i, n_after, &after_s) &&
-        fabs (after_s - before_s) > least_s) {
-      sharpest_s = step_s;
-      result->jump_s = after_s - before_s;
-      result->jump_at_s = (points[i].time_s + points[i - 1].time_s) / 2;
-    }
-  }
+  for (guint i = 0; i < points->len; i++)
+    if (g_array_index (points, DspTrackPoint, i).strength > 0 &&
+        !g_array_index (points, DspTrackPoint, i).rough)
+      g_array_append_val (found, g_array_index (points, DspTrackPoint, i));
+  return found;
 }
 
-/* Least squares through the points that lie near the middle offset. */
-static void
-fit_line (const DspTrackPoint *points, const float *offsets_s, guint count, DspAlignment *result)
-{
-  g_autofree float *distances_s = g_new (float, count);
-  const double middle_s =
-      dsp_percentile (offsets_s, count, count % 2 ? 50 : 50 - 50.0 / (count - 1));
-  const double span_s = points[count - 1].time_s - points[0].time_s;
-  double n = 0, t = 0, lag = 0, tt = 0, t_lag = 0, lag_lag = 0;
+/* Where the alignment puts a point, in samples of x and y. */
+typedef struct {
+  gssize first;
+  gsize count;
+  gssize lag;
+} Place;
 
-  for (guint i = 0; i < count; i++)
-    distances_s[i] = (float) fabs (offsets_s[i] - middle_s);
-  const double near_s =
-      CLAMP (4 * dsp_percentile (distances_s, count, 50), SMALLEST_JUMP_S / 2, 0.005);
-  for (guint i = 0; i < count; i++) {
-    if (distances_s[i] > near_s)
-      continue;
-    const double time_s = points[i].time_s, lag_s = points[i].lag_s - points[0].lag_s;
-    n += 1;
-    t += time_s;
-    lag += lag_s;
-    tt += time_s * time_s;
-    t_lag += time_s * lag_s;
-    lag_lag += lag_s * lag_s;
+static Place
+place_of (const DspCoarse *x, const DspAlignment *alignment, const DspTrackPoint *point)
+{
+  return (Place){ lround ((point->time_s - point->length_s / 2) * x->rate_hz),
+    (gsize) lround (point->length_s * x->rate_hz),
+    lround (dsp_alignment_lag_s (alignment, point->time_s) * x->rate_hz) };
+}
+
+static double
+gain_at (const DspCoarse *y, Place place, const DspTrackPoint *point)
+{
+  return dsp_coarse_energy (y, place.first + place.lag, place.count) / point->power;
+}
+
+/* The medians over the points that were found. */
+typedef struct {
+  double strength;
+  double power;
+  double gain;
+} Usual;
+
+static Usual
+find_usual (
+    const DspCoarse *x, const DspCoarse *y, const GArray *points, const DspAlignment *alignment)
+{
+  g_autoptr (GArray) found = found_points (points);
+  g_autofree float *strengths = g_new (float, found->len);
+  g_autofree float *powers = g_new (float, found->len);
+  g_autofree float *gains = g_new (float, found->len);
+
+  for (guint i = 0; i < found->len; i++) {
+    const DspTrackPoint *point = &g_array_index (found, DspTrackPoint, i);
+    strengths[i] = (float) point->strength;
+    powers[i] = (float) point->power;
+    gains[i] = (float) gain_at (y, place_of (x, alignment, point), point);
   }
-  result->middle_s = t / n;
-  result->lag_s = points[0].lag_s + lag / n;
-  if (n < 3)
-    return;
-  result->drift = (t_lag - t * lag / n) / (tt - t * t / n);
-  const double unexplained = lag_lag - lag * lag / n - result->drift * (t_lag - t * lag / n);
-  const double scatter_s = sqrt (MAX (unexplained, 0) / (n - 2));
-  result->drifts = fabs (result->drift) * span_s > MAX (SMALLEST_TOTAL_DRIFT_S, 5 * scatter_s);
+  return (Usual){ dsp_percentile (strengths, found->len, 50),
+    dsp_percentile (powers, found->len, 50), dsp_percentile (gains, found->len, 50) };
 }
 
 /* A unit may mute or cancel a signal; it cannot replace it with something else as loud. */
 static void
-find_loss (const GArray *track, const GArray *found, DspAlignment *result)
+find_losses (const DspCoarse *x, const DspCoarse *y, GArray *points, DspAlignment *alignment)
 {
-  g_autofree float *gains = g_new (float, found->len);
-  g_autofree float *powers = g_new (float, found->len);
-  g_autofree float *strengths = g_new (float, found->len);
-  double run_s = 0, run_start_s = 0;
+  const Usual usual = find_usual (x, y, points, alignment);
+  double missing_s = 0, lost_s = 0, lost_at_s = 0;
 
-  for (guint i = 0; i < found->len; i++) {
-    gains[i] = (float) g_array_index (found, DspTrackPoint, i).gain;
-    powers[i] = (float) g_array_index (found, DspTrackPoint, i).power;
-    strengths[i] = (float) g_array_index (found, DspTrackPoint, i).strength;
-  }
-  if (dsp_percentile (strengths, found->len, 50) < 1.5 * DSP_TRACK_STRONG)
-    return;
-  const double usual_power = dsp_percentile (powers, found->len, 50);
-  const double usual_gain = dsp_percentile (gains, found->len, 50);
-  for (guint i = 0; i < track->len; i++) {
-    const DspTrackPoint *point = &g_array_index (track, DspTrackPoint, i);
+  for (guint i = 0; i < points->len; i++) {
+    DspTrackPoint *point = &g_array_index (points, DspTrackPoint, i);
+    const Place place = place_of (x, alignment, point);
+
+    point->alike |= point->strength == 0 &&
+        dsp_coarse_likeness (x, y, place.first, place.count, place.lag) > DSP_ALIKE;
     if (point->strength > 0 || point->alike) {
-      run_s = 0;
-    } else if (point->gain > usual_gain / 10 && point->power > usual_power / 10) {
-      run_start_s = run_s > 0 ? run_start_s : point->time_s - point->length_s / 2;
-      run_s += point->length_s;
+      missing_s = lost_s = 0;
+      alignment->found_share += 1.0 / points->len;
+    } else if (point->power > usual.power / 10) {
+      missing_s += point->length_s;
+      lost_at_s = lost_s > 0 ? lost_at_s : point->time_s - point->length_s / 2;
+      if (usual.strength >= CLEAR_STRENGTH && gain_at (y, place, point) > usual.gain / 10)
+        lost_s += point->length_s;
     }
-    if (run_s > result->lost_s) {
-      result->lost_s = run_s;
-      result->lost_at_s = run_start_s;
+    alignment->longest_missing_s = MAX (alignment->longest_missing_s, missing_s);
+    if (lost_s > alignment->lost_s) {
+      alignment->lost_s = lost_s;
+      alignment->lost_at_s = lost_at_s;
     }
   }
 }
 
-DspAlignment
+static DspAlignment *
+fit (const DspCoarse *x, const DspCoarse *y, GArray *points)
+{
+  DspAlignment *alignment = dsp_fit_pieces (x, points);
+
+  if (alignment->related)
+    find_losses (x, y, points, alignment);
+  return alignment;
+}
+
+/* Follows the frames from the points found in *@points, and takes those if they do no worse. */
+static gboolean
+try_following (const DspCoarse *x, const DspCoarse *y, double reach_s, double least_share,
+    GArray **points, DspAlignment **alignment)
+{
+  g_autoptr (GArray) seeds = found_points (*points);
+  g_autoptr (GArray) frames = dsp_follow (x, y, seeds, reach_s);
+  DspAlignment *followed = fit (x, y, frames);
+
+  if (!followed->related || followed->found_share < least_share - 1e-9) {
+    dsp_alignment_free (followed);
+    return FALSE;
+  }
+  dsp_alignment_free (*alignment);
+  *alignment = followed;
+  g_array_unref (*points);
+  *points = g_steal_pointer (&frames);
+  return TRUE;
+}
+
+/* The stretches are summed as they are to tell a signal's repeats apart. That fails if the lag
+ * changes, and may give one that is too early to be true, so then the envelopes decide. */
+static DspAlignment *
+fit_stretches (const DspCoarse *x, const DspCoarse *y, double centre_s, GArray *points)
+{
+  g_autoptr (GArray) fitted = g_array_copy (points);
+  DspAlignment *alignment = fit (x, y, fitted);
+
+  if (alignment->drifts || dsp_alignment_steps (alignment) || alignment->lag_s < 0) {
+    const double shift_s = dsp_resolve_repeats_s (x, y, alignment, centre_s);
+    alignment->lag_s += shift_s;
+    for (guint i = 0; i < points->len; i++)
+      g_array_index (points, DspTrackPoint, i).lag_s += shift_s;
+  }
+  return alignment;
+}
+
+/* Looks further out, and then more roughly, for what the frames in *@points have lost. */
+static void
+recover_losses (const DspCoarse *x, const DspCoarse *y, GArray **points, DspAlignment **alignment)
+{
+  const DspAlignment *found = *alignment;
+
+  /* After a large step, y may well be in a pause where the sound is expected. */
+  if (found->lost_s > SHORT_LOSS_S ||
+      (found->longest_missing_s > SHORT_LOSS_S && found->found_share > MOSTLY_FOUND))
+    try_following (x, y, FAR_REACH_S, found->found_share + 1e-6, points, alignment);
+  if ((*alignment)->lost_s > LONG_LOSS_S)
+    try_following (x, y, FURTHEST_REACH_S, (*alignment)->found_share + 1e-6, points, alignment);
+  if ((*alignment)->lost_s > SHORT_LOSS_S && dsp_find_period_s (x, *alignment) == 0) {
+    dsp_match_contours (x, y, *alignment, *points);
+    dsp_alignment_free (*alignment);
+    *alignment = fit (x, y, *points);
+  }
+}
+
+DspAlignment *
 dsp_align (const DspCoarse *x, const DspCoarse *y, double centre_s)
 {
-  g_autoptr (GArray) track = dsp_track (x, y, centre_s);
-  g_autoptr (GArray) found = g_array_new (FALSE, FALSE, sizeof (DspTrackPoint));
-  DspAlignment result = { 0 };
+  gboolean convincing;
+  g_autoptr (GArray) points = dsp_track (x, y, centre_s, &convincing);
+  g_autoptr (GArray) seeds = points ? found_points (points) : NULL;
 
-  for (guint i = 0; track && i < track->len; i++)
-    if (g_array_index (track, DspTrackPoint, i).strength > 0)
-      g_array_append_val (found, g_array_index (track, DspTrackPoint, i));
-  if (!track || found->len == 0)
-    return result;
+  if (!seeds || seeds->len == 0)
+    return g_new0 (DspAlignment, 1);
 
-  const DspTrackPoint *points = (const DspTrackPoint *) found->data;
-  const double drift = guess_drift (points, found->len);
-  g_autofree float *offsets_s = g_new (float, found->len);
-  for (guint i = 0; i < found->len; i++)
-    offsets_s[i] = (float) (points[i].lag_s - points[0].lag_s - drift * points[i].time_s);
+  /* Frames are too short to show a faint path; then the stretches stand. */
+  DspAlignment *alignment = fit_stretches (x, y, centre_s, points);
+  if (try_following (x, y, NEAR_REACH_S, alignment->found_share / 3, &points, &alignment)) {
+    /* Steps within the stretches have blurred the first estimate of the path's response. */
+    if (dsp_alignment_steps (alignment))
+      try_following (x, y, NEAR_REACH_S, alignment->found_share, &points, &alignment);
+    recover_losses (x, y, &points, &alignment);
+    convincing |=
+        alignment->found_share >= 0.5 && alignment->found_share * points->len >= FEWEST_FRAMES;
+  }
+  if (convincing)
+    return alignment;
+  dsp_alignment_free (alignment);
+  return g_new0 (DspAlignment, 1);
+}
 
-  result.related = TRUE;
-  find_jump (points, offsets_s, found->len, &result);
-  fit_line (points, offsets_s, found->len, &result);
-  find_loss (track, found, &result);
-  return result;
+/* The last piece that starts by @time_s, or the first. */
+static const DspPiece *
+piece_at (const DspAlignment *alignment, double time_s)
+{
+  guint low = 0, high = alignment->n_pieces;
+
+  while (high - low > 1) {
+    const guint middle = (low + high) / 2;
+    *(alignment->pieces[middle].from_s <= time_s ? &low : &high) = middle;
+  }
+  return &alignment->pieces[low];
+}
+
+static double
+offset_s (const DspAlignment *alignment, double time_s)
+{
+  if (!dsp_alignment_steps (alignment))
+    return 0;
+  const DspPiece *piece = piece_at (alignment, time_s), *next = piece + 1;
+  if (time_s <= piece->to_s || next == alignment->pieces + alignment->n_pieces)
+    return piece->offset_s;
+
+  const double along = (time_s - piece->to_s) / (next->from_s - piece->to_s);
+  return piece->offset_s +
+      (piece->glides ? along : round (along)) * (next->offset_s - piece->offset_s);
+}
+
+double
+dsp_alignment_lag_s (const DspAlignment *alignment, double time_s)
+{
+  return alignment->lag_s + dsp_alignment_drift (alignment) * (time_s - alignment->middle_s) +
+      offset_s (alignment, time_s);
+}
+
+double
+dsp_alignment_doubt_s (const DspAlignment *alignment, double time_s)
+{
+  if (!dsp_alignment_steps (alignment))
+    return 0;
+  double doubt_s = piece_at (alignment, time_s)->rough ? DSP_ROUGH_LAG_S : 0;
+  const DspPiece *last = alignment->pieces + alignment->n_pieces - 1;
+  for (const DspPiece *piece = piece_at (alignment, time_s - STEP_DOUBT_S);
+       piece < last && piece->to_s - STEP_DOUBT_S < time_s; piece++) {
+    const gboolean in_pause = piece[1].from_s - piece->to_s > 1.5 * STEP_DOUBT_S;
+    if (!in_pause || (time_s > piece->to_s && time_s < piece[1].from_s))
+      doubt_s += fabs (piece[1].offset_s - piece->offset_s);
+  }
+  return doubt_s;
+}
+
+DspLagRange
+dsp_alignment_range (const DspAlignment *alignment, gboolean drifting)
+{
+  const double drift = drifting ? dsp_alignment_drift (alignment) : 0;
+  DspLagRange range = { alignment->n_pieces ? INFINITY : 0, alignment->n_pieces ? -INFINITY : 0 };
+
+  for (guint i = 0; i < alignment->n_pieces; i++) {
+    const DspPiece *piece = &alignment->pieces[i];
+    const double first_s = piece->offset_s + drift * (piece->from_s - alignment->middle_s);
+    const double last_s = piece->offset_s + drift * (piece->to_s - alignment->middle_s);
+
+    range.lowest_s = MIN (range.lowest_s, MIN (first_s, last_s));
+    range.highest_s = MAX (range.highest_s, MAX (first_s, last_s));
+  }
+  return range;
 }

@@ -7,18 +7,25 @@
 #include <math.h>
 #include <string.h>
 
-#define COARSE_RATE_HZ 4000.0
-#define CUTOFF_HZ 1600.0
 #define TAPS_PER_STEP 6
 #define FADE_SAMPLES 32
 
+static const struct {
+  DspRange range;
+  double cutoff_hz;
+} bands[] = {
+  [DSP_COARSE_LOW] = { { 150, 1700 }, 1600 },
+  [DSP_COARSE_HIGH] = { { 1700, 3500 }, 3400 },
+};
+
 DspCoarse *
-dsp_coarse_new (DspSignal signal)
+dsp_coarse_new (DspSignal signal, DspCoarseBand band)
 {
-  const gsize step = (gsize) MAX (lround (signal.rate_hz / COARSE_RATE_HZ), 1);
+  const gsize step = (gsize) MAX (
+      band == DSP_COARSE_LOW ? lround (signal.rate_hz / 4000.0) : signal.rate_hz / 8000, 1);
   const gsize n_taps = (TAPS_PER_STEP * step + DSP_TAP_GROUP - 1) / DSP_TAP_GROUP * DSP_TAP_GROUP;
   const gsize length = signal.length < n_taps ? 0 : (signal.length - n_taps) / step + 1;
-  const double cutoff = 2 * G_PI * CUTOFF_HZ / signal.rate_hz;
+  const double cutoff = 2 * G_PI * bands[band].cutoff_hz / signal.rate_hz;
   g_autofree float *taps = g_new (float, n_taps);
   float *samples = dsp_fft_alloc_real (length);
   DspCoarse *coarse = g_new (DspCoarse, 1);
@@ -31,6 +38,7 @@ dsp_coarse_new (DspSignal signal)
   }
   dsp_strided_dots (samples, length, signal.samples, step, taps, n_taps);
   coarse->rate_hz = (double) signal.rate_hz / (double) step;
+  coarse->range = bands[band].range;
   coarse->signal = (DspSignal){ samples, length, (guint) lround (coarse->rate_hz) };
   return coarse;
 }
@@ -57,6 +65,38 @@ dsp_coarse_differences (const DspCoarse *coarse, gssize first, gsize count, floa
     out[i] *= (float) i / FADE_SAMPLES;
     out[length - 1 - i] *= (float) i / FADE_SAMPLES;
   }
+}
+
+double
+dsp_coarse_energy (const DspCoarse *coarse, gssize first, gsize count)
+{
+  g_autofree float *values = g_new (float, count);
+
+  dsp_coarse_differences (coarse, first, count, values);
+  return dsp_dot (values, values, count);
+}
+
+double
+dsp_coarse_likeness (const DspCoarse *x, const DspCoarse *y, gssize first, gsize count, gssize lag)
+{
+  const gssize slack = 2;
+  g_autofree float *here = g_new (float, count);
+  g_autofree float *there = g_new (float, count + 2 * slack);
+  double product = 0;
+
+  dsp_coarse_differences (x, first, count, here);
+  dsp_coarse_differences (y, first + lag - slack, count + 2 * slack, there);
+  for (gssize i = 0; i <= 2 * slack; i++)
+    product = MAX (product, fabs (dsp_dot (here, there + i, count)));
+  return product /
+      sqrt (dsp_dot (here, here, count) * dsp_dot (there, there, count + 2 * slack) + 1e-60);
+}
+
+gboolean
+dsp_coarse_repeats (const DspCoarse *x, gssize first, gsize count, gssize shift)
+{
+  return ABS (shift) >= DSP_SHORTEST_REPEAT_S * x->rate_hz &&
+      dsp_coarse_likeness (x, x, first, count, shift) > DSP_ALIKE;
 }
 
 double

@@ -19,6 +19,16 @@ dsp_is_silence (float lowest, float highest)
   return highest - lowest <= (dsp_is_16_bit (lowest, highest) ? 2 * STEP_16_BIT : 1e-10F);
 }
 
+gboolean
+dsp_is_decoded (const DspScan *scan)
+{
+  for (gsize i = 0; i < scan->n_blocks; i++)
+    if (fmodf (scan->blocks[i].lowest, 4 * STEP_16_BIT) != 0 ||
+        fmodf (scan->blocks[i].highest, 4 * STEP_16_BIT) != 0)
+      return FALSE;
+  return scan->lowest >= -1 && scan->highest <= 1;
+}
+
 /* Below this, a converter's own steps make flat tops. */
 #define LOWEST_CLIP_LEVEL 0.01F
 #define FLAT_RUN 3

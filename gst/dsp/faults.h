@@ -13,6 +13,9 @@ gboolean dsp_is_16_bit (float lowest, float highest);
 /* Whether samples between these two values hold nothing but an offset, or 16-bit dither. */
 gboolean dsp_is_silence (float lowest, float highest);
 
+/* Whether the samples are a speech decoder's own: it leaves the lowest 2 of 16 bits empty. */
+gboolean dsp_is_decoded (const DspScan *scan);
+
 /* The samples in flat tops, at whatever level the signal was cut off; 0 if it was not. */
 gsize dsp_count_clipped (const DspScan *scan);
 

@@ -117,6 +117,16 @@ dsp_pick (float *out, const float *samples, gsize step, gsize count)
 }
 
 DSP_DISPATCHED void
+dsp_to_bytes (gint8 *out, const float *values, float gain, gsize count)
+{
+#pragma omp simd
+  for (gsize i = 0; i < count; i++) {
+    const int value = (int) (gain * values[i]);
+    out[i] = (gint8) CLAMP (value, -G_MAXINT8, G_MAXINT8);
+  }
+}
+
+DSP_DISPATCHED void
 dsp_add_power (float *sum, const float complex *bins, gsize count)
 {
   const float *parts = (const float *) bins;

@@ -33,6 +33,9 @@ void dsp_strided_dots (
 /* out[i] = samples[i * step] */
 void dsp_pick (float *out, const float *samples, gsize step, gsize count);
 
+/* out[i] = gain * values[i], cut to what a byte holds */
+void dsp_to_bytes (gint8 *out, const float *values, float gain, gsize count);
+
 /* sum[i] += |bins[i]|^2 */
 void dsp_add_power (float *sum, const float complex *bins, gsize count);
 

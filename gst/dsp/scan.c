@@ -131,6 +131,21 @@ dsp_scan_extent (const DspScan *scan, double power)
   return bursts->len ? g_array_index (bursts, DspSpan, 0) : (DspSpan){ 0, 0 };
 }
 
+DspSpan
+dsp_scan_core (const DspScan *scan, DspSpan span, double range_db)
+{
+  const DspSignal powers = powers_in (scan, span);
+  const double least = dsp_scan_loud_power (scan, span) * dsp_power (-range_db);
+  gsize first = (gsize) (powers.samples - scan->powers), end = first + powers.length;
+
+  while (first < end && scan->powers[first] < least)
+    first++;
+  while (end > first && scan->powers[end - 1] < least)
+    end--;
+  return (DspSpan){ (gssize) MIN (first * scan->block, scan->signal.length),
+    (gssize) MIN (end * scan->block, scan->signal.length) };
+}
+
 gboolean
 dsp_scan_is_active (const DspScan *scan, DspSpan span)
 {

@@ -43,5 +43,8 @@ GArray *dsp_scan_bursts (const DspScan *scan, double power, double shortest_s, d
 /* From the first to the last sound above @power, clicks aside. Empty where there is none. */
 DspSpan dsp_scan_extent (const DspScan *scan, double power);
 
+/* From the first to the last block of @span that is within @range_db of its loud parts. */
+DspSpan dsp_scan_core (const DspScan *scan, DspSpan span, double range_db);
+
 /* Whether any block that @span touches is active. */
 gboolean dsp_scan_is_active (const DspScan *scan, DspSpan span);

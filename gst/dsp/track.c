@@ -12,8 +12,8 @@
 
 #include <string.h>
 
-#define SIZE 8192
-#define N_BINS (SIZE / 2 + 1)
+/* A transform holds the lags and a stretch of half a second or more. */
+#define SHORTEST_TRANSFORM_S (2 * DSP_TRACK_REACH_S + 0.5)
 #define SHORTEST_STRETCH_S 0.25
 #define MOST_STRETCHES 128
 #define ACTIVE_SHARE 1e-3
@@ -21,15 +21,15 @@
 #define PICTURE_FLOOR 3.0F
 #define PEAK_WIDTH_S 0.002
 #define SURROUNDINGS_S 0.025
-#define SHORTEST_REPEAT_S 0.05
-#define ALIKE 0.45
 #define FEW_BURSTS_S 4.0
 #define ANCHORS_TRIED 3
 /* A match where the lag was expected needs far less than one that is sought everywhere. */
 #define EXPECTED_STRENGTH 5.0
 #define EXPECTED_SHARE 0.5
 #define EXPECTED_REACH_S 0.001
-#define LARGEST_DRIFT 1e-3
+#define LARGEST_DRIFT 1.2e-3
+/* A match that is worth a closer look. */
+#define LIKELY_STRENGTH 8.0
 
 typedef struct {
   gssize first;
@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
   const DspCoarse *x;
   const DspCoarse *y;
+  gssize size; /* of a transform */
   gssize lowest_lag; /* that of index 0 in a correlation */
   gssize n_lags;
   gsize length; /* of a stretch */
@@ -53,17 +54,10 @@ typedef struct {
   float complex *picture;
 } Tracker;
 
-static double
-power_at (Tracker *tracker, const DspCoarse *coarse, gssize first)
-{
-  dsp_coarse_differences (coarse, first, tracker->length, tracker->values);
-  return dsp_dot (tracker->values, tracker->values, tracker->length);
-}
-
 static void
 choose_stretches (Tracker *tracker)
 {
-  const gsize longest = SIZE - (gsize) tracker->n_lags;
+  const gsize longest = tracker->size - (gsize) tracker->n_lags;
   g_autoptr (GArray) all = g_array_new (FALSE, TRUE, sizeof (Stretch));
   guint n_active = 0;
 
@@ -72,7 +66,8 @@ choose_stretches (Tracker *tracker)
     double loudest = 0;
     g_array_set_size (all, 0);
     for (gsize first = 0; first < tracker->x->signal.length; first += tracker->length) {
-      const Stretch stretch = { (gssize) first, power_at (tracker, tracker->x, (gssize) first) };
+      const Stretch stretch = { (gssize) first,
+        dsp_coarse_energy (tracker->x, (gssize) first, tracker->length) };
       loudest = MAX (loudest, stretch.power);
       g_array_append_val (all, stretch);
     }
@@ -96,13 +91,13 @@ correlate (Tracker *tracker, const Stretch *stretch, const float complex *pictur
   const float gain = 1 / sqrtf (2 * (float) tracker->n_used_bins);
   float complex *used = tracker->bins + tracker->first_bin;
 
-  memset (tracker->bins, 0, N_BINS * sizeof *tracker->bins);
+  memset (tracker->bins, 0, (tracker->size / 2 + 1) * sizeof *tracker->bins);
   if (picture)
     dsp_add_cross (used, picture + tracker->first_bin, stretch->cross, tracker->n_used_bins);
   else
     for (gsize i = 0; i < tracker->n_used_bins; i++)
       used[i] = stretch->cross[i] * gain;
-  dsp_fft_inverse (tracker->bins, tracker->values, SIZE);
+  dsp_fft_inverse (tracker->bins, tracker->values, tracker->size);
 }
 
 /* The index of the highest value, or magnitude, within @reach of @centre. */
@@ -130,13 +125,15 @@ static gssize
 find_overall_peak (const Tracker *tracker)
 {
   const double rate_hz = tracker->x->rate_hz;
-  const DspPeak best = dsp_peak_find (tracker->values, SIZE, (DspSpan){ 0, tracker->n_lags });
-  const gssize first = MAX (-tracker->lowest_lag, 0), apart = lround (SHORTEST_REPEAT_S * rate_hz);
+  const DspPeak best =
+      dsp_peak_find (tracker->values, tracker->size, (DspSpan){ 0, tracker->n_lags });
+  const gssize first = MAX (-tracker->lowest_lag, 0),
+               apart = lround (DSP_SHORTEST_REPEAT_S * rate_hz);
   gssize index = lround (best.position);
 
   while ((double) (tracker->stretches->len * tracker->length) < FEW_BURSTS_S * rate_hz) {
     const DspPeak earlier =
-        dsp_peak_find (tracker->values, SIZE, (DspSpan){ first, index - apart });
+        dsp_peak_find (tracker->values, tracker->size, (DspSpan){ first, index - apart });
     if (fabs (earlier.value) <= 0.95 * fabs (best.value))
       break;
     index = lround (earlier.position);
@@ -147,19 +144,19 @@ find_overall_peak (const Tracker *tracker)
 static void
 compare_stretches (Tracker *tracker)
 {
-  dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (N_BINS);
-  dsp_fft_auto float complex *overall = dsp_fft_alloc_complex (N_BINS);
+  dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (tracker->size / 2 + 1);
+  dsp_fft_auto float complex *overall = dsp_fft_alloc_complex (tracker->size / 2 + 1);
   const gsize first_bin = tracker->first_bin, n_bins = tracker->n_used_bins;
 
   for (guint i = 0; i < tracker->stretches->len; i++) {
     Stretch *stretch = &g_array_index (tracker->stretches, Stretch, i);
 
-    memset (tracker->values, 0, SIZE * sizeof (float));
+    memset (tracker->values, 0, tracker->size * sizeof (float));
     dsp_coarse_differences (tracker->x, stretch->first, tracker->length, tracker->values);
-    dsp_fft_forward (tracker->values, x_bins, SIZE);
+    dsp_fft_forward (tracker->values, x_bins, tracker->size);
     dsp_coarse_differences (
-        tracker->y, stretch->first + tracker->lowest_lag, SIZE, tracker->values);
-    dsp_fft_forward (tracker->values, tracker->bins, SIZE);
+        tracker->y, stretch->first + tracker->lowest_lag, tracker->size, tracker->values);
+    dsp_fft_forward (tracker->values, tracker->bins, tracker->size);
     dsp_add_cross (overall + first_bin, x_bins + first_bin, tracker->bins + first_bin, n_bins);
 
     stretch->cross = dsp_fft_alloc_complex (n_bins);
@@ -168,33 +165,14 @@ compare_stretches (Tracker *tracker)
     correlate (tracker, stretch, NULL);
     stretch->height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
   }
-  dsp_fft_inverse (overall, tracker->values, SIZE);
+  dsp_fft_inverse (overall, tracker->values, tracker->size);
   tracker->overall_index = find_overall_peak (tracker);
 }
 
-/* Whether @other has the stretch's waveform @shift later, to within a sample or two. */
-static gboolean
-is_alike (const Tracker *tracker, const Stretch *stretch, const DspCoarse *other, gssize shift)
-{
-  const gssize slack = 2;
-  const gsize length = tracker->length;
-  g_autofree float *here = g_new (float, length);
-  g_autofree float *there = g_new (float, length + 2 * slack);
-  double product = 0;
-
-  dsp_coarse_differences (tracker->x, stretch->first, length, here);
-  dsp_coarse_differences (other, stretch->first + shift - slack, length + 2 * slack, there);
-  for (gssize i = 0; i <= 2 * slack; i++)
-    product = MAX (product, fabs (dsp_dot (here, there + i, length)));
-  return product > ALIKE * sqrt (stretch->power * dsp_dot (there, there, length + 2 * slack));
-}
-
-/* Whether x holds the stretch again @shift later: then a match there is no jump. */
 static gboolean
 is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
 {
-  return ABS (shift) >= SHORTEST_REPEAT_S * tracker->x->rate_hz &&
-      is_alike (tracker, stretch, tracker->x, shift);
+  return dsp_coarse_repeats (tracker->x, stretch->first, tracker->length, shift);
 }
 
 /* Where the path is in @stretch, whose correlation it leaves in tracker->values. A signal that
@@ -243,8 +221,8 @@ peak_at (const Tracker *tracker, gssize index)
   double energy = 0;
 
   for (gssize i = inner; i < outer; i++) {
-    const float before = tracker->values[(index - i + SIZE) % SIZE];
-    const float after = tracker->values[(index + i) % SIZE];
+    const float before = tracker->values[(index - i + tracker->size) % tracker->size];
+    const float after = tracker->values[(index + i) % tracker->size];
     energy += before * before + after * after;
   }
   peak.value /= MAX (1, sqrt (energy / (double) (2 * (outer - inner))));
@@ -256,16 +234,16 @@ static DspPeak
 take_picture (Tracker *tracker, gssize centre)
 {
   const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz);
-  dsp_fft_auto float *taps = dsp_fft_alloc_real (SIZE);
+  dsp_fft_auto float *taps = dsp_fft_alloc_real (tracker->size);
 
   for (gssize i = -reach; i <= reach; i++) {
-    const float value = tracker->values[(centre + i + SIZE) % SIZE];
-    taps[(i + SIZE) % SIZE] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
+    const float value = tracker->values[(centre + i + tracker->size) % tracker->size];
+    taps[(i + tracker->size) % tracker->size] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
   }
-  dsp_fft_forward (taps, tracker->picture, SIZE);
+  dsp_fft_forward (taps, tracker->picture, tracker->size);
   const float *used = (const float *) (tracker->picture + tracker->first_bin);
   const double norm = sqrt (2 * dsp_dot (used, used, 2 * tracker->n_used_bins));
-  for (gsize i = 0; i < N_BINS; i++)
+  for (gssize i = 0; i <= tracker->size / 2; i++)
     tracker->picture[i] *= norm > 0 ? (float) (1 / norm) : 0;
   return peak_at (tracker, centre);
 }
@@ -312,9 +290,7 @@ follow (Tracker *tracker, gssize anchor, int direction, DspPeak centre, GArray *
     }
     g_array_index (points, DspTrackPoint, i) =
         (DspTrackPoint){ ((double) stretch->first + (double) tracker->length / 2) / rate_hz,
-          (double) tracker->length / rate_hz, lag / rate_hz, peak.value, stretch->power,
-          power_at (tracker, tracker->y, stretch->first + lround (lag)) / stretch->power,
-          peak.value == 0 && is_alike (tracker, stretch, tracker->y, lround (lag)) };
+          (double) tracker->length / rate_hz, lag / rate_hz, peak.value, stretch->power };
   }
 }
 
@@ -339,50 +315,59 @@ is_convincing (const GArray *points, guint anchor, double anchor_height)
 }
 
 static GArray *
-try_anchors (Tracker *tracker)
+try_anchors (Tracker *tracker, gboolean *convincing)
 {
   Stretch *stretches = (Stretch *) tracker->stretches->data;
   const guint count = tracker->stretches->len;
-  g_autoptr (GArray) points = g_array_new (FALSE, TRUE, sizeof (DspTrackPoint));
+  GArray *likeliest = NULL;
 
-  g_array_set_size (points, count);
   for (guint tries = 0; tries < MIN (ANCHORS_TRIED, count); tries++) {
+    g_autoptr (GArray) points = g_array_new (FALSE, TRUE, sizeof (DspTrackPoint));
     gssize index;
     const guint anchor = choose_anchor (tracker, &index);
     const DspPeak centre = take_picture (tracker, index);
 
+    g_array_set_size (points, count);
     follow (tracker, anchor, -1, centre, points);
     follow (tracker, anchor, 1, centre, points);
-    if (is_convincing (points, anchor, fabs (centre.value)))
-      return g_steal_pointer (&points);
+    *convincing = is_convincing (points, anchor, fabs (centre.value));
+    if (*convincing || (!likeliest && fabs (centre.value) >= LIKELY_STRENGTH)) {
+      g_clear_pointer (&likeliest, g_array_unref);
+      likeliest = g_steal_pointer (&points);
+    }
+    if (*convincing)
+      break;
     stretches[anchor].height = 0;
   }
-  return NULL;
+  return likeliest;
 }
 
 GArray *
-dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s)
+dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s, gboolean *convincing)
 {
-  const double bin_hz = x->rate_hz / SIZE;
-  const gsize first_bin = (gsize) (DSP_COARSE_RANGE.low_hz / bin_hz);
+  const gsize size = dsp_fft_size ((gsize) (SHORTEST_TRANSFORM_S * x->rate_hz));
+  const double bin_hz = x->rate_hz / (double) size;
+  const gsize first_bin = (gsize) (x->range.low_hz / bin_hz);
   g_autoptr (GArray) stretches = g_array_new (FALSE, TRUE, sizeof (Stretch));
-  dsp_fft_auto float *values = dsp_fft_alloc_real (SIZE);
-  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (N_BINS);
-  dsp_fft_auto float complex *picture = dsp_fft_alloc_complex (N_BINS);
+  dsp_fft_auto float *values = dsp_fft_alloc_real (size);
+  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
+  dsp_fft_auto float complex *picture = dsp_fft_alloc_complex (size / 2 + 1);
   Tracker tracker = { .x = x,
     .y = y,
+    .size = (gssize) size,
     .lowest_lag = lround ((centre_s - DSP_TRACK_REACH_S) * x->rate_hz),
     .n_lags = lround (2 * DSP_TRACK_REACH_S * x->rate_hz),
     .first_bin = first_bin,
-    .n_used_bins = (gsize) (DSP_COARSE_RANGE.high_hz / bin_hz) - first_bin,
+    .n_used_bins = MIN ((gsize) (x->range.high_hz / bin_hz), size / 2) - first_bin,
     .stretches = stretches,
     .values = values,
     .bins = bins,
     .picture = picture };
 
+  *convincing = FALSE;
   choose_stretches (&tracker);
   compare_stretches (&tracker);
-  GArray *points = try_anchors (&tracker);
+  GArray *points = try_anchors (&tracker, convincing);
   for (guint i = 0; i < stretches->len; i++)
     dsp_fft_free (g_array_index (stretches, Stretch, i).cross);
   return points;

@@ -3,8 +3,13 @@
 
 #include <gst/dsp/faults.h>
 #include <gst/dsp/level.h>
+#include <gst/dsp/stream/biquad.h>
 
-#define LEVEL_TOLERANCE_DB 1.0
+/* Pauses further below the loud parts than this hold no rumble that matters. */
+#define QUIET_PAUSE_DB (-55.0)
+#define SHORTEST_SOUND_S 0.03
+#define BEEP_PAUSE_S 0.05
+#define SHORTEST_BEEP_S 0.08
 
 const DspScan *
 p1140_scan (const P1140Channel *channel)
@@ -17,21 +22,153 @@ p1140_scan (const P1140Channel *channel)
 }
 
 const DspCoarse *
-p1140_coarse (const P1140Channel *channel)
+p1140_coarse (const P1140Channel *channel, DspCoarseBand band)
 {
-  const DspCoarse *coarse = p1140_memo_find (channel->memo, "coarse");
+  const char *key = band == DSP_COARSE_LOW ? "coarse low" : "coarse high";
+  const DspCoarse *coarse = p1140_memo_find (channel->memo, key);
 
   return coarse ? coarse
-                : p1140_memo_keep (channel->memo, "coarse", dsp_coarse_new (channel->signal),
+                : p1140_memo_keep (channel->memo, key, dsp_coarse_new (channel->signal, band),
                       (GDestroyNotify) dsp_coarse_free);
+}
+
+typedef struct {
+  DspSignal signal;
+  float *own_samples;
+  P1140Memo *memo;
+} Derived;
+
+static void
+free_derived (gpointer data)
+{
+  Derived *derived = data;
+
+  p1140_memo_free (derived->memo);
+  g_free (derived->own_samples);
+  g_free (derived);
+}
+
+static P1140Channel
+as_channel (const P1140Channel *origin, const Derived *derived)
+{
+  P1140Channel channel = *origin;
+
+  channel.signal = derived->signal;
+  channel.memo = derived->memo;
+  return channel;
+}
+
+static P1140Channel
+keep_derived (const P1140Channel *channel, const char *key, DspSignal signal, float *own_samples)
+{
+  const Derived derived = { signal, own_samples, p1140_memo_new () };
+
+  return as_channel (channel,
+      p1140_memo_keep (channel->memo, key, g_memdup2 (&derived, sizeof derived), free_derived));
+}
+
+P1140Channel
+p1140_find_derived (const P1140Channel *channel, const char *key)
+{
+  const Derived *kept = p1140_memo_find (channel->memo, key);
+
+  return kept ? as_channel (channel, kept) : (P1140Channel){ .memo = NULL };
+}
+
+P1140Channel
+p1140_derive (const P1140Channel *channel, const char *key, float *samples, gsize length)
+{
+  return keep_derived (
+      channel, key, (DspSignal){ samples, length, channel->signal.rate_hz }, samples);
+}
+
+P1140Channel
+p1140_slice (const P1140Channel *channel, DspSpan span)
+{
+  g_autofree char *key = g_strdup_printf ("slice %zd %zd", span.first, span.end);
+
+  return keep_derived (
+      channel, key, dsp_signal_slice (channel->signal, span.first, span.end), NULL);
+}
+
+P1140Channel
+p1140_without_rumble (const P1140Channel *channel)
+{
+  const DspSignal signal = channel->signal;
+  const P1140Channel kept = p1140_find_derived (channel, "without rumble");
+  DspCascade filter = { 0 };
+
+  if (kept.memo)
+    return kept;
+  float *samples = g_new (float, MAX (signal.length, 1));
+  /* An offset would ring at the start. */
+  for (gsize i = 0; i < signal.length; i++)
+    samples[i] = signal.samples[i] - signal.samples[0];
+  dsp_cascade_add_high_pass (&filter, P1140_RUMBLE_HZ / signal.rate_hz);
+  dsp_cascade_process (&filter, samples, signal.length);
+  return p1140_derive (channel, "without rumble", samples, signal.length);
+}
+
+const DspScan *
+p1140_activity (const P1140Channel *channel)
+{
+  const DspScan *scan = p1140_memo_find (channel->memo, "activity");
+
+  if (scan)
+    return scan;
+  scan = p1140_scan (channel);
+  if (dsp_scan_percentile_power (scan, dsp_scan_all (scan), 10) >
+      dsp_scan_loud_power (scan, dsp_scan_all (scan)) * dsp_power (QUIET_PAUSE_DB)) {
+    const P1140Channel filtered = p1140_without_rumble (channel);
+    scan = p1140_scan (&filtered);
+  }
+  return p1140_memo_keep (channel->memo, "activity", (gpointer) scan, NULL);
+}
+
+gboolean
+p1140_is_silent (const P1140Channel *channel)
+{
+  const DspScan *scan = p1140_scan (channel);
+
+  return dsp_is_silence (scan->lowest, scan->highest);
+}
+
+gboolean
+p1140_is_tone (const P1140Channel *channel, DspSpan span)
+{
+  g_autoptr (DspScan) scan =
+      dsp_scan_new (dsp_signal_slice (p1140_activity (channel)->signal, span.first, span.end));
+
+  return dsp_is_tone (scan);
 }
 
 DspSpan
 p1140_extent (const P1140Channel *channel)
 {
-  const DspScan *scan = p1140_scan (channel);
+  const DspScan *scan = p1140_activity (channel);
 
   return dsp_scan_extent (scan, scan->active_power);
+}
+
+GArray *
+p1140_sounds (const P1140Channel *channel, double power, double pause_s)
+{
+  g_autoptr (GArray) bursts = dsp_scan_bursts (
+      p1140_activity (channel), power, SHORTEST_SOUND_S, MIN (pause_s, BEEP_PAUSE_S));
+  GArray *sounds = g_array_new (FALSE, FALSE, sizeof (DspSpan));
+
+  for (guint i = 0; i < bursts->len; i++) {
+    const DspSpan burst = g_array_index (bursts, DspSpan, i);
+    DspSpan *last = sounds->len ? &g_array_index (sounds, DspSpan, sounds->len - 1) : NULL;
+
+    if (p1140_span_s (channel, burst) >= SHORTEST_BEEP_S && p1140_is_tone (channel, burst))
+      continue;
+    if (last && p1140_span_s (channel, (DspSpan){ last->end, burst.first }) < pause_s)
+      last->end = burst.end;
+    else
+      g_array_append_val (sounds, burst);
+  }
+  return sounds;
 }
 
 /* Traffic may begin far below its loudest, so the onset is a step: the last one up from a level
@@ -64,98 +201,4 @@ p1140_level_db (const P1140Input *input, P1140Slot slot, double power)
 
   return dsp_db (power) + input->recording.channels[slot].scale_db -
       (electrical ? P1140_DBM0_IN_DBV : 0);
-}
-
-P1140Force
-p1140_calibrated_force (const P1140Input *input, gboolean with_reference, P1140Result *result)
-{
-  for (P1140Slot slot = with_reference ? P1140_REFERENCE : P1140_MEASURED; slot < P1140_N_SLOTS;
-       slot++) {
-    const P1140Channel *channel = &input->recording.channels[slot];
-    if (channel->memo && !channel->calibrated) {
-      p1140_warn (result, "uncalibrated",
-          "The scale of %s is unknown, so there is no verdict. Set %s-scale-db to the dBPa of a "
-          "signal with RMS 1.0.",
-          channel->name, slot == P1140_REFERENCE ? "reference" : "measured");
-      result->withhold_pass = TRUE;
-      return P1140_SHOULD;
-    }
-  }
-  return P1140_SHALL;
-}
-
-void
-p1140_note_equalisation (const P1140Channel *ear, P1140Result *result)
-{
-  if (!ear->equalisation_known)
-    p1140_warn (result, "ear-equalisation-assumed",
-        "The head's output is taken as equalised already. Confirm it with ear-equalisation=none, "
-        "or choose diffuse-field for a signal from the eardrum.");
-}
-
-static gboolean
-is_tone (const P1140Channel *channel)
-{
-  const gboolean *tone = p1140_memo_find (channel->memo, "tone");
-
-  if (!tone) {
-    const gboolean found = dsp_is_tone (p1140_scan (channel));
-    tone = p1140_memo_keep (channel->memo, "tone", g_memdup2 (&found, sizeof found), g_free);
-  }
-  return *tone;
-}
-
-gboolean
-p1140_require_stimulus (const P1140Input *input, double shortest_s, P1140Result *result)
-{
-  const P1140Channel *reference = p1140_reference (input);
-  const DspSpan extent = p1140_extent (reference);
-
-  if (p1140_span_s (reference, extent) < shortest_s)
-    return p1140_invalid (result, "too-short",
-        "Too short: the test signal on %s lasts %.2f s, and this test needs %g s or more. Record "
-        "all of it.",
-        reference->name, p1140_span_s (reference, extent), shortest_s);
-  if (is_tone (reference))
-    return p1140_invalid (result, "wrong-stimulus",
-        "The signal on %s is a steady tone, which has no one delay and covers too few frequencies. "
-        "Use speech or the composite source signal.",
-        reference->name);
-  return TRUE;
-}
-
-void
-p1140_compare_stimulus_level (
-    const P1140Input *input, double found_db, double clause_db, P1140Result *result)
-{
-  const gboolean electrical = p1140_point_is_electrical (input->test->points[P1140_REFERENCE]);
-  const char *unit = electrical ? "dBm0" : "dBPa";
-  const double meant_db = clause_db + input->settings.level_offset_db;
-
-  if (!p1140_reference (input)->calibrated)
-    return;
-  p1140_detail (result, electrical ? "stimulus-level-dbm0" : "stimulus-level-dbpa", found_db);
-  if (fabs (found_db - meant_db) > LEVEL_TOLERANCE_DB)
-    p1140_warn (result, "stimulus-level",
-        "The stimulus is at %.1f %s, where the test asks for %.1f %s. Check its level and "
-        "reference-scale-db.",
-        found_db, unit, meant_db, unit);
-}
-
-void
-p1140_note_stimulus_level (
-    const P1140Input *input, double level_db, double pause_factor, P1140Result *result)
-{
-  const P1140Channel *reference = p1140_reference (input);
-  const double power = dsp_scan_mean_power (p1140_scan (reference), p1140_extent (reference));
-
-  p1140_compare_stimulus_level (
-      input, p1140_level_db (input, P1140_REFERENCE, power / pause_factor), level_db, result);
-}
-
-double
-p1140_nominal_level_db (const P1140Input *input)
-{
-  return p1140_point_is_electrical (input->test->points[P1140_REFERENCE]) ? P1140_RECEIVE_LEVEL_DBM0
-                                                                          : P1140_SEND_LEVEL_DBPA;
 }

@@ -25,12 +25,34 @@ p1140_has_baseline (const P1140Input *input)
   return input->baseline.channels[P1140_MEASURED].memo != NULL;
 }
 
-/* The channel's memo owns these two. */
+/* The channel's memo owns these three. The last is the scan that tells sound from pause: rumble is
+ * left out of it. */
 const DspScan *p1140_scan (const P1140Channel *channel);
-const DspCoarse *p1140_coarse (const P1140Channel *channel);
+const DspCoarse *p1140_coarse (const P1140Channel *channel, DspCoarseBand band);
+const DspScan *p1140_activity (const P1140Channel *channel);
+
+/* Channels made from another. Its memo owns their samples and their memos. */
+P1140Channel p1140_slice (const P1140Channel *channel, DspSpan span);
+P1140Channel p1140_without_rumble (const P1140Channel *channel);
+/* The first gives one that was kept under @key, or one with no memo. The second takes @samples. */
+P1140Channel p1140_find_derived (const P1140Channel *channel, const char *key);
+P1140Channel p1140_derive (
+    const P1140Channel *channel, const char *key, float *samples, gsize length);
+
+/* What a cabin may rumble at in a lab that meets 6.10 has faded by this frequency. */
+#define P1140_RUMBLE_HZ 250.0
+
+gboolean p1140_is_silent (const P1140Channel *channel);
+
+/* Whether @span of the channel is a steady tone, such as a unit's beep. */
+gboolean p1140_is_tone (const P1140Channel *channel, DspSpan span);
 
 /* From the channel's first sound to its last. */
 DspSpan p1140_extent (const P1140Channel *channel);
+
+/* The DspSpans of the channel's sounds above @power, but for beeps. Pauses shorter than @pause_s
+ * are bridged. */
+GArray *p1140_sounds (const P1140Channel *channel, double power, double pause_s);
 
 /* Where a background noise begins that may follow some silence, and that lasts @length_s or more.
  */
@@ -51,29 +73,3 @@ p1140_time_s (const P1140Input *input, gssize index)
 
 /* The level of @power, in dBm0 at an electrical point and in dBPa at an acoustic one. */
 double p1140_level_db (const P1140Input *input, P1140Slot slot, double power);
-
-/* For a figure that depends on the scales of the measured channels, or of the reference too. If one
- * is unknown, this warns, holds back the pass, and gives P1140_SHOULD. */
-P1140Force p1140_calibrated_force (
-    const P1140Input *input, gboolean with_reference, P1140Result *result);
-
-/* Warns unless the user said how the ear is equalised. */
-void p1140_note_equalisation (const P1140Channel *ear, P1140Result *result);
-
-/* Whether the reference is broadband, and lasts @shortest_s; if not, the result is invalid. */
-gboolean p1140_require_stimulus (const P1140Input *input, double shortest_s, P1140Result *result);
-
-/* How much longer P.501's single-talk sequence is than from its first sound to its last. */
-#define P1140_USUAL_PAUSE_FACTOR 1.03
-
-/* Reports the stimulus's level, and warns if it is more than 1 dB from the clause's. */
-void p1140_compare_stimulus_level (
-    const P1140Input *input, double found_db, double clause_db, P1140Result *result);
-
-/* The same for its average level, pauses included (7.1). The test signal is @pause_factor times as
- * long as from its first sound to its last. */
-void p1140_note_stimulus_level (
-    const P1140Input *input, double level_db, double pause_factor, P1140Result *result);
-
-/* The level that 7.1 gives for the test's direction. */
-double p1140_nominal_level_db (const P1140Input *input);

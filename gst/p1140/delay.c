@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 8.2 and Annex A: delay, at the peak of the cross-correlation. The whole range of lags is searched
  * at the coarse rate, and the peak's surroundings at the full one. */
+#include "conditions.h"
 #include "path.h"
 
 #include <gst/dsp/level.h>
@@ -12,7 +13,7 @@
 
 #define SHORTEST_STIMULUS_S 0.2
 #define SYSTEM_DELAY_DOUBT_MS 0.1
-#define SURVEY_SIZE 65536
+#define SURVEY_S 14.0
 #define FINE_REACH_S 0.03
 /* Further than this from the peak, the frames' edges would tilt the correlation. */
 #define REALIGN_S 0.005
@@ -24,6 +25,10 @@
 #define WEAKEST_PATH_DB (-30.0)
 /* The coarse peak may lie this far beyond the range that the fine one is in. */
 #define RANGE_SLACK_S 0.001
+/* A drift that adds up to less than this is a constant delay. */
+#define SMALLEST_VARIATION_S 0.001
+/* With more than this lost at the signal's start or end, the largest delay may lie there. */
+#define LONGEST_LOSS_S 0.35
 
 /* A series against lag, as response.h gives them. */
 typedef struct {
@@ -162,18 +167,34 @@ choose_best (Survey *survey, const DspAlignment *alignment)
   }
 }
 
+static gboolean
+varies (const DspAlignment *alignment)
+{
+  const DspLagRange range = dsp_alignment_range (alignment, TRUE);
+
+  return dsp_alignment_steps (alignment) ||
+      range.highest_s - range.lowest_s >= SMALLEST_VARIATION_S;
+}
+
 static Survey
 take_survey (const P1140Input *input, const DspAlignment *alignment)
 {
-  const DspCoarse *x = p1140_coarse (p1140_reference (input));
-  const DspCoarse *y = p1140_coarse (p1140_measured (input));
-  const double lag = round (alignment->lag_s * x->rate_hz);
-  const DspRange range = DSP_COARSE_RANGE;
-  g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, SURVEY_SIZE);
+  const P1140Channel *reference = p1140_reference (input);
+  /* A delay that varies has many peaks, so it is first made that of its longest piece. */
+  const gboolean steadied = varies (alignment);
+  const P1140Channel measured = steadied
+      ? p1140_aligned_channel (reference, p1140_measured (input), alignment)
+      : *p1140_measured (input);
+  const DspCoarse *x = p1140_coarse (reference, alignment->band);
+  const DspCoarse *y = p1140_coarse (&measured, alignment->band);
+  const double lag = steadied ? 0 : round (alignment->lag_s * x->rate_hz);
+  const double middle_s = steadied ? alignment->lag_s : lag / x->rate_hz;
+  const gsize size = dsp_fft_size ((gsize) (SURVEY_S * x->rate_hz));
+  g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, size);
 
   Survey survey = {
-    { dsp_response_correlation (spectra), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
-    { dsp_response_impulse (spectra, &range), SURVEY_SIZE, lag / x->rate_hz, x->rate_hz },
+    { dsp_response_correlation (spectra), size, middle_s, x->rate_hz },
+    { dsp_response_impulse (spectra, &x->range), size, middle_s, x->rate_hz },
   };
 
   choose_best (&survey, alignment);
@@ -204,8 +225,8 @@ refine (const P1140Input *input, DspAlignment alignment, double near_s, double r
 
   if (fabs (near_s - alignment.lag_s) > REALIGN_S)
     alignment.lag_s = near_s;
-  const DspSpectra *spectra =
-      p1140_path_spectra (p1140_reference (input), p1140_measured (input), &alignment, &middle_s);
+  const DspSpectra *spectra = (varies (&alignment) ? p1140_coherent_spectra : p1140_path_spectra) (
+      p1140_reference (input), p1140_measured (input), &alignment, &middle_s);
   g_auto (Lags) lags = { NULL, spectra->size, middle_s, p1140_measured (input)->signal.rate_hz };
 
   lags.values = alone ? dsp_response_partial_correlation (spectra, lags_span (&lags, close))
@@ -303,6 +324,41 @@ find_path (const P1140Input *input, const DspAlignment *alignment, const Survey 
   return dsp_db (*coefficient * *coefficient) > WEAKEST_PATH_DB - 5 ? path : none;
 }
 
+/* Reports a delay that varies, and gives how far its largest is above that of the path. */
+static double
+describe_variation (
+    const P1140Input *input, const DspAlignment *alignment, double path_ms, P1140Result *result)
+{
+  const P1140Channel *reference = p1140_reference (input);
+  const DspLagRange range = dsp_alignment_range (alignment, TRUE);
+  const double start_s = reference->separate ? 0 : input->start_s;
+
+  if (alignment->lost_s > LONGEST_LOSS_S &&
+      (alignment->lost_at_s < alignment->pieces[0].from_s ||
+          alignment->lost_at_s >= alignment->pieces[alignment->n_pieces - 1].to_s - 1e-3))
+    p1140_withhold (result, "signal-lost",
+        "For %.1f s, from about %.1f s into the reference, the delay could not be followed, and "
+        "may be larger. Record again.",
+        alignment->lost_s, alignment->lost_at_s);
+  if (!varies (alignment))
+    return 0;
+
+  P1140Curve *curve = p1140_add_curve (result, "Delay against time", "s", "ms");
+  for (guint i = 0; i < alignment->n_pieces; i++) {
+    const DspPiece *piece = &alignment->pieces[i];
+    const double ends_s[] = { piece->from_s, piece->to_s - 1e-3 };
+    for (gsize k = 0; k < G_N_ELEMENTS (ends_s); k++)
+      p1140_curve_add (curve, start_s + ends_s[k],
+          path_ms + 1000 * (dsp_alignment_lag_s (alignment, ends_s[k]) - alignment->lag_s), NAN,
+          NAN);
+  }
+  p1140_warn (result, "delay-varies",
+      "The delay varies from %.1f to %.1f ms. The figure is the largest.",
+      path_ms + 1000 * range.lowest_s, path_ms + 1000 * range.highest_s);
+  p1140_detail (result, "lowest-delay-ms", path_ms + 1000 * range.lowest_s);
+  return 1000 * range.highest_s;
+}
+
 static gboolean
 measure_delay (const P1140Input *input, P1140Result *result)
 {
@@ -331,7 +387,9 @@ measure_delay (const P1140Input *input, P1140Result *result)
         "that range.",
         best_ms);
 
-  const double total_ms = 1000 * (path.lag_s + offset_s);
+  const double path_ms = 1000 * (path.lag_s + offset_s);
+  const double total_ms =
+      path_ms + describe_variation (input, &alignment, path_ms - settings->system_delay_ms, result);
   if (settings->system_delay_ms > MAX (total_ms, 0) + SYSTEM_DELAY_DOUBT_MS)
     return p1140_invalid (result, "out-of-range",
         "The whole delay is %.2f ms, which is less than system-delay-ms (%.2f). Correct that, or "
@@ -347,8 +405,8 @@ measure_delay (const P1140Input *input, P1140Result *result)
   p1140_detail (result, "correlation", coefficient);
   p1140_detail (result, "drift-ppm", 1e6 * alignment.drift);
   describe_other_peaks (&survey, path, offset_s, result);
-  p1140_note_stimulus_level (
-      input, p1140_nominal_level_db (input), P1140_USUAL_PAUSE_FACTOR, result);
+  p1140_check_level (input, P1140_REFERENCE, p1140_nominal_level_db (input, P1140_REFERENCE),
+      P1140_USUAL_PAUSE_FACTOR, result);
   draw (&survey.correlation, path, offset_s, result);
   return TRUE;
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 8.7: idle channel noise, and its spectral peaks. */
+#include "conditions.h"
 #include "idle-window.h"
 #include "noise.h"
 
@@ -80,7 +81,7 @@ check_peaks (const P1140Input *input, const Method *method, const DspSpectra *sp
 {
   const Levels levels = take_levels (input, spectrum);
   P1140Curve *curve = p1140_add_curve (result, "Noise spectrum", "Hz", method->unit);
-  const gsize first = (gsize) ceil (method->range.low_hz / spectrum->bin_hz);
+  const gsize first = (gsize) lround (method->range.low_hz / spectrum->bin_hz);
   const gsize last = (gsize) (method->highest_peak_hz / spectrum->bin_hz);
   double peak_db = 0, peak_hz = NAN;
 
@@ -128,10 +129,11 @@ check_resolution (
 static void
 analyse (const P1140Input *input, const Method *method, P1140Result *result)
 {
-  DspSpan window;
+  P1140IdleWindow idle;
 
-  if (!p1140_find_idle_window (input, method->weighting, &window, result))
+  if (!p1140_find_idle_window (input, method->weighting, &idle, result))
     return;
+  const DspSpan window = idle.span;
   const double window_s = p1140_span_s (p1140_measured (input), window);
   g_autoptr (DspSpectra) spectrum = p1140_noise_spectrum (input, window);
   const double level_db =
@@ -149,6 +151,7 @@ analyse (const P1140Input *input, const Method *method, P1140Result *result)
   else
     p1140_warn (
         result, "muted", "The unit sends digital silence as soon as the activation signal ends.");
+  p1140_prove_idle_window (input, &idle, result);
 }
 
 static void
@@ -169,7 +172,7 @@ const P1140Test p1140_test_send_noise = {
   .title = "Send idle noise",
   .clause = "8.7.1",
   .points = { P1140_POINT_MRP, P1140_POINT_UPLINK },
-  .flags = P1140_REFERENCE_OPTIONAL,
+  .flags = P1140_REFERENCE_OPTIONAL | P1140_PROBE_ON_REFERENCE,
   .analyse = analyse_send,
 };
 
@@ -178,6 +181,6 @@ const P1140Test p1140_test_receive_noise = {
   .title = "Receive idle noise",
   .clause = "8.7.2",
   .points = { P1140_POINT_DOWNLINK, P1140_POINT_INBOARD_EAR },
-  .flags = P1140_REFERENCE_OPTIONAL,
+  .flags = P1140_REFERENCE_OPTIONAL | P1140_PROBE_ON_REFERENCE,
   .analyse = analyse_receive,
 };

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 8.4: the receive loudness rating in noise, with a recording of the noise alone subtracted. */
+#include "conditions.h"
 #include "sensitivity.h"
 
 #include <gst/dsp/filter.h>
@@ -37,7 +38,7 @@ find_lead (const P1140Input *input, DspSpan *lead, P1140Result *result)
 
   if (reference->separate) {
     const DspAlignment alignment = p1140_align (reference, ear);
-    if (!p1140_require_steady (&alignment, reference, ear, result))
+    if (!p1140_require_related (&alignment, reference, ear, result))
       return FALSE;
     speech = dsp_alignment_map (&alignment, reference->signal, speech);
   }
@@ -107,47 +108,23 @@ subtract_noise (P1140Channel *ear, const P1140Channel *noise, double position, C
   ear->memo = cleaned->memo;
 }
 
-/* How much higher the rating would be without what the speech's pauses still hold. */
-static double
-residual_effect_db (const P1140Input *input, double rating_db)
-{
-  const P1140Channel *channels = input->recording.channels, *reference = p1140_reference (input);
-  const DspSpectra *paths[P1140_N_SLOTS] = { NULL };
-  DspSpectra *residuals[P1140_N_SLOTS] = { NULL };
-  double effect_db = INFINITY;
-
-  for (P1140Slot slot = P1140_MEASURED; slot < P1140_N_SLOTS; slot++) {
-    const DspAlignment alignment = p1140_align (reference, &channels[slot]);
-    paths[slot] = p1140_path_spectra (reference, &channels[slot], &alignment, NULL);
-    residuals[slot] = p1140_pause_spectrum (reference, &channels[slot], &alignment, FALSE);
-  }
-  if (residuals[P1140_MEASURED] && residuals[P1140_RIGHT_EAR]) {
-    const P1140Sensitivity without =
-        p1140_sensitivity_of (input, paths, (const DspSpectra *const *) residuals);
-    effect_db = p1140_rlr_db (&without) - rating_db;
-  }
-  for (P1140Slot slot = P1140_MEASURED; slot < P1140_N_SLOTS; slot++)
-    g_clear_pointer (&residuals[slot], dsp_spectra_free);
-  return effect_db;
-}
-
 static void
 rate (const P1140Input *input, P1140Result *result)
 {
+  const P1140Rating rating = { "RLR in noise", &p79_receive, RLR_LIMIT };
   P1140Sensitivity sensitivity;
 
-  if (!p1140_measure_sensitivity (input, &sensitivity, result) ||
-      !p1140_report_rating (input, &sensitivity, &p79_receive, p1140_rlr_db (&sensitivity), result))
+  if (!p1140_measure_sensitivity (input, P1140_PAUSES_WHOLE, &sensitivity, result) ||
+      !p1140_judge_rating (input, &sensitivity, &rating, result))
     return;
-  const double effect_db = residual_effect_db (input, result->value);
+  const double effect_db = p1140_rating_db (&rating, &sensitivity.signal) -
+      p1140_rating_db (&rating, &sensitivity.bands);
   p1140_detail (result, "residual-effect-db", effect_db);
   if (effect_db > LARGEST_RESIDUAL_EFFECT_DB)
     p1140_invalid (result, "baseline-mismatch",
         "Too much noise is left after the baseline is subtracted: it moves the rating by more than "
         "%g dB. Record both again, on one clock and with nothing moved.",
         LARGEST_RESIDUAL_EFFECT_DB);
-  p1140_check (result, p1140_calibrated_force (input, TRUE, result), "RLR in noise", result->value,
-      "dB", RLR_LIMIT);
 }
 
 static void

@@ -9,36 +9,33 @@
 #define RLR_AT_DRIVER P1140_WITHIN (-3, 4)
 
 static void
-judge (const P1140Input *input, const char *name, P1140Limit limit, P1140Limit at_driver,
-    P1140Result *result)
+analyse (
+    const P1140Input *input, const P1140Rating *rating, P1140Limit at_driver, P1140Result *result)
 {
-  p1140_check (
-      result, p1140_calibrated_force (input, TRUE, result), name, result->value, "dB", limit);
-  if (input->settings.position == P1140_POSITION_DRIVER)
+  P1140Sensitivity sensitivity;
+
+  if (p1140_measure_sensitivity (input, P1140_PAUSES_STEADY, &sensitivity, result) &&
+      p1140_judge_rating (input, &sensitivity, rating, result) &&
+      input->settings.position == P1140_POSITION_DRIVER)
     p1140_check (result, P1140_SHOULD, "At the driver's seat", result->value, "dB", at_driver);
 }
 
 static void
 analyse_send (const P1140Input *input, P1140Result *result)
 {
-  const P79Bands *weights =
-      input->settings.band == P1140_BAND_WIDE ? &p79_send_wideband : &p79_send_narrowband;
-  P1140Sensitivity sensitivity;
+  const P1140Rating rating = { "SLR",
+    input->settings.band == P1140_BAND_WIDE ? &p79_send_wideband : &p79_send_narrowband,
+    SLR_LIMIT };
 
-  if (p1140_measure_sensitivity (input, &sensitivity, result) &&
-      p1140_report_rating (
-          input, &sensitivity, weights, p79_rating_db (&sensitivity.bands, weights), result))
-    judge (input, "SLR", SLR_LIMIT, SLR_AT_DRIVER, result);
+  analyse (input, &rating, SLR_AT_DRIVER, result);
 }
 
 static void
 analyse_receive (const P1140Input *input, P1140Result *result)
 {
-  P1140Sensitivity sensitivity;
+  const P1140Rating rating = { "RLR", &p79_receive, RLR_LIMIT };
 
-  if (p1140_measure_sensitivity (input, &sensitivity, result) &&
-      p1140_report_rating (input, &sensitivity, &p79_receive, p1140_rlr_db (&sensitivity), result))
-    judge (input, "RLR", RLR_LIMIT, RLR_AT_DRIVER, result);
+  analyse (input, &rating, RLR_AT_DRIVER, result);
 }
 
 const P1140Test p1140_test_slr = {

@@ -2,6 +2,12 @@
 /* 8.5: frequency responses against their floating masks. */
 #include "sensitivity.h"
 
+/* The narrowband masks end their lower limit here, between two bands. */
+#define CORNER_HZ 3100.0
+#define BAND_BELOW_CORNER 15
+/* Noise that moves the margin by less than this is left in it, as any analyser would. */
+#define NEGLIGIBLE_DB 0.3
+
 typedef struct {
   DspCurve upper;
   DspCurve lower;
@@ -63,44 +69,122 @@ approach (Closest *closest, double room_db, double hz)
     *closest = (Closest){ room_db, hz };
 }
 
-static void
-analyse (const P1140Input *input, const Mask *mask, P1140Result *result)
-{
-  Closest upper = { INFINITY }, lower = { INFINITY };
-  P1140Sensitivity sensitivity;
-  int n_bands = 0;
+typedef struct {
+  Closest upper;
+  Closest lower;
+} Fit;
 
-  if (!p1140_measure_sensitivity (input, &sensitivity, result))
-    return;
-  /* At the nominal frequencies: the exact centres miss the masks' corners. */
-  for (; n_bands < P79_BANDS && dsp_band_nominal_hz (n_bands + 1) <= top_hz (mask); n_bands++) {
-    const double hz = dsp_band_nominal_hz (n_bands + 1), db = sensitivity.bands.db[n_bands];
-    if (isnan (db) && isfinite (dsp_curve_db (mask->lower, hz))) {
-      p1140_invalid (result, "wrong-stimulus",
+static int
+count_bands (const Mask *mask)
+{
+  int count = 0;
+
+  while (count < P79_BANDS && dsp_band_nominal_hz (count + 1) <= top_hz (mask))
+    count++;
+  return count;
+}
+
+/* Holds @high against the upper limit and @low against the lower one. At the nominal frequencies:
+ * the exact centres miss the masks' corners. */
+static Fit
+fit_mask (const Mask *mask, const P79Bands *high, const P79Bands *low)
+{
+  Fit fit = { { INFINITY }, { INFINITY } };
+
+  for (int i = 0; i < count_bands (mask); i++) {
+    const double hz = dsp_band_nominal_hz (i + 1);
+    approach (&fit.upper, upper_db (mask, hz) - high->db[i], hz);
+    approach (&fit.lower, low->db[i] - dsp_curve_db (mask->lower, hz), hz);
+  }
+  return fit;
+}
+
+/* The best fit leaves the same room on both sides. */
+static double
+room_db (Fit fit)
+{
+  return (fit.lower.room_db + fit.upper.room_db) / 2;
+}
+
+static gboolean
+check_stimulus (
+    const P1140Input *input, const Mask *mask, const P79Bands *bands, P1140Result *result)
+{
+  for (int i = 0; i < count_bands (mask); i++) {
+    const double hz = dsp_band_nominal_hz (i + 1);
+    if (isnan (bands->db[i]) && isfinite (dsp_curve_db (mask->lower, hz)))
+      return p1140_invalid (result, "wrong-stimulus",
           "The signal on %s has nothing at %g Hz, where the mask has a lower limit. Use speech "
           "that fills the band.",
           p1140_reference (input)->name, hz);
-      return;
-    }
-    if (isnan (db) && isfinite (upper_db (mask, hz)))
+    if (isnan (bands->db[i]) && isfinite (upper_db (mask, hz)))
       p1140_warn (result, "bands-not-excited",
           "The stimulus has nothing at %g Hz, so the upper limit is not tested there.", hz);
-    approach (&upper, upper_db (mask, hz) - db, hz);
-    approach (&lower, db - dsp_curve_db (mask->lower, hz), hz);
   }
+  return TRUE;
+}
 
-  /* The best fit leaves the same room on both sides. */
-  const double offset_db = (lower.room_db - upper.room_db) / 2;
-  p1140_set_value (result, (lower.room_db + upper.room_db) / 2, "dB");
-  p1140_check (result, P1140_SHALL, "Room in the mask", result->value, "dB", P1140_AT_LEAST (0));
+/* The response without its noise, where that matters. A band that is noise alone, and too low even
+ * so, stays as it was measured. */
+static P79Bands
+choose_response (const Mask *mask, const P1140Sensitivity *sensitivity)
+{
+  const Fit with_noise = fit_mask (mask, &sensitivity->bands, &sensitivity->bands);
+  P79Bands response = sensitivity->signal;
+
+  for (int i = 0; i < P79_BANDS; i++)
+    if (sensitivity->signal.db[i] < sensitivity->bands.db[i] - 3 &&
+        sensitivity->bands.db[i] - dsp_curve_db (mask->lower, dsp_band_nominal_hz (i + 1)) <
+            -with_noise.upper.room_db)
+      response.db[i] = sensitivity->bands.db[i];
+  return fabs (room_db (fit_mask (mask, &response, &response)) - room_db (with_noise)) >
+          NEGLIGIBLE_DB
+      ? response
+      : sensitivity->bands;
+}
+
+/* No band lies on the corner, so a low-pass below it would go unremarked. */
+static void
+check_corner (const Mask *mask, const P79Bands *response, Fit fit, P1140Result *result)
+{
+  const DspPoint around[] = {
+    { dsp_band_nominal_hz (BAND_BELOW_CORNER), response->db[BAND_BELOW_CORNER - 1] },
+    { dsp_band_nominal_hz (BAND_BELOW_CORNER + 1), response->db[BAND_BELOW_CORNER] },
+  };
+
+  fit.lower.room_db = dsp_curve_db ((DspCurve) DSP_CURVE (around), CORNER_HZ) -
+      dsp_curve_db (mask->lower, CORNER_HZ);
+  if (!isnan (fit.lower.room_db))
+    p1140_check (result, P1140_SHOULD, "Margin at 3100 Hz, interpolated", room_db (fit), "dB",
+        P1140_AT_LEAST (0));
+}
+
+static void
+analyse (const P1140Input *input, const Mask *mask, P1140Result *result)
+{
+  P1140Sensitivity sensitivity;
+
+  if (!p1140_measure_sensitivity (input, P1140_PAUSES_STEADY, &sensitivity, result) ||
+      !check_stimulus (input, mask, &sensitivity.bands, result))
+    return;
+  const P79Bands response = choose_response (mask, &sensitivity);
+  const Fit fit = fit_mask (mask, &response, &response);
+  const double offset_db = (fit.lower.room_db - fit.upper.room_db) / 2;
+  const P1140Bounded figure = { room_db (fit),
+    room_db (fit_mask (mask, &sensitivity.lowest, &sensitivity.highest)),
+    room_db (fit_mask (mask, &sensitivity.highest, &sensitivity.lowest)) };
+
+  p1140_check_bounded (result, P1140_SHALL, "Room in the mask", figure, P1140_AT_LEAST (0));
+  if (input->settings.band == P1140_BAND_NARROW)
+    check_corner (mask, &response, fit, result);
   p1140_detail (result, "mask-offset-db", offset_db);
-  p1140_detail (result, "nearest-upper-hz", upper.hz);
-  p1140_detail (result, "nearest-lower-hz", lower.hz);
+  p1140_detail (result, "nearest-upper-hz", fit.upper.hz);
+  p1140_detail (result, "nearest-lower-hz", fit.lower.hz);
 
   P1140Curve *curve = p1140_add_curve (result, "Sensitivity", "Hz", sensitivity.unit);
-  for (int i = 0; i < n_bands; i++) {
+  for (int i = 0; i < count_bands (mask); i++) {
     const double hz = dsp_band_nominal_hz (i + 1);
-    p1140_curve_add (curve, hz, sensitivity.bands.db[i], dsp_curve_db (mask->lower, hz) + offset_db,
+    p1140_curve_add (curve, hz, response.db[i], dsp_curve_db (mask->lower, hz) + offset_db,
         upper_db (mask, hz) + offset_db);
   }
 }

@@ -17,7 +17,8 @@ free_entry (gpointer data)
 {
   Entry *entry = data;
 
-  entry->free_value (entry->value);
+  if (entry->free_value)
+    entry->free_value (entry->value);
   g_free (entry);
 }
 
@@ -66,7 +67,8 @@ p1140_memo_keep (P1140Memo *memo, const char *key, gpointer value, GDestroyNotif
 
   if (entry) {
     /* Another thread was quicker, and may be using its own. */
-    free_value (value);
+    if (free_value)
+      free_value (value);
     return entry->value;
   }
   entry = g_new (Entry, 1);

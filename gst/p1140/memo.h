@@ -17,6 +17,7 @@ const char *p1140_memo_get_name (const P1140Memo *memo);
 /* NULL if it is not there. */
 gconstpointer p1140_memo_find (P1140Memo *memo, const char *key);
 
-/* Takes @value, and returns what is now kept under @key. That lasts as long as the memo. */
+/* Takes @value, unless @free_value is NULL, and returns what is now kept under @key. That lasts as
+ * long as the memo. */
 gconstpointer p1140_memo_keep (
     P1140Memo *memo, const char *key, gpointer value, GDestroyNotify free_value);

@@ -1,17 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "noise.h"
 
+#include <gst/dsp/filter.h>
 #include <gst/dsp/level.h>
 
-#define FRAME_S (8192.0 / 48000)
+#define FRAME_SIZE 8192
+#define FRAME_RATE_HZ 48000
 
 DspSpectra *
 p1140_noise_spectrum (const P1140Input *input, DspSpan span)
 {
   const P1140Channel *measured = p1140_measured (input);
-  const gsize length = (gsize) dsp_signal_count (measured->signal, FRAME_S);
-  DspSpectra *spectrum =
-      dsp_spectra_hann (dsp_signal_slice (measured->signal, span.first, span.end), length);
+  /* A peak's height depends on where the bins lie, so they are the same at every rate. */
+  DspSignal noise = { .rate_hz = FRAME_RATE_HZ };
+  g_autofree float *samples = dsp_resample (
+      dsp_signal_slice (measured->signal, span.first, span.end), FRAME_RATE_HZ, &noise.length);
+
+  noise.samples = samples;
+  DspSpectra *spectrum = dsp_spectra_hann (noise, FRAME_SIZE);
 
   for (gsize i = 0; i < spectrum->n_bins && measured->equalisation.n_points; i++)
     spectrum->x[i] *=

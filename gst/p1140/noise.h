@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The spectrum that P.1140 takes of a noise: Hann frames of 8192 samples at 48 kHz, or as long. */
+/* The spectrum that P.1140 takes of a noise: Hann frames of 8192 samples at 48 kHz. */
 #pragma once
 
 #include "channel.h"

@@ -41,6 +41,7 @@ void
 p1140_result_free (P1140Result *result)
 {
   g_free (result->reason);
+  g_free (result->withheld);
   g_array_unref (result->checks);
   g_array_unref (result->warnings);
   g_array_unref (result->details);
@@ -75,18 +76,63 @@ p1140_invalid (P1140Result *result, const char *code, const char *format, ...)
   return FALSE;
 }
 
+/* Takes @message. */
+static void
+add_warning (P1140Result *result, const char *code, char *message)
+{
+  const P1140Warning warning = { code, message };
+
+  for (guint i = 0; i < result->warnings->len; i++) {
+    if (g_str_equal (g_array_index (result->warnings, P1140Warning, i).code, code)) {
+      g_free (message);
+      return;
+    }
+  }
+  g_array_append_val (result->warnings, warning);
+}
+
 void
 p1140_warn (P1140Result *result, const char *code, const char *format, ...)
 {
   va_list arguments;
 
-  for (guint i = 0; i < result->warnings->len; i++)
-    if (g_str_equal (g_array_index (result->warnings, P1140Warning, i).code, code))
-      return;
   va_start (arguments, format);
-  const P1140Warning warning = { code, format_message (format, arguments) };
+  add_warning (result, code, format_message (format, arguments));
   va_end (arguments);
-  g_array_append_val (result->warnings, warning);
+}
+
+void
+p1140_withhold (P1140Result *result, const char *code, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  char *message = format_message (format, arguments);
+  va_end (arguments);
+  if (!result->withheld)
+    result->withheld = g_strdup (message);
+  add_warning (result, code, message);
+}
+
+gboolean
+p1140_is_within (double value, P1140Limit limit)
+{
+  const gboolean above = isnan (limit.min) || value > limit.min;
+  const gboolean below = isnan (limit.max) || value < limit.max;
+  const gboolean on_limit = value == limit.min || value == limit.max;
+
+  return (above && below) || (on_limit && !limit.strict);
+}
+
+gboolean
+p1140_fails (const P1140Result *result)
+{
+  for (guint i = 0; i < result->checks->len; i++) {
+    const P1140Check *check = &g_array_index (result->checks, P1140Check, i);
+    if (check->binding && !check->ok)
+      return TRUE;
+  }
+  return FALSE;
 }
 
 void
@@ -100,11 +146,8 @@ void
 p1140_check (P1140Result *result, P1140Force force, const char *name, double value,
     const char *unit, P1140Limit limit)
 {
-  const gboolean above = isnan (limit.min) || value > limit.min;
-  const gboolean below = isnan (limit.max) || value < limit.max;
-  const gboolean on_limit = value == limit.min || value == limit.max;
   const P1140Check check = { name, value, unit, limit, force == P1140_SHALL,
-    (above && below) || (on_limit && !limit.strict) };
+    p1140_is_within (value, limit) };
 
   g_array_append_val (result->checks, check);
 }

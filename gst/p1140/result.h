@@ -60,7 +60,7 @@ typedef struct {
   const char *unit;
   const char *invalid_code; /* with the reason; NULL while the recording is good */
   char *reason;
-  gboolean withhold_pass;
+  char *withheld; /* why there is no pass; a failure stands */
   GArray *checks;
   GArray *warnings;
   GArray *details;
@@ -78,6 +78,15 @@ gboolean p1140_invalid (P1140Result *result, const char *code, const char *forma
 /* The first warning with each code stays. */
 void p1140_warn (P1140Result *result, const char *code, const char *format, ...)
     G_GNUC_PRINTF (3, 4);
+
+/* A warning that also withholds the pass. The first reason stays. */
+void p1140_withhold (P1140Result *result, const char *code, const char *format, ...)
+    G_GNUC_PRINTF (3, 4);
+
+gboolean p1140_is_within (double value, P1140Limit limit);
+
+/* Whether a binding check does not hold. */
+gboolean p1140_fails (const P1140Result *result);
 
 void p1140_set_value (P1140Result *result, double value, const char *unit);
 void p1140_check (P1140Result *result, P1140Force force, const char *name, double value,

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 6.10: the noise of the test room. */
+#include "conditions.h"
 #include "noise.h"
 
 #include <gst/dsp/level.h>

@@ -3,26 +3,34 @@
 #pragma once
 
 #include "p79.h"
-#include "path.h"
+#include "pause.h"
 
+/* In dBV/Pa or dBPa/V; NAN above Nyquist, and where there was no stimulus. */
 typedef struct {
-  P79Bands bands; /* dBV/Pa or dBPa/V; NAN above Nyquist, and where there was no stimulus */
+  P79Bands bands; /* as the clause takes it: noise and all */
+  P79Bands signal; /* with the noise of the pauses taken off */
+  P79Bands lowest; /* what that may be; DSP_SILENCE_DB or less where the band may be noise alone */
+  P79Bands highest;
   int n_bands; /* those that begin below Nyquist */
   const char *unit;
 } P1140Sensitivity;
 
 /* 8.3.2, 8.3.3. FALSE if the result is invalid. */
-gboolean p1140_measure_sensitivity (
-    const P1140Input *input, P1140Sensitivity *sensitivity, P1140Result *result);
+gboolean p1140_measure_sensitivity (const P1140Input *input, P1140Pauses pauses,
+    P1140Sensitivity *sensitivity, P1140Result *result);
 
-/* The same from spectra: @paths has one for each measured channel, by slot. @noises is NULL, or has
- * for each a spectrum (x) to take off. */
-P1140Sensitivity p1140_sensitivity_of (
-    const P1140Input *input, const DspSpectra *const *paths, const DspSpectra *const *noises);
+/* How a sensitivity is rated. */
+typedef struct {
+  const char *name;
+  const P79Bands *weights;
+  P1140Limit limit;
+} P1140Rating;
 
 /* 8.3.3: the rating of a receive sensitivity. */
-double p1140_rlr_db (const P1140Sensitivity *sensitivity);
+double p1140_rlr_db (const P79Bands *sensitivity);
 
-/* Reports the rating by @weights, with its curve. FALSE if the stimulus left out too much. */
-gboolean p1140_report_rating (const P1140Input *input, const P1140Sensitivity *sensitivity,
-    const P79Bands *weights, double rating_db, P1140Result *result);
+double p1140_rating_db (const P1140Rating *rating, const P79Bands *sensitivity);
+
+/* Reports the rating with its curve, and checks it. FALSE if the stimulus left out too much. */
+gboolean p1140_judge_rating (const P1140Input *input, const P1140Sensitivity *sensitivity,
+    const P1140Rating *rating, P1140Result *result);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 6.2 and B.5: how well loudspeakers reproduce a recorded background noise at one microphone. */
+#include "conditions.h"
 #include "path.h"
 
 #include <gst/dsp/level.h>
@@ -173,7 +174,8 @@ analyse (const P1140Input *input, P1140Result *result)
   /* It is an earlier recording, even where it has been put beside the new one. */
   original.separate = TRUE;
   if (!p1140_require_stimulus (input, SHORTEST_S, result) ||
-      !p1140_require_following (&original, p1140_measured (input), &alignment, result))
+      !p1140_require_following (&original, p1140_measured (input), &alignment, result) ||
+      !p1140_require_steady (&alignment, &original, p1140_measured (input), result))
     return;
   const Deviations found = compare (input, alignment);
   const P1140Force force = p1140_calibrated_force (input, TRUE, result);

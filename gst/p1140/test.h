@@ -20,6 +20,7 @@ typedef enum {
   P1140_POINT_INBOARD_EAR,
   P1140_POINT_CABIN,
   P1140_POINT_LOUDSPEAKER,
+  P1140_POINT_ANY_MICROPHONE, /* whichever hears the loudspeaker best */
 } P1140Point;
 
 static inline gboolean
@@ -33,8 +34,14 @@ typedef enum {
   P1140_REFERENCE,
   P1140_MEASURED,
   P1140_RIGHT_EAR,
+  /* Evidence that the test took place; a recording may lack either. */
+  P1140_OTHER_TALKER, /* what is put into the direction that the reference does not feed */
+  P1140_OTHER_OUTPUT, /* the unit's output that is not the measured one */
   P1140_N_SLOTS
 } P1140Slot;
+
+/* The slots that figures are taken from. */
+#define P1140_N_MEASURING_SLOTS P1140_OTHER_TALKER
 
 typedef struct {
   DspSignal signal;
@@ -52,6 +59,7 @@ typedef struct {
 /* All channels have the same rate. */
 typedef struct {
   P1140Channel channels[P1140_N_SLOTS];
+  gboolean probe_arrived; /* then the channels end before it */
 } P1140Recording;
 
 typedef enum {
@@ -62,10 +70,20 @@ typedef enum {
   P1140_POSITION_REAR_RIGHT,
 } P1140Position;
 
+typedef enum {
+  P1140_CSS_LEVEL_NEARER,
+  P1140_CSS_LEVEL_LOUD,
+  P1140_CSS_LEVEL_SOFT,
+} P1140CssLevel;
+
 /* Each is a property of the meters whose tests use it, and is explained there. */
 typedef struct {
   P1140Band band;
   double level_offset_db;
+  gboolean assume_alive;
+  gboolean expect_probe;
+  gboolean strict_conditions;
+  P1140CssLevel css_level;
   double system_delay_ms;
   double access_delay_ms;
   double min_delay_ms;
@@ -94,6 +112,9 @@ typedef enum {
   P1140_BASELINE_UNSTIMULATED = 1 << 2, /* the baseline's reference is silent */
   P1140_MAY_MUTE = 1 << 3, /* the measured channel may be silent, if it was heard before */
   P1140_LOUD_STIMULUS = 1 << 4, /* the stimulus may have been limited to fit G.711 */
+  P1140_PROBE_ON_REFERENCE = 1 << 5, /* a probe may close the test, from the reference's talker */
+  P1140_PROBE_ON_OTHER = 1 << 6, /* or from the other talker */
+  P1140_LEVEL_BINDS = 1 << 7, /* a wrong stimulus level withholds the pass, even of a lone meter */
 } P1140Flags;
 
 struct P1140Test {
@@ -102,12 +123,12 @@ struct P1140Test {
   const char *clause; /* the narrowband one */
   P1140Point points[P1140_N_SLOTS];
   P1140Flags flags;
-  /* Called with channels that are finite, alive and not clipped. */
+  /* Called with channels that are finite and not clipped, and that end before any probe. */
   void (*analyse) (const P1140Input *input, P1140Result *result);
 };
 
 /* Judges the recording, and if it is sound, the unit. */
-P1140Result *p1140_run (const P1140Input *input);
+P1140Result *p1140_run (const P1140Input *whole);
 
 /* The test's clause in @band. Release it with g_free(). */
 char *p1140_test_clause (const P1140Test *test, P1140Band band);

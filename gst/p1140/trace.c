@@ -26,15 +26,39 @@ p1140_trace (DspSignal signal, gssize first, gssize length, double time_constant
 }
 
 P1140Trace
-p1140_aligned_trace (const P1140Input *input, P1140Slot slot, const P1140Channel *channel,
-    const DspAlignment *alignment, DspSpan span, double time_constant_s)
+p1140_aligned_trace (const P1140Channel *reference, const P1140Channel *measured,
+    const DspAlignment *alignment, DspSpan span, double time_constant_s, double gain_db)
 {
-  const gssize middle = (span.first + span.end) / 2;
-  const gssize lag =
-      alignment ? dsp_alignment_map (alignment, channel->signal, middle) - middle : 0;
+  const DspSignal x = reference->signal;
+  const gssize length = span.end - span.first;
 
-  return p1140_trace (channel->signal, span.first + lag, span.end - span.first, time_constant_s,
-      p1140_level_db (input, slot, 1));
+  if (!dsp_alignment_steps (alignment) && !alignment->drifts)
+    return p1140_trace (measured->signal, dsp_alignment_map (alignment, x, span.first), length,
+        time_constant_s, gain_db);
+
+  const gssize start = MAX (-dsp_alignment_map (alignment, x, 0), 0);
+  const DspSignal aligned = p1140_aligned_channel (reference, measured, alignment).signal;
+  return p1140_trace (dsp_signal_slice (aligned, start, (gssize) aligned.length),
+      span.first - start, length, time_constant_s, gain_db);
+}
+
+double
+p1140_trace_doubt_s (const P1140Trace *trace, const P1140Channel *reference,
+    const DspAlignment *alignment, gssize first, gsize index)
+{
+  return dsp_alignment_doubt_s (alignment,
+      (double) (first + (gssize) ((index + 1) * trace->step)) / reference->signal.rate_hz);
+}
+
+float
+p1140_trace_highest_near (const P1140Trace *trace, gsize index, double reach_s)
+{
+  const gsize reach = (gsize) lround (reach_s / STEP_S);
+  float highest_db = trace->db[index];
+
+  for (gsize i = MAX (index, reach) - reach; i <= index + reach && i < trace->count; i++)
+    highest_db = trace->db[i] > highest_db ? trace->db[i] : highest_db;
+  return highest_db;
 }
 
 void

@@ -15,11 +15,16 @@ typedef struct {
 P1140Trace p1140_trace (
     DspSignal signal, gssize first, gssize length, double time_constant_s, double gain_db);
 
-/* The level in dBm0 or dBPa of @channel, which is in @slot, during @span of what it is aligned to.
- */
-P1140Trace p1140_aligned_trace (const P1140Input *input, P1140Slot slot,
-    const P1140Channel *channel, const DspAlignment *alignment, DspSpan span,
-    double time_constant_s);
+/* The same for @measured during @span of the reference. */
+P1140Trace p1140_aligned_trace (const P1140Channel *reference, const P1140Channel *measured,
+    const DspAlignment *alignment, DspSpan span, double time_constant_s, double gain_db);
+
+/* How wrong the alignment may be at value @index of a trace that starts at the sample @first. */
+double p1140_trace_doubt_s (const P1140Trace *trace, const P1140Channel *reference,
+    const DspAlignment *alignment, gssize first, gsize index);
+
+/* The highest value within @reach_s of value @index; NAN if that one is. */
+float p1140_trace_highest_near (const P1140Trace *trace, gsize index, double reach_s);
 
 void p1140_trace_clear (P1140Trace *trace);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (P1140Trace, p1140_trace_clear)

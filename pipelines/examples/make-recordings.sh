@@ -15,9 +15,12 @@ receive-loudness_driver receive
 send-idle-noise idle
 coupling-loss_nominal echo
 activation ramp
+activation_baseline speech
 send-double-talk double
 send-double-talk_baseline single
 LIST
-# The runner saves the uplink before the cabin's microphone.
+# The runner saves the uplink before the cabin's microphone, and then the MRP.
 gst-launch-1.0 -q filesrc location="$run/recordings/silent-call.wav" ! wavparse \
-  ! audioconvert mix-matrix='<<0.0,1.0>,<1.0,0.0>>' ! wavenc ! filesink location=traffic.wav
+  ! capssetter caps='audio/x-raw,channel-mask=(bitmask)0' \
+  ! audioconvert mix-matrix='<<0.0,1.0,0.0>,<1.0,0.0,0.0>>' ! audio/x-raw,channels=2 \
+  ! wavenc ! filesink location=traffic.wav

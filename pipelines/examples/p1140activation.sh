@@ -1,5 +1,7 @@
 #!/bin/sh
-# Activation level and build-up time (8.9.1). Channels: MRP, uplink.
-# Usage: p1140activation.sh [RECORDING [MRP_SCALE_DB]]
+# Activation level and build-up time (8.9.1). Channels of both recordings: MRP, uplink.
+# Usage: p1140activation.sh [RAMP [MRP_SCALE_DB [SPEECH]]]
+# Without a recording of speech, the pass is withheld.
+speech=${3:-$([ -n "${1:-}" ] || echo speech.wav)}
 exec gst-launch-1.0 -q filesrc location="${1:-ramp.wav}" ! wavparse \
-  ! p1140activation reference-scale-db="${2:-0}" ! ecallreport
+  ! p1140activation reference-scale-db="${2:-0}" ${speech:+baseline-location="$speech"} ! ecallreport

@@ -111,31 +111,37 @@ def test_other_words_of_the_same_voices_are_unrelated(material, length_s):
 
 
 @pytest.mark.parametrize("meter", FOLLOWING)
-def test_a_delay_that_jumps(meter):
+def test_a_delay_that_jumps_is_the_calls_but_in_a_sound_field(meter):
     sent, heard = sound_recording()
-    assert judged(meter, sent, np.delete(heard, np.s_[170000:170320])).invalid_code == "slip"
+    result = judged(meter, sent, np.delete(heard, np.s_[170000:170320]))
+    assert result.invalid_code == ("slip" if "sound-field" in meter else None)
+    assert "delay-varies" in result.warnings
 
 
-@pytest.mark.parametrize("jump_ms", [1, -2.5, 20, 220, 1500])
-@pytest.mark.parametrize("at_s", [3, 18, 32])
-def test_jumps_of_every_size_and_anywhere(material, jump_ms, at_s):
-    rate, sent = material.rate, material.speech
-    before, after = (np.roll(sent, round((60 + ms) * rate / 1000)) for ms in (0, jump_ms))
-    heard = audio.reverberant(np.concatenate([before[:at_s * rate], after[at_s * rate:]]), rate)
-    assert measure("p1140delay", [sent, heard], rate).invalid_code == "slip"
-
-
-@pytest.mark.parametrize("jump_ms", [2, 20])
-def test_a_jump_between_four_bursts(jump_ms):
-    sent = audio.padded(0.05 * audio.css(4, noise_s=0.341), 0.3, 1)
-    heard = np.insert(np.roll(sent, 900), 21000, np.zeros(16 * jump_ms))
-    assert measure("p1140delay", [sent, heard]).invalid_code == "slip"
-
-
-def test_a_channel_that_dies_half_way():
+@pytest.mark.parametrize("meter", ["p1140delay", "loudnessrating", "freqmask"])
+@pytest.mark.parametrize("line_db, code", [(-1000, "gap"), (-90, "call-down")])
+def test_a_channel_that_dies_half_way(meter, line_db, code):
     sent, heard = sound_recording()
-    assert judged("loudnessrating", sent,
-                  audio.attenuated(heard, 16000, [(12, 99)], 1000)).invalid_code == "gap"
+    dead = audio.attenuated(heard, 16000, [(12, 99)], 1000) + audio.noise_like(sent, line_db, 2)
+    assert judged(meter, sent, dead).invalid_code == code
+
+
+def test_another_sound_in_place_of_the_signal_withholds_the_pass():
+    sent, heard = sound_recording()
+    heard = np.concatenate([heard[:128000], heard[::-1][:64000], heard[192000:]])
+    result = judged("loudnessrating", sent, heard)
+    assert (result.verdict, "signal-lost" in result.warnings) == ("info", True)
+    assert "delay-varies" not in result.warnings and result["withheld"]
+
+
+@pytest.mark.parametrize("gain, step, scale_db, code", [
+    (4, 1e-9, 3.93, None), (4, 1e-9, 10, "clipping"), (12, 1e-9, 3.93, "clipping"),
+    (12, 8 / 32768, 3.93, None)], ids=["peaks", "converter", "overdriven", "decoder"])
+def test_a_saturated_codec_is_the_units_and_a_clipped_input_the_benchs(gain, step, scale_db, code):
+    sent, heard = sound_recording()
+    heard = np.round(np.clip(gain * heard, -1, 32760 / 32768) / step) * step
+    result = measure(f"freqmask measured-scale-db={scale_db}", [sent, heard])
+    assert (result.invalid_code, "saturated" in result.warnings) == (code, code is None)
 
 
 def gated(samples):

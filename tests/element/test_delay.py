@@ -129,11 +129,14 @@ def test_a_delay_of_seconds_is_found():
 
 
 @pytest.mark.parametrize("ppm", [100, -100, 20, 500])
-def test_drift_is_reported_and_the_delay_is_that_of_the_middle(material, ppm):
+def test_drift_is_reported_and_a_millisecond_of_it_makes_the_delay_vary(material, ppm):
     rate, sent = material.rate, material.speech
     result = measure("p1140delay", [sent, audio.drifting(audio.delayed(sent, rate, 50), ppm)], rate)
     assert result.details["drift-ppm"] == approx(ppm, abs=2) and "clock-drift" in result.warnings
-    assert result.value == approx(50 + ppm * 1e-3 * audio.SEQUENCE_S / 2, abs=0.1)
+    ends_ms = 50 + ppm * 1e-3 * np.array([audio.SENTENCES_S[0][0], audio.SENTENCES_S[-1][1]])
+    varies = np.ptp(ends_ms) >= 1
+    assert result.value == approx(max(ends_ms) if varies else np.mean(ends_ms), abs=0.1)
+    assert ("delay-varies" in result.warnings) == varies
 
 
 @pytest.mark.parametrize("wave", [np.sin, lambda phase: np.sign(np.sin(phase)) + np.sin(phase)])

@@ -49,7 +49,7 @@ def test_agrees_with_numpy(material, talk, test, loss_db, codec):
     ("receive", 4.8, "2a", "pass"), ("receive", 5.2, "2b", "pass"), ("receive", 7.8, "2b", "pass"),
     ("receive", 8.2, "2c", "fail"), ("receive", 10.2, "3", "fail")])
 def test_categories_and_limits(talk, test, loss_db, category, verdict):
-    talker = audio.competing_speech()
+    talker = audio.at_dbm0(audio.competing_speech(), -16)
     result = talk(test, talker, talker, audio.attenuated(talker, 16000, audio.SENTENCES_S, loss_db))
     assert (result.details["category"], result.verdict) == (category, verdict)
     assert result.value == approx(loss_db, abs=0.15)
@@ -121,7 +121,8 @@ def test_echo_between_the_combs(band, loss_db, category):
     uplink = near + 10 ** (-loss_db / 20) * np.roll(far, 2400) + audio.noise_like(far, -75)
     result = measure(f"doubletalk test=echo band={band}", [far, uplink])
     assert (result.value, result.details["category"]) == (approx(loss_db, abs=0.1), category)
-    assert result.verdict == ("fail" if category == "3" else "pass") and not result.warnings
+    assert result.verdict == ("fail" if category == "3" else "pass")
+    assert result.warnings == {"path-unproven"}
 
 
 @pytest.mark.parametrize("band, hz, verdict", [
@@ -139,10 +140,11 @@ def test_echo_below_the_noise_passes_and_training_is_left_out():
     training = audio.short_speech()
     uplink = np.concatenate([training, near + audio.noise_like(far, -60)])
     result = measure("doubletalk test=echo", [np.concatenate([training, far]), uplink])
-    assert (result.verdict, result.warnings) == ("pass", {"noise-limited"}), result
+    assert (result.verdict, result.warnings) == ("pass", {"noise-limited", "path-unproven"})
 
 
 def test_the_echo_test_needs_both_combs():
     far, speech = combs("narrow")[1], audio.short_speech()
-    assert "no-near-end" in measure("doubletalk test=echo", [far, far / 50]).warnings
+    alone = measure("doubletalk test=echo", [far, far / 50])
+    assert (alone.verdict, "no-near-end" in alone.warnings) == ("info", True)
     assert measure("doubletalk test=echo", [speech, speech / 50]).invalid_code == "wrong-stimulus"

@@ -44,7 +44,7 @@ def test_tcl_agrees_with_numpy(material, band, path):
 @pytest.mark.parametrize("before_s", [0, 4.3])
 @pytest.mark.parametrize("until_s, verdict", [(17.05, "pass"), (17.8, "fail")])
 def test_the_first_17_s_of_the_signal_are_left_out(material, before_s, until_s, verdict):
-    rate, sent = material.rate, material.compressed
+    rate, sent = material.rate, audio.at_dbm0(material.compressed, -10)
     echo = audio.attenuated(echo_of(sent, 55, rate), rate, [(0, until_s)], -40)
     result = measure("echoloss", [audio.padded(part, before_s, 2, rate) for part in (sent, echo)],
                      rate)
@@ -60,10 +60,12 @@ def test_a_signal_with_no_leading_silence_also_gets_17_s():
 
 @pytest.mark.parametrize("loss_db, noise_dbm0, verdict, limited", [
     (90, -70, "pass", True), (90, -45, "invalid", True), (50, -45, "invalid", True),
-    (20, -45, "fail", False), (42, -70, "fail", False)])
+    (20, -45, "fail", False), (90, -62.5, "info", True), (90, -63.5, "pass", True),
+    (42, -70, "fail", False)])
 def test_noise_neither_fails_a_unit_nor_hides_its_echo(loss_db, noise_dbm0, verdict, limited):
     sent = loud_speech()
-    result = measure("echoloss", [sent, echo_of(sent, loss_db) + idle(sent, noise_dbm0)])
+    result = measure("echoloss assume-alive=true",
+                     [sent, echo_of(sent, loss_db) + idle(sent, noise_dbm0)])
     assert (result.verdict, "noise-limited" in result.warnings) == (verdict, limited)
     if verdict != "invalid":
         check = result.check("Idle noise")
@@ -83,13 +85,15 @@ def test_an_echo_that_is_no_linear_copy_still_fails():
     assert measure("echoloss", [sent, echo]).verdict == "fail"
 
 
-@pytest.mark.parametrize("burst_at_s, settings", [(0.5, ""), (38.5, ""), (0.5, "start-s=2.5")])
+@pytest.mark.parametrize("burst_at_s, settings, verdict", [
+    (38.5, "", "pass"), (0.5, "", "info"), (0.5, "start-s=2.5", "info")])
 @pytest.mark.parametrize("test", ["tcl", "stability-speech"])
-def test_a_canceller_may_mute_if_the_uplink_was_heard(test, burst_at_s, settings):
+def test_a_canceller_may_mute_if_the_uplink_is_heard_after_it(test, burst_at_s, settings, verdict):
     sent = audio.padded(loud_speech(), 3, 2)
     uplink = audio.padded(0.05 * audio.css(4), burst_at_s, 40)
     result = measure(f"echoloss test={test} {settings}", [sent, uplink])
-    assert result.verdict == "pass" and result.warnings & {"muted", "noise-limited"}
+    assert result.verdict == verdict and result.warnings & {"muted", "noise-limited"}
+    assert ("path-unproven" in result.warnings) == (verdict == "info")
 
 
 def test_tcl_needs_more_than_17_s():
@@ -116,7 +120,8 @@ def test_echo_against_time_with_css(level_dbm0, span_s, rise_db, expected_db):
 
 def test_css_with_only_noise_in_the_uplink_passes():
     sent = audio.padded(audio.at_dbm0(audio.css(26), -25), 0.5, 1)
-    assert measure("echoloss test=stability-css", [sent, idle(sent)]).verdict == "pass"
+    result = measure("echoloss test=stability-css assume-alive=true", [sent, idle(sent)])
+    assert (result.verdict, result.value) == ("pass", 0)
 
 
 def test_css_needs_eight_periods():

@@ -74,7 +74,8 @@ def test_it_starts_after_the_reverberation(channels, decay_s):
     heard += noise_at(heard, -70)
     result = measure("idlenoise", {"both": [sent, heard], "mono": [heard],
                                    "silent reference": [0 * sent, heard]}[channels])
-    assert result.value == approx(-70, abs=0.3) and not result.warnings
+    assert result.value == approx(-70, abs=0.3) and result.verdict == "pass"
+    assert result.warnings == (set() if channels == "both" else {"path-unproven"})
     assert 0 < result.details["window-start-s"] - ACTIVATION_ENDS_S < decay_s + 0.1
 
 

@@ -174,11 +174,13 @@ def test_a_seek_measures_from_where_it_lands(tmp_path):
     meter = pipeline.iterate_all_by_element_factory_name("p1140delay").next()[1]
     pipeline.set_state(Gst.State.PAUSED)
     pipeline.get_state(Gst.CLOCK_TIME_NONE)
-    for position_s, verdict in [(3, "info"), (0, "invalid"), (3, "info")]:
+    for position_s, lowest_ms in [(3, None), (0, approx(20, abs=0.1)), (3, None)]:
         assert pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, position_s * Gst.SECOND)
         pipeline.set_state(Gst.State.PLAYING)
         assert pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, Gst.MessageType.EOS)
-        assert meter.get_property("result").get_value("verdict") == verdict
+        details = meter.get_property("result").get_value("details")
+        found, value_ms = details.get_double("lowest-delay-ms")
+        assert (value_ms if found else None) == lowest_ms
     assert meter.get_property("result").get_value("value") == approx(30, abs=0.01)
     pipeline.set_state(Gst.State.NULL)
 

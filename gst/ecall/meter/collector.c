@@ -32,7 +32,8 @@ void
 ecall_collector_init (EcallCollector *collector, EcallSetup *setup)
 {
   *collector = (EcallCollector){ .setup = setup,
-    .routing = { { ECALL_NO_CHANNEL, P1140_MEASURED, ECALL_NO_CHANNEL } },
+    .routing = { { ECALL_NO_CHANNEL, P1140_MEASURED, ECALL_NO_CHANNEL, ECALL_NO_CHANNEL,
+        ECALL_NO_CHANNEL } },
     .rate_hz = RATE_WITHOUT_AUDIO_HZ };
   ecall_collector_restart (collector);
 }

@@ -20,8 +20,8 @@ add_figures (GstEcallResult *result, const P1140Result *found)
     gst_ecall_result_add_check (result, check->name, check->value, check->unit, check->limit.min,
         check->limit.max, check->binding, check->ok);
   }
-  if (found->withhold_pass)
-    gst_ecall_result_withhold_pass (result);
+  if (found->withheld)
+    gst_ecall_result_withhold (result, "%s", found->withheld);
   for (guint i = 0; i < found->details->len; i++) {
     const P1140Detail *detail = &g_array_index (found->details, P1140Detail, i);
     if (detail->text)
@@ -58,7 +58,9 @@ add_settings (GstEcallResult *result, const EcallWindow *window)
     if (window->routing.channels[slot] != ECALL_NO_CHANNEL)
       gst_structure_set (record, ecall_slot_names[slot].channel, G_TYPE_UINT,
           (guint) window->routing.channels[slot], NULL);
-    if (setup->test->points[slot] != P1140_POINT_NONE && setup->slots[slot].calibrated)
+    if (setup->test->points[slot] != P1140_POINT_NONE && setup->slots[slot].calibrated &&
+        ecall_slot_names[slot].scale &&
+        (slot < P1140_N_MEASURING_SLOTS || window->routing.channels[slot] != ECALL_NO_CHANNEL))
       gst_structure_set (
           record, ecall_slot_names[slot].scale, G_TYPE_DOUBLE, setup->slots[slot].scale_db, NULL);
   }

@@ -58,7 +58,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   else
     ecall_property_get (object, id, value);
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
-    if (g_str_equal (pspec->name, ecall_slot_names[slot].scale) &&
+    if (g_strcmp0 (pspec->name, ecall_slot_names[slot].scale) == 0 &&
         !ECALL_METER_GIVEN (meter, scales_db[slot]))
       g_value_set_double (value, default_scale_db (meter, slot));
   GST_OBJECT_UNLOCK (meter);
@@ -117,6 +117,37 @@ add_time (GObjectClass *klass, gsize offset, const char *name, const char *nick,
       klass, offset, g_param_spec_double (name, nick, blurb, 0, LONGEST_S, 0, ECALL_METER_PARAM));
 }
 
+static void
+add_switch (
+    GObjectClass *klass, gsize offset, const char *name, const char *nick, const char *blurb)
+{
+  ecall_property_install (
+      klass, offset, g_param_spec_boolean (name, nick, blurb, FALSE, ECALL_METER_PARAM));
+}
+
+/* What proves that a test took place. */
+static void
+add_evidence (GObjectClass *klass)
+{
+  add_channel (klass, P1140_OTHER_TALKER, "Other talker's channel",
+      "The channel, from 0, with the talker who is not the reference: the MRP, or the downlink in "
+      "send double talk. Unset, only a rig gives one");
+  add_scale (klass, P1140_OTHER_TALKER, "Other talker's scale",
+      "The level, in dBPa or dBV, of the other talker with RMS 1.0. Unset, it is 3.93 dBV (G.711) "
+      "on an electrical channel, and an acoustic one is uncalibrated");
+  add_channel (klass, P1140_OTHER_OUTPUT, "Other output's channel",
+      "The channel, from 0, with the unit's other output: a microphone that hears the loudspeaker, "
+      "or the uplink in receive double talk. Unset, only a rig gives one");
+  add_switch (klass, ECALL_METER_OFFSET (p1140.assume_alive), "assume-alive", "Assume alive",
+      "You vouch that the call was up throughout, where the recording cannot show it");
+  add_switch (klass, ECALL_METER_OFFSET (p1140.expect_probe), "expect-probe", "Expect a probe",
+      "A probe was played after the test signal, so it must arrive even if no channel shows it");
+  add_switch (klass, ECALL_METER_OFFSET (p1140.strict_conditions), "strict-conditions",
+      "Strict conditions",
+      "As in a plan: a wrong stimulus level withholds the pass in every test, and echo tests need "
+      "proof that the loudspeaker played");
+}
+
 void
 ecall_meter_install_properties (GObjectClass *klass)
 {
@@ -150,14 +181,15 @@ ecall_meter_install_properties (GObjectClass *klass)
           ECALL_EAR_UNSET, ECALL_METER_PARAM));
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.level_offset_db),
       g_param_spec_double ("level-offset-db", "Level offset",
-          "How far the stimulus is meant to be from its clause's level, in dB. It moves only the "
-          "stimulus-level warning",
-          -WIDEST_DB, WIDEST_DB, 0, ECALL_METER_PARAM));
+          "How far the stimulus is meant to be from its clause's level, in dB", -WIDEST_DB,
+          WIDEST_DB, 0, ECALL_METER_PARAM));
+  add_evidence (klass);
 
   add_text (klass, ECALL_METER_OFFSET (reference_location), "reference-location", "Reference file",
       "A sound file, at any rate, with the reference of a recording that lacks one");
   add_text (klass, ECALL_METER_OFFSET (baseline_location), "baseline-location", "Baseline file",
-      "An earlier recording of the same channels: noise alone, steady echo path, or single talk");
+      "An earlier recording of the same channels: noise alone, steady echo path, speech, or single "
+      "talk");
   add_text (klass, ECALL_METER_OFFSET (rig), "rig", "Rig",
       "A rig file, or \"sim\", with channels, scales and system delays. A property that is set "
       "wins");

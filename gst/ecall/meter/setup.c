@@ -4,7 +4,7 @@
 #include "soundfile.h"
 
 #include <gst/dsp/weighting.h>
-#include <gst/ecall/runner/rig.h>
+#include <gst/ecall/runner/roles.h>
 #include <gst/ecall/util/property.h>
 
 #define LOWEST_WIDEBAND_RATE_HZ 16000
@@ -14,6 +14,8 @@ const EcallSlotNames ecall_slot_names[P1140_N_SLOTS] = {
   [P1140_REFERENCE] = { "reference-channel", "reference-scale-db" },
   [P1140_MEASURED] = { "measured-channel", "measured-scale-db" },
   [P1140_RIGHT_EAR] = { "right-ear-channel", "right-ear-scale-db" },
+  [P1140_OTHER_TALKER] = { "other-talker-channel", "other-talker-scale-db" },
+  [P1140_OTHER_OUTPUT] = { "other-output-channel", NULL },
 };
 
 static gboolean G_GNUC_PRINTF (2, 3) wrong_setting (GError **error, const char *format, ...)
@@ -135,7 +137,8 @@ is_from_file (const EcallSetup *setup, P1140Slot slot)
 static gboolean
 is_optional (const EcallSetup *setup, P1140Slot slot)
 {
-  return slot == P1140_REFERENCE && setup->test->flags & P1140_REFERENCE_OPTIONAL;
+  return slot >= P1140_N_MEASURING_SLOTS ||
+      (slot == P1140_REFERENCE && setup->test->flags & P1140_REFERENCE_OPTIONAL);
 }
 
 static GstEcallRole
@@ -151,6 +154,8 @@ role_of (P1140Point point, GstEcallRig *rig)
     [P1140_POINT_LOUDSPEAKER] = GST_ECALL_ROLE_SPEAKER_MIC,
   };
 
+  if (point == P1140_POINT_ANY_MICROPHONE)
+    return ecall_role_hearing_loudspeaker (rig);
   return point == P1140_POINT_INBOARD_EAR ? gst_ecall_rig_get_inboard_ear (rig) : roles[point];
 }
 
@@ -235,6 +240,8 @@ take_default_scales (EcallSetup *setup)
 static int
 default_channel (const EcallSetup *setup, P1140Slot slot, guint n_channels)
 {
+  if (slot >= P1140_N_MEASURING_SLOTS)
+    return ECALL_NO_CHANNEL;
   if (n_channels == 1 && slot != P1140_RIGHT_EAR)
     return slot == P1140_MEASURED ? 0 : ECALL_NO_CHANNEL;
   return (int) slot - is_from_file (setup, P1140_REFERENCE);
@@ -260,6 +267,10 @@ route (const EcallSetup *setup, guint n_channels, gboolean with_reference, const
           "This test needs a reference, but %s has one channel, so there is no reference-channel. "
           "Record both, or give the test signal as reference-location.",
           source);
+    /* A recording may hold fewer channels than its rig. */
+    if (channels[i] >= (int) n_channels && i >= P1140_N_MEASURING_SLOTS &&
+        !gst_structure_has_field (setup->record, ecall_slot_names[i].channel))
+      channels[i] = ECALL_NO_CHANNEL;
     if (channels[i] >= (int) n_channels)
       return wrong_setting (error,
           "%s is %d, but %s has %u channel%s, counted from 0. Set it to the right one.",
@@ -267,6 +278,10 @@ route (const EcallSetup *setup, guint n_channels, gboolean with_reference, const
   }
   if (is_optional (setup, P1140_REFERENCE) && channels[P1140_REFERENCE] == channels[P1140_MEASURED])
     channels[P1140_REFERENCE] = ECALL_NO_CHANNEL;
+  /* A channel is no evidence for itself. */
+  for (P1140Slot i = P1140_N_MEASURING_SLOTS; i < P1140_N_SLOTS; i++)
+    if (channels[i] == channels[P1140_REFERENCE] || channels[i] == channels[P1140_MEASURED])
+      channels[i] = ECALL_NO_CHANNEL;
   return TRUE;
 }
 

@@ -270,14 +270,18 @@ ecall_tally_list_lost_round_trips (const EcallTally *tally, const GList *not_run
   GList *list = NULL;
 
   for (int band = 0; band < ECALL_N_BANDS; band++) {
-    gboolean lacks_delay = FALSE;
+    gboolean lacks_delay = FALSE, too_long = FALSE;
 
     for (const GList *item = not_run; item; item = item->next)
       lacks_delay |= g_strv_contains (delay_clauses[band], ecall_field_text (item->data, "clause"));
-    if (lacks_delay && !tally->round_trip[band])
+    for (int i = SEND; i <= RECEIVE; i++)
+      too_long |= tally->longest[band][i] &&
+          delay_ms (tally->longest[band][i]) >= P1140_ROUND_TRIP_LIMIT_MS;
+    if ((lacks_delay || too_long) && !tally->round_trip[band])
       list = g_list_append (list,
-          new_entry (
-              clauses[band], ROUND_TRIP_TITLE, "It needs both the send and the receive delay."));
+          new_entry (clauses[band], ROUND_TRIP_TITLE,
+              too_long ? "One direction alone is past its limit. Measure the other, too."
+                       : "It needs both the send and the receive delay."));
   }
   return list;
 }

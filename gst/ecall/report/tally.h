@@ -39,7 +39,7 @@ void ecall_tally_adopt_delays (EcallTally *tally, const GList *whole);
 guint ecall_tally_total (const EcallTally *tally);
 
 /* Both give new structures with a clause, a title and a reason. A round trip is lost if one of its
- * delays is among the entries of `not_run`. */
+ * delays is among the entries of `not_run`, or if the only one is too long by itself. */
 GList *ecall_tally_list_withheld (const EcallTally *tally);
 GList *ecall_tally_list_lost_round_trips (const EcallTally *tally, const GList *not_run);
 

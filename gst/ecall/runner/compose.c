@@ -97,6 +97,8 @@ ecall_compose_meter (const EcallSchedule *schedule, const EcallItem *item, const
   ecall_fragment_offer (&meter, "band", p1140_band_name (schedule->options.band));
   ecall_fragment_offer (&meter, "rig", rig_path);
   ecall_fragment_offer (&meter, "condition", item->test->condition);
+  ecall_fragment_offer (&meter, "strict-conditions", "true");
+  ecall_fragment_offer (&meter, "expect-probe", item->has_probe ? "true" : NULL);
   if (item->baseline)
     ecall_fragment_offer (&meter, "baseline-location", baseline_path);
   if (item->file_reference >= 0) {

@@ -31,16 +31,22 @@ energy (DspSignal signal)
   return dsp_dot (signal.samples, signal.samples, signal.length);
 }
 
-/* From the start to some seconds after the first sound. Empty for silence. */
-static DspSignal
-opening_of (DspSignal played)
+static gssize
+find_onset (DspSignal played)
 {
   float threshold = dsp_largest_magnitude (played.samples, played.length) / 100;
   gssize onset = 0;
   while (onset < (gssize) played.length && fabsf (played.samples[onset]) < threshold)
     onset++;
+  return onset;
+}
+
+/* From the start to some seconds after the first sound. */
+static DspSignal
+opening_of (DspSignal played)
+{
   return dsp_signal_slice (
-      played, 0, threshold > 0 ? onset + dsp_signal_count (played, SEARCH_SPAN_S) : 0);
+      played, 0, find_onset (played) + dsp_signal_count (played, SEARCH_SPAN_S));
 }
 
 static float complex *
@@ -210,21 +216,36 @@ follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstE
       ecall_fixed (slip_s, 1).text, name);
 }
 
-void
-ecall_capture_align (EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
+/* The output to find in the capture, or -1. A slip of the sound card is on all its channels, so one
+ * will do: the cleanest, unless it sounds only near the end, as a closing probe does. */
+static int
+choose_output (const EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
 {
-  /* The cleanest first. A slip of the sound card is on all its channels. */
   static const GstEcallRole outputs[] = { GST_ECALL_ROLE_DOWNLINK, GST_ECALL_ROLE_MOUTH,
     GST_ECALL_ROLE_NOISE };
-  for (gsize i = 0; !capture->fault && i < G_N_ELEMENTS (outputs); i++) {
-    GstEcallRole monitor = ecall_role_get_monitor (outputs[i]);
+  int late = -1;
+  for (gsize i = 0; i < G_N_ELEMENTS (outputs); i++) {
     int from = gst_ecall_rig_get_channel (rig, outputs[i]);
-    int to = gst_ecall_rig_get_channel (rig, monitor);
+    int to = gst_ecall_rig_get_channel (rig, ecall_role_get_monitor (outputs[i]));
     if (from < 0 || to < 0 || !capture->channels[to].samples || !playback->channels[from].samples ||
         energy (playback->channels[from]) == 0)
       continue;
-    capture->fault = follow (capture, playback->length, playback->channels[from], to, monitor);
-    break;
+    if (find_onset (playback->channels[from]) < (gssize) playback->length * 3 / 4)
+      return (int) outputs[i];
+    late = late < 0 ? (int) outputs[i] : late;
+  }
+  return late;
+}
+
+void
+ecall_capture_align (EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
+{
+  int output = choose_output (capture, rig, playback);
+  if (!capture->fault && output >= 0) {
+    GstEcallRole monitor = ecall_role_get_monitor (output);
+    capture->fault = follow (capture, playback->length,
+        playback->channels[gst_ecall_rig_get_channel (rig, output)],
+        gst_ecall_rig_get_channel (rig, monitor), monitor);
   }
   if (!capture->fault)
     capture->fault = check_holes (capture, rig);

@@ -26,13 +26,8 @@ ecall_measure_prepare (
     const EcallSchedule *schedule, const EcallTake *take, const EcallRecord *record, GError **error)
 {
   g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
-  EcallRoles inputs = 0;
-  for (char **name = names; *name; name++) {
-    int role = ecall_role_from_name (*name);
-    inputs |= role >= 0 ? ECALL_ROLE_BIT (role) : 0;
-  }
   g_autofree char *path = rig_path (schedule, take);
-  return ecall_rig_copy_inputs (schedule->options.rig, inputs, path, error);
+  return ecall_rig_copy_inputs (schedule->options.rig, names, path, error);
 }
 
 static gboolean

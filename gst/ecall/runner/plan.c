@@ -124,6 +124,8 @@ read_key (Reader *reader)
     return read_roles (reader, TRUE, &test->baseline);
   if (g_str_equal (key, "file-reference"))
     return read_roles (reader, TRUE, &test->file_reference);
+  if (g_str_equal (key, "probe"))
+    return read_roles (reader, TRUE, &test->probe);
   if (g_str_equal (key, "repeat"))
     return read_repeat (reader);
   if (g_str_equal (key, "duration-s"))
@@ -134,7 +136,7 @@ read_key (Reader *reader)
       refuse (reader,
           "a test has no such key. Its keys are clause, title, condition, repeat, mouth, downlink, "
           "noise, duration-s, moving-from-s, baseline, baseline-with, record, optional, "
-          "file-reference, meter");
+          "file-reference, probe, meter");
 }
 
 static const char *
@@ -152,8 +154,8 @@ find_flaw (const EcallPlanEntry *test)
     return "a test needs clause=, record= and meter=";
   if (!(played & ~test->optional) && test->duration_s == 0)
     return "a test needs a stimulus that is not optional, or duration-s=";
-  if ((test->baseline | test->optional | test->file_reference) & ~played)
-    return "baseline=, optional= and file-reference= take only outputs that the test plays";
+  if ((test->baseline | test->optional | test->file_reference | test->probe) & ~played)
+    return "baseline=, optional=, file-reference= and probe= take only outputs that the test plays";
   if (test->baseline && !(test->baseline & ~test->optional))
     return "baseline= needs an output that is not optional";
   if (test->file_reference & (test->file_reference - 1))

@@ -26,6 +26,7 @@ typedef struct {
   EcallRoles baseline; /* the outputs that play in the baseline; 0 for no baseline */
   const char *baseline_with; /* properties that differ on the baseline's p1140src, or NULL */
   EcallRoles file_reference; /* the output whose stimulus may stand in for a captured reference */
+  EcallRoles probe; /* the output that closes the test with a probe */
   EcallRepeat repeat;
   double duration_s; /* at least this long */
   double moving_from_s; /* negative for a steady echo path */

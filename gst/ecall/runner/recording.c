@@ -76,17 +76,24 @@ store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallTake *take,
     const EcallCapture *capture, EcallRecord *record, GError **error)
 {
   DspSignal channels[ECALL_N_ROLES] = { { NULL, 0, 0 } };
+  const EcallRoles groups[] = { take->inputs & ~take->evidence, take->evidence };
+  g_autoptr (GString) inputs = g_string_new (NULL);
   guint n_channels = 0;
-  for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
-    if (take->inputs & ECALL_ROLE_BIT (role))
+  for (gsize i = 0; i < G_N_ELEMENTS (groups); i++) {
+    for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
+      if (!(groups[i] & ECALL_ROLE_BIT (role)))
+        continue;
+      g_string_append_printf (
+          inputs, "%s%s", n_channels ? ", " : "", gst_ecall_role_get_name (role));
       channels[n_channels++] = capture->channels[gst_ecall_rig_get_channel (rig, role)];
+    }
   }
   g_autofree char *path = ecall_archive_path (archive, ECALL_RECORDINGS, take, ".wav");
   if (!ecall_wav_write (path, channels, n_channels, channels[0].length,
           gst_ecall_rig_get_rate (rig), gst_ecall_rig_is_live (rig), error))
     return FALSE;
 
-  replace (&record->inputs, ecall_roles_to_string (take->inputs));
+  replace (&record->inputs, g_strdup (inputs->str));
   replace (&record->fault, g_strdup (capture->fault));
   replace (&record->sha256, ecall_file_sha256 (path, error));
   return record->sha256 != NULL;

@@ -66,7 +66,7 @@ copy_key (GString *text, GstEcallRig *rig, const char *section, const char *key)
 }
 
 gboolean
-ecall_rig_copy_inputs (GstEcallRig *rig, EcallRoles inputs, const char *path, GError **error)
+ecall_rig_copy_inputs (GstEcallRig *rig, GStrv inputs, const char *path, GError **error)
 {
   static const char *const rig_keys[] = { "rate", "send-system-delay-ms", "receive-system-delay-ms",
     "inboard-ear" };
@@ -76,8 +76,9 @@ ecall_rig_copy_inputs (GstEcallRig *rig, EcallRoles inputs, const char *path, GE
     copy_key (text, rig, "rig", rig_keys[i]);
 
   guint channel = 0;
-  for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
-    if (!(inputs & ECALL_ROLE_BIT (role)))
+  for (char **name = inputs; *name; name++) {
+    int role = ecall_role_from_name (*name);
+    if (role < ECALL_N_OUTPUTS)
       continue;
     const char *section = gst_ecall_role_get_name (role);
     g_autofree char *curve = curve_name (rig, role);

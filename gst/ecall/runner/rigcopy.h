@@ -10,9 +10,8 @@ gboolean ecall_rig_copy_curves (GstEcallRig *rig, const char *folder, GError **e
 /* The whole rig, comments included. */
 gboolean ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error);
 
-/* A rig for a recording that holds just these @inputs, in the order of the roles. */
-gboolean ecall_rig_copy_inputs (
-    GstEcallRig *rig, EcallRoles inputs, const char *path, GError **error);
+/* A rig for a recording that holds just these @inputs, by name and in this order. */
+gboolean ecall_rig_copy_inputs (GstEcallRig *rig, GStrv inputs, const char *path, GError **error);
 
 /* What a report calls the rig. A copy has the same name. */
 const char *ecall_rig_name (GstEcallRig *rig);

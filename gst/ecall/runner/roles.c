@@ -24,6 +24,18 @@ ecall_role_get_monitor (GstEcallRole output)
   return monitors[output];
 }
 
+GstEcallRole
+ecall_role_hearing_loudspeaker (GstEcallRig *rig)
+{
+  const GstEcallRole choices[] = { GST_ECALL_ROLE_SPEAKER_MIC, gst_ecall_rig_get_inboard_ear (rig),
+    GST_ECALL_ROLE_EAR_LEFT, GST_ECALL_ROLE_EAR_RIGHT };
+  for (gsize i = 0; i < G_N_ELEMENTS (choices); i++) {
+    if (gst_ecall_rig_get_channel (rig, choices[i]) >= 0)
+      return choices[i];
+  }
+  return GST_ECALL_ROLE_CABIN_MIC;
+}
+
 char *
 ecall_roles_to_string (EcallRoles roles)
 {

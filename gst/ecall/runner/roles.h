@@ -34,5 +34,8 @@ ecall_role_is_electrical (GstEcallRole role)
 /* The input that hears an output directly, not through the unit under test. */
 GstEcallRole ecall_role_get_monitor (GstEcallRole output);
 
+/* The rig's best microphone for the unit's loudspeaker. The rig may lack even that. */
+GstEcallRole ecall_role_hearing_loudspeaker (GstEcallRig *rig);
+
 /* "mrp, uplink" */
 char *ecall_roles_to_string (EcallRoles roles);

@@ -101,6 +101,21 @@ monitors_of (EcallRoles outputs)
   return roles;
 }
 
+/* The inputs that show that each talker played, and came through the unit. */
+static EcallRoles
+evidence_of (GstEcallRig *rig, EcallRoles outputs)
+{
+  EcallRoles roles = monitors_of (outputs);
+  /* With one talker, the measured channel shows all that there is to show. */
+  if (!(outputs & (outputs - 1)))
+    return roles & roles_of (rig);
+  if (outputs & ECALL_ROLE_BIT (GST_ECALL_ROLE_DOWNLINK))
+    roles |= ECALL_ROLE_BIT (ecall_role_hearing_loudspeaker (rig));
+  if (outputs & ECALL_ROLE_BIT (GST_ECALL_ROLE_MOUTH))
+    roles |= ECALL_ROLE_BIT (GST_ECALL_ROLE_UPLINK);
+  return roles & roles_of (rig);
+}
+
 static gboolean
 is_default (const EcallSetup *setup)
 {
@@ -260,6 +275,8 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallSetup setup
   /* The baseline comes second, so that its noise does not prepare the unit's gain control. */
   item->take = find_take (schedule, entry, outputs, NULL, setup, item->test->id);
   item->take->inputs |= inputs;
+  item->take->evidence |= entry->probe ? evidence_of (rig, outputs_of (entry)) : 0;
+  item->has_probe = (entry->probe & outputs) != 0;
   item->take->references |= item->file_reference >= 0 ? references : 0;
   if (entry->baseline) {
     g_autofree char *name = g_strconcat (item->test->id, "_baseline", NULL);
@@ -291,8 +308,10 @@ match_baselines (EcallSchedule *schedule)
     changed = FALSE;
     for (guint i = 0; i < schedule->items->len; i++) {
       EcallItem *item = schedule->items->pdata[i];
-      if (item->baseline && item->baseline->inputs != item->take->inputs) {
-        item->take->inputs = item->baseline->inputs |= item->take->inputs;
+      EcallTake *take = item->take, *baseline = item->baseline;
+      if (baseline && (baseline->inputs != take->inputs || baseline->evidence != take->evidence)) {
+        take->inputs = baseline->inputs |= take->inputs;
+        take->evidence = baseline->evidence |= take->evidence;
         changed = TRUE;
       }
     }
@@ -333,8 +352,12 @@ ecall_schedule_new (const EcallOptions *options, GError **error)
   }
   match_baselines (schedule);
   g_ptr_array_sort (schedule->takes, compare_takes);
-  for (guint i = 0; i < schedule->takes->len; i++)
-    ((EcallTake *) schedule->takes->pdata[i])->index = i;
+  for (guint i = 0; i < schedule->takes->len; i++) {
+    EcallTake *take = schedule->takes->pdata[i];
+    take->index = i;
+    take->evidence &= ~take->inputs;
+    take->inputs |= take->evidence;
+  }
   return g_steal_pointer (&schedule);
 }
 

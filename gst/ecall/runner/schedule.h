@@ -29,6 +29,7 @@ typedef struct {
   double moving_from_s, duration_s;
   char *stimuli[ECALL_N_OUTPUTS]; /* as the plan has them; NULL for a silent output */
   EcallRoles inputs; /* what is recorded, in the order of the roles */
+  EcallRoles evidence; /* those of them that only prove that the test took place; they come last */
   EcallRoles references; /* outputs whose stimulus is saved, as the rig cannot capture it */
   gboolean is_needed;
 } EcallTake;
@@ -39,6 +40,7 @@ typedef struct {
   char *meter;
   EcallTake *take, *baseline; /* NULL with an obstacle; the baseline may be NULL anyway */
   int file_reference; /* the output whose saved stimulus is the reference, or -1 */
+  gboolean has_probe;
   gboolean is_selected;
 } EcallItem;
 

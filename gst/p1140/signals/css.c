@@ -17,8 +17,6 @@
 #define PN_CREST_DB 11.0
 #define PN_CREST_TOLERANCE_DB 0.5
 #define MAX_PN_TRIES 200
-/* P.1140 does not say how many. These reach from -23 to -4 dBPa. */
-#define RAMP_BURSTS 20
 
 /* One pitch period of the voiced sound. */
 static const gint16 voiced_period[] = { -76, 112, 298, 472, 628, 776, 916, 1068, 1234, 1398, 1572,
@@ -119,5 +117,5 @@ P1140Sound
 p1140_css_new_ramp (guint rate_hz)
 {
   return make_bursts (
-      P1140_CSS_PN_S, P1140_RAMP_PERIOD_S, RAMP_BURSTS, P1140_RAMP_STEP_DB, rate_hz);
+      P1140_CSS_PN_S, P1140_RAMP_PERIOD_S, P1140_RAMP_BURSTS, P1140_RAMP_STEP_DB, rate_hz);
 }

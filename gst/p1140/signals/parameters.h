@@ -25,6 +25,12 @@
 #define P1140_RAMP_PERIOD_S 0.7
 #define P1140_RAMP_FIRST_DBPA (-23.0)
 #define P1140_RAMP_STEP_DB 1.0
+/* P.1140 does not say how many. These reach from -23 to -4 dBPa. */
+#define P1140_RAMP_BURSTS 20
+/* A word counts, for its level and its length, while it is within this much of its loud parts. */
+#define P1140_WORD_RANGE_DB 10.0
+#define P1140_SHORTEST_WORD_S 0.13
+#define P1140_LONGEST_WORD_S 0.5
 
 /* One tone of an AM-FM comb. It sweeps from centre - deviation to centre + deviation. */
 typedef struct {

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "stimulus.h"
 
+#include "css.h"
 #include "parameters.h"
+#include "ramp.h"
 
 #include <gst/dsp/stream/gain.h>
 #include <gst/dsp/spectra.h>
@@ -15,6 +17,7 @@
 /* Lets the echo of the training die away before the test signal. */
 #define TRAINING_PAUSE_S 0.5
 #define LEVEL_TOLERANCE_DB 0.01
+#define PROBE_S (4 * (P1140_CSS_VOICED_S + P1140_CSS_LONG_PN_S + P1140_CSS_PAUSE_S))
 
 DspRange
 p1140_receive_band (P1140Band band)
@@ -22,11 +25,16 @@ p1140_receive_band (P1140Band band)
   return band == P1140_BAND_WIDE ? (DspRange){ 50, 8000 } : (DspRange){ 200, 4000 };
 }
 
+static gboolean
+is_ramp (P1140Signal signal)
+{
+  return signal == P1140_SIGNAL_CSS_RAMP || signal == P1140_SIGNAL_WORD_RAMP;
+}
+
 double
 p1140_stimulus_clause_level_db (P1140Signal signal, P1140Output output)
 {
-  const double ramp_db =
-      signal == P1140_SIGNAL_CSS_RAMP ? P1140_RAMP_FIRST_DBPA - P1140_SEND_LEVEL_DBPA : 0;
+  const double ramp_db = is_ramp (signal) ? P1140_RAMP_FIRST_DBPA - P1140_SEND_LEVEL_DBPA : 0;
 
   if (output == P1140_OUTPUT_NOISE)
     return NOISE_LEVEL_DBPA + ramp_db;
@@ -96,7 +104,7 @@ may_be_limited (P1140Signal signal, double level_dbm0)
 static gboolean
 is_continuous (P1140Signal signal)
 {
-  return signal >= P1140_SIGNAL_AM_FM && signal != P1140_SIGNAL_FILE;
+  return signal >= P1140_SIGNAL_AM_FM && signal != P1140_SIGNAL_FILE && !is_ramp (signal);
 }
 
 static void
@@ -133,6 +141,8 @@ measure_level_db (const P1140Stimulus *stimulus, P1140Sound sound, gsize cycle_l
   whole.length -= whole.length % cycle_length;
   if (stimulus->signal == P1140_SIGNAL_CSS_RAMP)
     whole.length = dsp_signal_count (whole, P1140_CSS_ACTIVE_S);
+  if (stimulus->signal == P1140_SIGNAL_WORD_RAMP)
+    whole = p1140_ramp_first_word (whole);
   if (stimulus->output == P1140_OUTPUT_NOISE)
     return dsp_db (a_weighted_power (whole));
   return dsp_db (dsp_mean_power (whole)) -
@@ -213,17 +223,35 @@ place_training (const P1140Stimulus *stimulus, DspSignal speech, P1140Sound stre
   return limit_to_g711 (place, stimulus->scale_db);
 }
 
+/* The delay test's bursts at the nominal level, whatever that of the test signal: long and loud
+ * enough to open a slow gate. */
+static void
+place_probe (const P1140Stimulus *stimulus, P1140Sound place)
+{
+  g_auto (P1140Sound) css = p1140_css_new (P1140_CSS_LONG_PN_S, stimulus->rate_hz);
+  P1140Stimulus probe = *stimulus;
+
+  probe.signal = P1140_SIGNAL_CSS_DELAY;
+  probe.level_db = probe.file_scale_db = NAN;
+  probe.level_offset_db = 0;
+  place_signal (&probe, p1140_sound_view (css), place);
+}
+
 P1140Rendering
 p1140_stimulus_render (const P1140Stimulus *stimulus, DspSignal cycle, DspSignal training)
 {
   const double start_s = stimulus->lead_in_s + stimulus->training_s;
   const double duration_s = p1140_stimulus_duration_s (stimulus, dsp_signal_duration_s (cycle));
+  const double probe_start_s = start_s + duration_s + stimulus->probe_after_s;
+  const double probe_s = stimulus->probe_after_s > 0 ? PROBE_S : 0;
   P1140Rendering rendering = { .level_db = DSP_SILENCE_DB,
-    .sound = p1140_sound_new (start_s + duration_s + stimulus->tail_s, stimulus->rate_hz) };
+    .sound = p1140_sound_new (probe_start_s + probe_s + stimulus->tail_s, stimulus->rate_hz) };
   const P1140Sound place = p1140_sound_part (rendering.sound, start_s, duration_s);
 
   if (stimulus->signal != P1140_SIGNAL_SILENCE)
     rendering.level_db = place_signal (stimulus, cycle, place);
+  if (probe_s > 0)
+    place_probe (stimulus, p1140_sound_part (rendering.sound, probe_start_s, probe_s));
   if (stimulus->output == P1140_OUTPUT_DOWNLINK) {
     rendering.clipped_samples = limit_to_g711 (place, stimulus->scale_db);
     rendering.overloads =

@@ -25,7 +25,8 @@ typedef enum {
   P1140_SIGNAL_PINK_NOISE,
   P1140_SIGNAL_FILE,
   P1140_SIGNAL_TONE,
-  P1140_SIGNAL_SILENCE
+  P1140_SIGNAL_SILENCE,
+  P1140_SIGNAL_WORD_RAMP
 } P1140Signal;
 
 /* Levels are in dBPa at the mouth, dBm0 on the downlink and dBPa(A) for noise. */
@@ -47,6 +48,7 @@ typedef struct {
   double scale_db; /* the output's dBPa or dBV at an RMS of 1 */
   double lead_in_s, training_s, tail_s;
   double duration_s; /* 0: the signal's usual length */
+  double probe_after_s; /* the pause before a closing probe; 0 for no probe */
 } P1140Stimulus;
 
 typedef struct {

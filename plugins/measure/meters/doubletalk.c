@@ -4,7 +4,7 @@
  *
  * Double talk, by P.1140 8.10, in dB. `send` and `receive` give the attenuation of the competing
  * talker, who is the reference, against a single-talk `baseline-location`. `echo` gives the echo
- * loss between the two AM-FM combs.
+ * loss between the two AM-FM combs; its baseline, if any, is the send comb alone.
  *
  * |[
  * gst-launch-1.0 -q filesrc location=double.wav ! wavparse \

@@ -3,14 +3,15 @@
  * SECTION:element-p1140activation
  *
  * Activation in send, by P.1140 8.9: the level in dBPa of the first burst of a rising ramp that
- * opens the send path, with the build-up time as a second check.
+ * opens the send path, with the build-up time as a second check. A pass needs the gain of the open
+ * path, from a recording of speech as `baseline-location`.
  *
  * |[
  * gst-launch-1.0 -q filesrc location=ramp.wav ! wavparse ! p1140activation reference-scale-db=0 \
- *     ! ecallreport
+ *     baseline-location=speech.wav ! ecallreport
  * ]|
  *
- * Details: `build-up-ms`, `open-gain-db`.
+ * Details: `build-up-ms`, `open-gain-db`, `gain-to-speech-db`.
  */
 #include <gst/ecall/meter/meter-private.h>
 

@@ -4,14 +4,14 @@
  *
  * Delay, by P.1140 8.2 and Annex A: milliseconds from the reference to the measured channel at the
  * peak of their correlation's magnitude, less `system-delay-ms`. A send or a receive delay is
- * `info`; ecallreport judges their sum.
+ * `info`; ecallreport judges their sum. Of a delay that varies, the figure is the largest.
  *
  * |[
  * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay test=send ! ecallreport
  * ]|
  *
  * Details: `total-delay-ms`, `polarity`, `correlation`, `second-peak-ms`, `second-peak-db`,
- * `drift-ppm`.
+ * `drift-ppm`, and if it varies `lowest-delay-ms`.
  */
 #include <gst/ecall/meter/meter-private.h>
 #include <gst/ecall/util/property.h>

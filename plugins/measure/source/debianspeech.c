@@ -122,3 +122,16 @@ source_debian_speech_new (P1140Signal signal, guint rate_hz, P1140Sound *sound, 
   sound->samples = g_memdup2 (sound->samples, sound->length * sizeof (float));
   return TRUE;
 }
+
+gboolean
+source_debian_word_new (guint rate_hz, P1140Sound *sound, GError **error)
+{
+  static const Cut ten = { "cards/001.wav", 0.13, 0.47 };
+  const Talker talker = { &ten, 1, DSP_CURVE (card_correction) };
+  g_auto (P1140Sound) word = { 0 };
+
+  if (!make_reel (&talker, &word, error))
+    return FALSE;
+  *sound = p1140_sound_resample (p1140_sound_view (word), rate_hz);
+  return TRUE;
+}

@@ -7,3 +7,6 @@
 /* @signal is one of the three speech signals. */
 gboolean source_debian_speech_new (
     P1140Signal signal, guint rate_hz, P1140Sound *sound, GError **error);
+
+/* One word of one syllable. */
+gboolean source_debian_word_new (guint rate_hz, P1140Sound *sound, GError **error);

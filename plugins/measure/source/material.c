@@ -9,6 +9,8 @@
 #include <gst/ecall/util/number.h>
 #include <gst/p1140/signals/amfm.h>
 #include <gst/p1140/signals/css.h>
+#include <gst/p1140/signals/parameters.h>
+#include <gst/p1140/signals/ramp.h>
 #include <gst/p1140/signals/speech.h>
 #include <gst/p1140/signals/traffic.h>
 
@@ -146,6 +148,34 @@ load_location (const SourceSettings *settings, SourceMaterial *material, GError 
   return FALSE;
 }
 
+/* The user's own word, or that of P.501's activation sequence, or a stand-in. */
+static gboolean
+load_word (const SourceSettings *settings, SourceMaterial *material, GError **error)
+{
+  const guint rate_hz = settings->stimulus.rate_hz;
+  g_autofree char *path = g_strdup (settings->location);
+
+  if (!path && !find_file (settings, "FB_activation_seq", &path, error))
+    return FALSE;
+  if (path)
+    return source_file_read (path, settings->file_channel, rate_hz, &material->cycle, error);
+  material->non_standard = "A word of Debian's speech stands in for that of P.501";
+  return source_debian_word_new (rate_hz, &material->cycle, error);
+}
+
+static gboolean
+load_word_ramp (const SourceSettings *settings, SourceMaterial *material, GError **error)
+{
+  if (!load_word (settings, material, error))
+    return FALSE;
+  replace (&material->cycle, p1140_ramp_new_of_word (p1140_sound_view (material->cycle)));
+  return material->cycle.samples ||
+      REFUSE (error,
+          "The loudest sound in the file is no word of one syllable, %s to %s s long. Give a "
+          "recording of the word \"test\" as location.",
+          ecall_fixed (P1140_SHORTEST_WORD_S, 2).text, ecall_fixed (P1140_LONGEST_WORD_S, 2).text);
+}
+
 static gboolean
 generate_scenario (const SourceSettings *settings, SourceMaterial *material, GError **error)
 {
@@ -235,6 +265,9 @@ source_material_load (const SourceSettings *settings, SourceMaterial *material, 
   if (signal == P1140_SIGNAL_FILE || signal == P1140_SIGNAL_SHAPED_NOISE) {
     if (!settings->sentences)
       return load_location (settings, material, error);
+  } else if (signal == P1140_SIGNAL_WORD_RAMP) {
+    if (!settings->sentences)
+      return load_word_ramp (settings, material, error);
   } else if (settings->location) {
     return REFUSE (error, "signal=%s does not play location. Set signal=file, or leave it out.",
         source_signal_name (signal));

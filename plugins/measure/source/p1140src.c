@@ -3,8 +3,8 @@
  * SECTION:element-p1140src
  *
  * Plays a test signal of P.1140 at its clause's level and band limit (7.1), as mono floats, for one
- * output of the bench. The stream is `lead-in-s` of silence, `training-s`, the test signal and
- * `tail-s` of silence.
+ * output of the bench. The stream is `lead-in-s` of silence, `training-s`, the test signal, a
+ * closing probe if `probe-after-s` is set, and `tail-s` of silence.
  *
  * |[
  * gst-launch-1.0 -q p1140src signal=css-delay role=downlink ! wavenc ! filesink location=css.wav

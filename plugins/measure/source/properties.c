@@ -30,6 +30,7 @@ static const GEnumValue signals[] = {
   { P1140_SIGNAL_FILE, "The sound file at location", "file" },
   { P1140_SIGNAL_TONE, "A sine at frequency-hz", "tone" },
   { P1140_SIGNAL_SILENCE, "Silence", "silence" },
+  { P1140_SIGNAL_WORD_RAMP, "One word that rises by 1 dB (8.9)", "word-ramp" },
   { 0 },
 };
 
@@ -111,8 +112,8 @@ install_signal (GObjectClass *klass, gsize offset)
           "The folder with the ITU's speech and noise files; without it, stand-ins are played",
           NULL, FLAGS));
   INSTALL (location,
-      g_param_spec_string (
-          "location", "Location", "The sound file for signal=file and shaped-noise", NULL, FLAGS));
+      g_param_spec_string ("location", "Location",
+          "The sound file for signal=file, shaped-noise and word-ramp", NULL, FLAGS));
   INSTALL (file_channel,
       g_param_spec_uint ("file-channel", "File channel",
           "The channel, from 0, of location or of a noise file", 0, 63, 0, FLAGS));
@@ -137,6 +138,11 @@ install_timing (GObjectClass *klass, gsize offset)
       g_param_spec_double ("duration-s", "Duration",
           "Cuts or repeats the test signal to this time, in s; 0 for its usual length", 0,
           SOURCE_MAX_DURATION_S, 0, FLAGS));
+  INSTALL (stimulus.probe_after_s,
+      g_param_spec_double ("probe-after-s", "Probe after",
+          "Closes the test signal with a probe after this pause, in s, so that a meter can tell "
+          "that the call was still up; 0 for no probe",
+          0, SOURCE_MAX_DURATION_S, 0, FLAGS));
   INSTALL (stimulus.tail_s,
       g_param_spec_double (
           "tail-s", "Tail", "Silence at the end, in s", 0, SOURCE_MAX_DURATION_S, 0.5, FLAGS));

@@ -87,7 +87,7 @@ ivs_voicing_new_send (const IvsVoicing *voicing)
   const gboolean wide = settings->band == P1140_BAND_WIDE;
   const P79Bands *weights = wide ? &p79_send_wideband : &p79_send_narrowband;
   Tone tone = plain_tone (voicing, wide ? 120 : 200, 3);
-  P1140Sensitivity sensitivity = { .n_bands = P79_BANDS };
+  P79Bands sensitivity;
 
   if (settings->fault == IVS_FAULT_MUFFLED) {
     tone.low_pass_hz = 1200;
@@ -98,10 +98,10 @@ ivs_voicing_new_send (const IvsVoicing *voicing)
   DspFir *filter = tone_filter (&tone);
 
   for (int band = 1; band <= P79_BANDS; band++)
-    sensitivity.bands.db[band - 1] = P1140_G711_SCALE_DBV +
+    sensitivity.db[band - 1] = P1140_G711_SCALE_DBV +
         dsp_gain_to_db (
             band_gain (voicing, filter, air->mouth_to_microphone, (DspRange){ 0, INFINITY }, band));
-  dsp_fir_scale (filter, dsp_db_to_gain (p79_rating_db (&sensitivity.bands, weights) - wanted_db));
+  dsp_fir_scale (filter, dsp_db_to_gain (p79_rating_db (&sensitivity, weights) - wanted_db));
   return filter;
 }
 
@@ -115,10 +115,10 @@ ivs_voicing_new_receive (const IvsVoicing *voicing)
   const Tone tone = plain_tone (voicing, settings->fault == IVS_FAULT_TINNY ? 1400 : 220, 0);
   const DspRange played = p1140_receive_band (settings->band);
   DspFir *filter = tone_filter (&tone);
-  P1140Sensitivity sensitivity = { .n_bands = P79_BANDS };
+  P79Bands sensitivity;
 
   for (int band = 1; band <= P79_BANDS; band++)
-    sensitivity.bands.db[band - 1] = -P1140_G711_SCALE_DBV +
+    sensitivity.db[band - 1] = -P1140_G711_SCALE_DBV +
         dsp_gain_to_db (band_gain (voicing, filter, air->loudspeaker_to_left_ear, played, band) +
             band_gain (voicing, filter, air->loudspeaker_to_right_ear, played, band));
   dsp_fir_scale (filter, dsp_db_to_gain (p1140_rlr_db (&sensitivity) - wanted_db));
