@@ -3,7 +3,7 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'report', 'meter', 'runner', 'msd', 'tables']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'meter', 'bench', 'plan']
   subdir(part)
 endforeach
 
@@ -15,6 +15,8 @@ ecall_umbrella = configure_file(input: 'ecall.h.in', output: 'ecall.h',
   configuration: {'INCLUDES': '\n'.join(includes)})
 ecall_header_files = files(ecall_headers)
 install_headers(ecall_headers, subdir: 'gstreamer-1.0/gst/ecall', preserve_path: true)
+install_headers('runner/rig.h', 'runner/runner.h', 'runner/test.h',
+  subdir: 'gstreamer-1.0/gst/ecall/runner')
 install_headers(ecall_umbrella, subdir: 'gstreamer-1.0/gst/ecall')
 
 ecall_public_deps = [gst_dep, gst_base_dep, gst_audio_dep, gio_dep]

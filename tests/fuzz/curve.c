@@ -2,7 +2,7 @@
 /* Equalisation curves, and through them the decoding of text and numbers. */
 #include "fuzz.h"
 
-#include <gst/ecall/runner/curve.h>
+#include <gst/ecall/rig/curve.h>
 #include <math.h>
 
 void

@@ -4,7 +4,7 @@
 
 #include "collector.h"
 
-#include <gst/ecall/runner/roles.h>
+#include <gst/ecall/rig/roles.h>
 
 typedef struct {
   guint64 n_frames;

@@ -4,7 +4,7 @@
 #include "soundfile.h"
 
 #include <gst/dsp/weighting.h>
-#include <gst/ecall/runner/roles.h>
+#include <gst/ecall/rig/roles.h>
 #include <gst/ecall/util/property.h>
 
 #define LOWEST_WIDEBAND_RATE_HZ 16000

@@ -5,7 +5,7 @@
 
 #include "meter-private.h"
 
-#include <gst/ecall/runner/curve.h>
+#include <gst/ecall/rig/curve.h>
 
 #define ECALL_LONGEST_WINDOW_S 600
 #define ECALL_NO_CHANNEL (-1)

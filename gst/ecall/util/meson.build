@@ -1,2 +1,2 @@
 ecall_private_sources += files('file.c', 'jsonfile.c', 'keyfile.c', 'number.c', 'text.c')
-ecall_private_sources += files('property.c')
+ecall_private_sources += files('parallel.c', 'property.c')

@@ -3,7 +3,7 @@
 #include "../tool.h"
 #include "steps.h"
 
-#include <gst/ecall/runner/fragment.h>
+#include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 

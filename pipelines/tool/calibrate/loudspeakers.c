@@ -4,7 +4,7 @@
 
 #include <gst/dsp/spectra.h>
 #include <gst/dsp/stream/gain.h>
-#include <gst/ecall/runner/curve.h>
+#include <gst/ecall/rig/curve.h>
 #include <gst/ecall/util/number.h>
 #include <gst/p1140/signals/css.h>
 #include <gst/p1140/signals/parameters.h>

@@ -2,7 +2,7 @@
 /* Playing one signal on a rig, for calibrate and check-rig. */
 #pragma once
 
-#include <gst/ecall/runner/bench.h>
+#include <gst/ecall/bench/bench.h>
 #include <gst/p1140/signals/sound.h>
 
 /* Every probe starts and ends with this much silence. The start shows the bench's own noise. */

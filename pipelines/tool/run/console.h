@@ -2,7 +2,7 @@
 /* A run at a terminal or under a script: progress, prompts, Ctrl-C and the closing table. */
 #pragma once
 
-#include <gst/ecall/runner/runner.h>
+#include <gst/ecall/plan/runner.h>
 #include <pipelines/tool/tool.h>
 
 /* Every prompt gets @answer, but for GST_ECALL_ANSWER_READY, which standard input must give. */

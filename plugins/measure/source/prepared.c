@@ -5,8 +5,8 @@
 #include "properties.h"
 
 #include <gst/dsp/stream/gain.h>
-#include <gst/ecall/runner/curve.h>
-#include <gst/ecall/runner/rig.h>
+#include <gst/ecall/rig/curve.h>
+#include <gst/ecall/rig/rig.h>
 #include <gst/ecall/util/number.h>
 
 #include <math.h>

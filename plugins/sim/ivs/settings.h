@@ -3,7 +3,7 @@
 #pragma once
 
 #include <gst/dsp/stream/ratechange.h>
-#include <gst/ecall/runner/roles.h>
+#include <gst/ecall/rig/roles.h>
 #include <gst/p1140/figures.h>
 #include <plugins/sim/codec/speechcodec.h>
 

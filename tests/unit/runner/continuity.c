@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include <gst/ecall/runner/continuity.h>
+#include <gst/ecall/bench/continuity.h>
 #include <math.h>
 #include <string.h>
 

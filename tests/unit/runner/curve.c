@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include <gst/ecall/runner/curve.h>
+#include <gst/ecall/rig/curve.h>
 #include <string.h>
 
 static void

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <glib/gstdio.h>
-#include <gst/ecall/runner/rig.h>
+#include <gst/ecall/rig/rig.h>
 #include <math.h>
 #include <string.h>
 

@@ -1,0 +1,1 @@
+ecall_private_sources += files('bench.c', 'continuity.c', 'fragment.c', 'pipeline.c', 'wavfile.c')

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The folder of a run: its recordings, and in run.ini what is known of them. Safe for threads. */
+#pragma once
+
+#include <gst/ecall/plan/schedule.h>
+
+#define ECALL_RECORDINGS "recordings"
+#define ECALL_STIMULI "stimuli"
+#define ECALL_CAPTURES "captures"
+
+/* What run.ini says of one take. A field that does not apply is NULL. */
+typedef struct {
+  char *sha256; /* NULL while there is no recording */
+  char *time;
+  char *inputs; /* its channels, as role names */
+  char *recipe; /* a digest of all that decides what is played and recorded */
+  char *fault; /* why no figure may be taken from it */
+  char *skipped; /* why it was not made */
+  /* Warnings for each result that comes from it. */
+  char *stand_in, *limited, *repeated, *unconfirmed, *changed;
+} EcallRecord;
+
+void ecall_record_clear (EcallRecord *record);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EcallRecord, ecall_record_clear)
+
+typedef struct EcallArchive EcallArchive;
+
+/* A folder to read, which must hold a run. */
+EcallArchive *ecall_archive_open (const char *folder, GError **error);
+
+/* A folder to record into. Keeps other runs out of it, but changes none of its files. Refuses to
+ * put at risk what a live bench has recorded there. */
+EcallArchive *ecall_archive_create (const EcallOptions *options, GError **error);
+
+void ecall_archive_free (EcallArchive *archive);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallArchive, ecall_archive_free)
+
+/* Fills in the options of the stored run, but for the rig if it is set. */
+gboolean ecall_archive_get_options (EcallArchive *archive, EcallOptions *options, GError **error);
+
+/* Stores the options, rig and plan. Of earlier records only those of the takes in @keep stay. */
+gboolean ecall_archive_begin (
+    EcallArchive *archive, const EcallSchedule *schedule, GPtrArray *keep, GError **error);
+
+/* FOLDER/@part/NAME@ending */
+char *ecall_archive_path (
+    const EcallArchive *archive, const char *part, const EcallTake *take, const char *ending);
+
+/* Where the stimulus of @output is saved as a reference. */
+char *ecall_archive_reference_path (
+    const EcallArchive *archive, const EcallTake *take, GstEcallRole output);
+
+void ecall_archive_get (EcallArchive *archive, const EcallTake *take, EcallRecord *record);
+gboolean ecall_archive_put (
+    EcallArchive *archive, const EcallTake *take, const EcallRecord *record, GError **error);
+
+/* Whether a run has asked for another seat, volume or echo path, so that nobody knows them now. */
+gboolean ecall_archive_is_rearranged (EcallArchive *archive);
+gboolean ecall_archive_set_rearranged (EcallArchive *archive, GError **error);

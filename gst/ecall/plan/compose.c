@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "compose.h"
+
+#include <gst/ecall/rig/curve.h>
+#include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/util/number.h>
+
+/* A reference is in pascals, and is never played. */
+#define REFERENCE_CEILING_DBFS 60
+
+static gboolean
+offer_calibration (char **fragment, GstEcallRig *rig, GstEcallRole output, GError **error)
+{
+  const char *role = gst_ecall_role_get_name (output);
+  const char *path = gst_ecall_rig_get_equalisation (rig, output);
+  ecall_fragment_offer_number (
+      fragment, "scale-db", gst_ecall_rig_get_number (rig, role, "scale-db"));
+  ecall_fragment_offer_number (
+      fragment, "ceiling-dbfs", gst_ecall_rig_get_number (rig, role, "ceiling-dbfs"));
+  if (!path || !g_path_is_absolute (path))
+    return TRUE;
+  g_autoptr (EcallCurve) curve = ecall_curve_load (path, error);
+  g_autofree char *points = curve ? ecall_curve_to_property (curve) : NULL;
+  ecall_fragment_offer (fragment, "equalisation", points);
+  return curve != NULL;
+}
+
+char *
+ecall_compose_stimulus (const EcallSchedule *schedule, const EcallTake *take, GstEcallRole output,
+    gboolean as_reference, GError **error)
+{
+  const EcallOptions *options = &schedule->options;
+  const char *role = gst_ecall_role_get_name (output);
+  g_autofree char *fragment = g_strdup (take->stimuli[output]);
+  ecall_fragment_offer (&fragment, "role", role);
+  ecall_fragment_offer (&fragment, "band", p1140_band_name (options->band));
+  ecall_fragment_offer (&fragment, "speech-dir", options->speech_dir);
+  ecall_fragment_offer_number (
+      &fragment, "file-scale-db", gst_ecall_rig_get_number (options->rig, role, "file-scale-db"));
+  if (as_reference)
+    ecall_fragment_offer_number (&fragment, "ceiling-dbfs", REFERENCE_CEILING_DBFS);
+  else if (!offer_calibration (&fragment, options->rig, output, error))
+    return NULL;
+  return g_strdup_printf ("%s ! capsfilter caps=audio/x-raw,format=F32LE,channels=1,rate=%u",
+      fragment, gst_ecall_rig_get_rate (options->rig));
+}
+
+/* The simulator takes the name of a volume setting as decibels: "+6 dB". */
+static gboolean
+offer_volume (char **device, const char *volume, GError **error)
+{
+  g_autofree char *number = g_ascii_strdown (volume, -1);
+  if (g_str_has_suffix (number, "db"))
+    number[strlen (number) - 2] = '\0';
+  double volume_db;
+  if (!ecall_number_parse (number, &volume_db)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "ivssim has no volume \"%s\". List the rig's volumes in decibels, as in \"+6 dB\"", volume);
+    return FALSE;
+  }
+  ecall_fragment_offer_number (device, "volume-db", volume_db);
+  return TRUE;
+}
+
+gboolean
+ecall_compose_device (
+    const EcallSchedule *schedule, const EcallTake *take, char **device, GError **error)
+{
+  const EcallOptions *options = &schedule->options;
+  *device = g_strdup (gst_ecall_rig_get_value (options->rig, "rig", "device"));
+  if (options->sim && !(*device && ecall_fragment_override (device, "ivssim", options->sim))) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "%s has no ivssim to take \"%s\". Use the rig \"sim\"",
+        gst_ecall_rig_get_path (options->rig), options->sim);
+    return FALSE;
+  }
+  if (!*device)
+    return TRUE;
+
+  ecall_fragment_offer (device, "band", p1140_band_name (options->band));
+  ecall_fragment_offer (device, "seat", ecall_seats[take->setup.seat]);
+  if (take->setup.is_moving) {
+    ecall_fragment_offer (device, "moving-path", "true");
+    ecall_fragment_offer_number (device, "moving-path-start-s", take->moving_from_s);
+  }
+  if (take->setup.volume > 0 &&
+      !offer_volume (device, schedule->volumes[take->setup.volume], error))
+    return FALSE;
+  return ecall_fragment_check (*device, error);
+}
+
+char *
+ecall_compose_meter (const EcallSchedule *schedule, const EcallItem *item, const char *rig_path,
+    const char *baseline_path, const char *reference_path)
+{
+  char *meter = g_strdup (item->meter);
+  ecall_fragment_offer (&meter, "band", p1140_band_name (schedule->options.band));
+  ecall_fragment_offer (&meter, "rig", rig_path);
+  ecall_fragment_offer (&meter, "condition", item->test->condition);
+  ecall_fragment_offer (&meter, "strict-conditions", "true");
+  ecall_fragment_offer (&meter, "expect-probe", item->has_probe ? "true" : NULL);
+  if (item->baseline)
+    ecall_fragment_offer (&meter, "baseline-location", baseline_path);
+  if (item->file_reference >= 0) {
+    ecall_fragment_offer (&meter, "reference-location", reference_path);
+    ecall_fragment_offer_number (&meter, "reference-scale-db",
+        ecall_role_is_electrical (item->file_reference) ? P1140_G711_SCALE_DBV : 0);
+  }
+  return meter;
+}

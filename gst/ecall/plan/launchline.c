@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "launchline.h"
+
+#include <gst/ecall/plan/compose.h>
+#include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/plan/stimuli.h>
+#include <gst/ecall/util/number.h>
+#include <math.h>
+
+typedef struct {
+  const EcallSchedule *schedule;
+  GstEcallRig *rig;
+  EcallStimuli *stimuli;
+  GString *line;
+  GError **error;
+} Writer;
+
+static double
+duration_s (const Writer *writer, const EcallTake *take)
+{
+  return (double) ecall_stimuli_lay_out (writer->stimuli, take).length /
+      gst_ecall_rig_get_rate (writer->rig);
+}
+
+static double
+live_duration_s (const Writer *writer, const EcallTake *take)
+{
+  return duration_s (writer, take) +
+      gst_ecall_rig_get_number (writer->rig, "rig", "max-latency-ms") / 1000;
+}
+
+/* interleave runs to the end of its longest input, so a silent channel matters only where no
+ * stimulus is as long as the take. */
+static char *
+channel_source (const Writer *writer, const EcallTake *take, guint channel)
+{
+  for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
+    if (take->stimuli[output] && gst_ecall_rig_has_channel (writer->rig, output, channel))
+      return ecall_compose_stimulus (writer->schedule, take, output, FALSE, writer->error);
+  }
+  guint rate_hz = gst_ecall_rig_get_rate (writer->rig);
+  return g_strdup_printf ("audiotestsrc wave=silence num-buffers=1 samplesperbuffer=%u "
+                          "! audio/x-raw,format=F32LE,channels=1,rate=%u",
+      MAX ((guint) (take->duration_s * rate_hz), 1), rate_hz);
+}
+
+/* A description whose open end gives the rig's capture channels while the take plays. */
+static char *
+describe_bench (const Writer *writer, const EcallTake *take)
+{
+  g_autofree char *device = NULL;
+  if (!ecall_compose_device (writer->schedule, take, &device, writer->error))
+    return NULL;
+  g_autoptr (GString) text = g_string_new (NULL);
+  for (guint channel = 0; channel < MAX (gst_ecall_rig_get_playback_channels (writer->rig), 1);
+       channel++) {
+    g_autofree char *source = channel_source (writer, take, channel);
+    if (!source)
+      return NULL;
+    g_string_append_printf (text, "%s ! outputs.sink_%u ", source, channel);
+  }
+
+  g_string_append (text, "interleave name=outputs");
+  if (device) {
+    g_string_append_printf (text, " ! %s", device);
+  } else {
+    const char *playback = gst_ecall_rig_get_value (writer->rig, "rig", "playback");
+    g_autofree char *caps = ecall_bench_caps (writer->rig, TRUE);
+    g_autofree char *capture = ecall_bench_describe_capture (
+        writer->rig, gst_ecall_rig_get_value (writer->rig, "rig", "capture"));
+    g_string_append_printf (text,
+        " ! capssetter caps=%s ! audioconvert dithering=none ! capsfilter caps=%s ! %s %s", caps,
+        caps, playback ? playback : "fakesink", capture);
+  }
+  return g_string_free (g_steal_pointer (&text), FALSE);
+}
+
+/* Appends a command that writes @source, which it takes, to a file. Returns the file's path. */
+static char *
+add_file (Writer *writer, char *source, const EcallItem *item, const char *kind)
+{
+  g_autofree char *owned = source;
+  if (!owned)
+    return NULL;
+  const char *folder = writer->schedule->options.out_dir;
+  g_autofree char *name = g_strdup_printf ("%s_%s.wav", item->test->id, kind);
+  g_autofree char *absolute = g_canonicalize_filename (folder ? folder : ".", NULL);
+  char *path = g_build_filename (absolute, name, NULL);
+  g_autofree char *location = ecall_fragment_quote (path);
+  g_autofree char *description =
+      g_strdup_printf ("%s ! wavenc ! filesink location=%s", owned, location);
+  g_autofree char *command = ecall_fragment_to_command (description);
+  g_string_append_printf (writer->line, "%s && ", command);
+  return path;
+}
+
+static char *
+describe_baseline (const Writer *writer, const EcallTake *take)
+{
+  g_autofree char *bench = describe_bench (writer, take);
+  if (!bench || !gst_ecall_rig_is_live (writer->rig))
+    return g_steal_pointer (&bench);
+  return g_strdup_printf (
+      "%s ! audiobuffersplit output-buffer-duration=1/10 ! identity eos-after=%d", bench,
+      (int) ceil (live_duration_s (writer, take) * 10) + 1);
+}
+
+static gboolean
+add_measurement (Writer *writer, const EcallItem *item, const char *baseline, const char *reference)
+{
+  g_autofree char *bench = describe_bench (writer, item->take);
+  if (!bench)
+    return FALSE;
+  const char *rig_path = gst_ecall_rig_get_path (writer->rig);
+  g_autofree char *rig = g_str_equal (rig_path, "sim") ? g_strdup (rig_path)
+                                                       : g_canonicalize_filename (rig_path, NULL);
+  g_autofree char *meter = ecall_compose_meter (writer->schedule, item, rig, baseline, reference);
+  gboolean is_live = gst_ecall_rig_is_live (writer->rig);
+  if (is_live) {
+    g_autofree char *start_s = ecall_fragment_get (meter, "start-s");
+    ecall_fragment_offer_number (&meter, "duration-s",
+        live_duration_s (writer, item->take) - (start_s ? g_ascii_strtod (start_s, NULL) : 0));
+  }
+  g_autofree char *description =
+      g_strdup_printf ("%s ! %s ! ecallreport%s", bench, meter, is_live ? " stop-after=1" : "");
+  g_autofree char *command = ecall_fragment_to_command (description);
+  g_string_append (writer->line, command);
+  return TRUE;
+}
+
+static gboolean
+write_line (Writer *writer, const EcallItem *item)
+{
+  g_autofree char *baseline = NULL;
+  g_autofree char *reference = NULL;
+  if (item->baseline &&
+      !(baseline = add_file (writer, describe_baseline (writer, item->baseline), item, "baseline")))
+    return FALSE;
+  if (item->file_reference >= 0 &&
+      !(reference = add_file (writer,
+            ecall_compose_stimulus (
+                writer->schedule, item->take, item->file_reference, TRUE, writer->error),
+            item, "reference")))
+    return FALSE;
+  return add_measurement (writer, item, baseline, reference);
+}
+
+GStrv
+ecall_launch_lines (const EcallSchedule *schedule, GError **error)
+{
+  GstEcallRig *rig = schedule->options.rig;
+  if (!ecall_bench_check (rig, error))
+    return NULL;
+  /* A live line needs each take's length, and must not pass a ceiling either. */
+  g_autoptr (GPtrArray) takes =
+      gst_ecall_rig_is_live (rig) ? ecall_schedule_list_needed (schedule) : g_ptr_array_new ();
+  g_autoptr (EcallStimuli) stimuli = ecall_stimuli_new (schedule, takes, NULL, error);
+  if (!stimuli)
+    return NULL;
+
+  g_autoptr (GStrvBuilder) lines = g_strv_builder_new ();
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (!item->is_selected || !item->take)
+      continue;
+    g_autoptr (GString) line = g_string_new (NULL);
+    Writer writer = { schedule, rig, stimuli, line, error };
+    if (!write_line (&writer, item))
+      return NULL;
+    g_strv_builder_add (lines, line->str);
+  }
+  return g_strv_builder_end (lines);
+}

@@ -1,0 +1,154 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "measure.h"
+
+#include <gst/ecall/report/fields.h>
+#include <gst/ecall/report/result.h>
+#include <gst/ecall/plan/compose.h>
+#include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/bench/pipeline.h>
+#include <gst/ecall/rig/rigcopy.h>
+#include <string.h>
+
+static char *
+rig_path (const EcallSchedule *schedule, const EcallTake *take)
+{
+  return g_strdup_printf ("%s/" ECALL_RECORDINGS "/%s.rig", schedule->options.out_dir, take->name);
+}
+
+char *
+ecall_measure_recording_name (const EcallTake *take)
+{
+  return g_strdup_printf (ECALL_RECORDINGS "/%s.wav", take->name);
+}
+
+gboolean
+ecall_measure_prepare (
+    const EcallSchedule *schedule, const EcallTake *take, const EcallRecord *record, GError **error)
+{
+  g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
+  g_autofree char *path = rig_path (schedule, take);
+  return ecall_rig_copy_inputs (schedule->options.rig, names, path, error);
+}
+
+static gboolean
+run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
+    GPtrArray *results, GCancellable *cancellable, GError **error)
+{
+  g_autofree char *rig = rig_path (schedule, item->take);
+  g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, item->take, ".wav");
+  g_autofree char *baseline = item->baseline
+      ? ecall_archive_path (archive, ECALL_RECORDINGS, item->baseline, ".wav")
+      : NULL;
+  g_autofree char *reference = item->file_reference >= 0
+      ? ecall_archive_reference_path (archive, item->take, item->file_reference)
+      : NULL;
+  g_autofree char *meter = ecall_compose_meter (schedule, item, rig, baseline, reference);
+  g_autofree char *location = ecall_fragment_quote (recording);
+  g_autofree char *description =
+      g_strdup_printf ("filesrc location=%s ! wavparse ! %s ! fakesink", location, meter);
+
+  g_autoptr (EcallPipeline) pipeline = ecall_pipeline_new (description, error);
+  if (!pipeline || !ecall_pipeline_run (pipeline, cancellable, error))
+    return FALSE;
+  for (guint i = 0; i < pipeline->messages->len; i++) {
+    if (gst_structure_has_name (pipeline->messages->pdata[i], GST_ECALL_RESULT_NAME))
+      g_ptr_array_add (results, gst_ecall_result_new_from_structure (pipeline->messages->pdata[i]));
+  }
+  return TRUE;
+}
+
+static GstEcallResult *
+new_invalid (const EcallSchedule *schedule, const EcallItem *item, const char *reason)
+{
+  g_autofree char *element = g_strndup (item->meter, strcspn (item->meter, " \t!"));
+  g_autofree char *test = ecall_fragment_get (item->meter, "test");
+  GstEcallResult *result = gst_ecall_result_new (
+      element, test ? test : "", p1140_band_name (schedule->options.band), item->test->clause);
+  gst_ecall_result_set_title (result, item->test->title);
+  gst_ecall_result_set_condition (result, item->test->condition);
+  gst_ecall_result_set_invalid (result, "%s", reason);
+  return result;
+}
+
+static void
+set_text_setting (GstEcallResult *result, const char *name, const char *text)
+{
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_value_set_string (g_value_init (&value, G_TYPE_STRING), text);
+  gst_ecall_result_set_setting (result, name, &value);
+}
+
+/* Names the run's own files from its folder, so that the report holds wherever that is moved. */
+static void
+name_files (GstEcallResult *result, const EcallItem *item)
+{
+  static const char *const settings[] = { "rig", "baseline-location", "reference-location" };
+  for (gsize i = 0; i < G_N_ELEMENTS (settings); i++) {
+    const char *path = ecall_field_text (gst_ecall_result_get_settings (result), settings[i]);
+    const char *tail = g_strrstr (path, "/" ECALL_RECORDINGS "/");
+    if (tail)
+      set_text_setting (result, settings[i], tail + 1);
+  }
+  g_autofree char *recording = ecall_measure_recording_name (item->take);
+  set_text_setting (result, "recording", recording);
+}
+
+static void
+warn (GstEcallResult *result, const char *code, const char *message)
+{
+  if (message && !gst_ecall_result_get_warning (result, code))
+    gst_ecall_result_add_warning (result, code, "%s", message);
+}
+
+static void
+add_warnings (GstEcallResult *result, const EcallRecord *record)
+{
+  warn (result, "non-standard-stimulus", record->stand_in);
+  warn (result, "stimulus-limited", record->limited);
+  warn (result, "repeated", record->repeated);
+  warn (result, "unconfirmed-condition", record->unconfirmed);
+  warn (result, "recording-changed", record->changed);
+}
+
+GPtrArray *
+ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
+    const EcallRecord *records, GCancellable *cancellable, GError **error)
+{
+  const EcallRecord *record = &records[item->take->index];
+  const EcallRecord *baseline = item->baseline ? &records[item->baseline->index] : record;
+  const char *fault = record->fault ? record->fault : baseline->fault;
+  g_autoptr (GPtrArray) results =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
+  g_autoptr (GError) failure = NULL;
+  if (!fault && !run_meter (archive, schedule, item, results, cancellable, &failure))
+    fault = failure->message;
+  if (failure && g_cancellable_set_error_if_cancelled (cancellable, error))
+    return NULL;
+  if (results->len == 0)
+    g_ptr_array_add (results,
+        new_invalid (schedule, item,
+            fault ? fault : "The plan's meter= gave no result. Name one of the meters there."));
+
+  for (guint i = 0; i < results->len; i++) {
+    name_files (results->pdata[i], item);
+    add_warnings (results->pdata[i], record);
+    add_warnings (results->pdata[i], baseline);
+    if (item->file_reference >= 0)
+      warn (results->pdata[i], "reference-not-captured",
+          "The rig has no channel for the reference, so the figure trusts the output's "
+          "calibration.");
+  }
+  return g_steal_pointer (&results);
+}
+
+const char *
+ecall_results_find_gap (GPtrArray *results)
+{
+  for (guint i = 0; i < results->len; i++) {
+    const char *code =
+        ecall_field_text (gst_ecall_result_get_details (results->pdata[i]), "invalid-code");
+    if (g_str_equal (code, "gap") || g_str_equal (code, "slip"))
+      return gst_ecall_result_get_reason (results->pdata[i]);
+  }
+  return NULL;
+}

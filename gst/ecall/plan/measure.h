@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Runs a test's meter on the saved recordings. A run and a later analysis both come this way. */
+#pragma once
+
+#include <gio/gio.h>
+#include <gst/ecall/plan/archive.h>
+
+/* Writes the rig that the meters read the take's recording with. */
+gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallTake *take,
+    const EcallRecord *record, GError **error);
+
+/* The test's GstEcallResults: at least one, which is invalid if the meter could not run. NULL only
+ * when cancelled. @records is indexed by take. */
+GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule,
+    const EcallItem *item, const EcallRecord *records, GCancellable *cancellable, GError **error);
+
+/* A meter's reason if it found the recording broken in a way that a repeat may cure, or NULL. */
+const char *ecall_results_find_gap (GPtrArray *results);
+
+/* The recording's name in a report. */
+char *ecall_measure_recording_name (const EcallTake *take);

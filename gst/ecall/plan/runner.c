@@ -1,0 +1,450 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "runner.h"
+
+#include <gst/ecall/plan/launchline.h>
+#include <gst/ecall/plan/recording.h>
+#include <gst/ecall/plan/relay.h>
+#include <gst/ecall/plan/session.h>
+
+/* One run. The worker writes only the report. */
+typedef struct {
+  GTask *outer; /* the caller's */
+  EcallSchedule *schedule;
+  EcallRelay *relay;
+  GstEcallReport *report;
+} Run;
+
+struct _GstEcallRunner {
+  GObject parent;
+  EcallOptions options;
+  Run *run; /* NULL between runs */
+  GstEcallReport *report;
+};
+
+enum {
+  PROP_RIG = 1,
+  PROP_BAND,
+  PROP_PLAN_LOCATION,
+  PROP_SPEECH_DIR,
+  PROP_SIM,
+  PROP_OUT_DIR,
+  PROP_ONLY,
+  PROP_NOTES,
+  PROP_RESUME,
+  N_PROPERTIES,
+};
+
+G_DEFINE_TYPE (GstEcallRunner, gst_ecall_runner, G_TYPE_OBJECT)
+
+G_DEFINE_ENUM_TYPE (GstEcallAnswer, gst_ecall_answer,
+    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_READY, "ready"),
+    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_SKIP, "skip"),
+    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_ASSUME, "assume"))
+
+static char **
+text_option (EcallOptions *options, guint id)
+{
+  char **texts[N_PROPERTIES] = { [PROP_PLAN_LOCATION] = &options->plan_path,
+    [PROP_SPEECH_DIR] = &options->speech_dir,
+    [PROP_SIM] = &options->sim,
+    [PROP_OUT_DIR] = &options->out_dir };
+  return texts[id];
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  EcallOptions *options = &GST_ECALL_RUNNER (object)->options;
+  char **text = text_option (options, id);
+  GStrv *list = id == PROP_ONLY ? &options->only : &options->notes;
+  if (text) {
+    g_free (*text);
+    *text = g_strcmp0 (g_value_get_string (value), "") != 0 ? g_value_dup_string (value) : NULL;
+  } else if (id == PROP_ONLY || id == PROP_NOTES) {
+    g_strfreev (*list);
+    *list = g_value_dup_boxed (value);
+  } else if (id == PROP_RIG && g_value_get_object (value)) {
+    g_set_object (&options->rig, g_value_get_object (value));
+  } else if (id == PROP_BAND) {
+    g_free (options->band_name);
+    options->band_name = g_value_dup_string (value);
+  } else if (id == PROP_RESUME) {
+    options->resume = g_value_get_boolean (value);
+  }
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  EcallOptions *options = &GST_ECALL_RUNNER (object)->options;
+  char **text = id == PROP_BAND ? &options->band_name : text_option (options, id);
+  if (text)
+    g_value_set_string (value, *text);
+  else if (id == PROP_ONLY || id == PROP_NOTES)
+    g_value_set_boxed (value, id == PROP_ONLY ? options->only : options->notes);
+  else if (id == PROP_RIG)
+    g_value_set_object (value, options->rig);
+  else
+    g_value_set_boolean (value, options->resume);
+}
+
+static void
+finalize (GObject *object)
+{
+  GstEcallRunner *runner = GST_ECALL_RUNNER (object);
+  ecall_options_clear (&runner->options);
+  g_clear_object (&runner->report);
+  G_OBJECT_CLASS (gst_ecall_runner_parent_class)->finalize (object);
+}
+
+static void
+install_properties (GObjectClass *class)
+{
+  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
+  GParamSpec *specs[N_PROPERTIES] = {
+    [PROP_RIG] = g_param_spec_object (
+        "rig", "Rig", "The bench; at first the simulator", GST_ECALL_TYPE_RIG, flags),
+    [PROP_BAND] = g_param_spec_string (
+        "band", "Band", "\"narrow\" (clause 8) or \"wide\" (clause 9)", "narrow", flags),
+    [PROP_PLAN_LOCATION] = g_param_spec_string (
+        "plan-location", "Plan", "A plan file in place of the built-in one", NULL, flags),
+    [PROP_SPEECH_DIR] = g_param_spec_string ("speech-dir", "Speech folder",
+        "The P.501 speech and the A1 to A4 noises; without it, stand-ins are played", NULL, flags),
+    [PROP_SIM] = g_param_spec_string (
+        "sim", "Simulator", "\"PROPERTY=VALUE ...\" for the rig's ivssim", NULL, flags),
+    [PROP_OUT_DIR] = g_param_spec_string (
+        "out-dir", "Output folder", "Receives the reports and the recordings", NULL, flags),
+    [PROP_ONLY] = g_param_spec_boxed ("only", "Only",
+        "The clauses, such as \"8.3\", and the ids of the tests to run; NULL for all", G_TYPE_STRV,
+        flags),
+    [PROP_NOTES] = g_param_spec_boxed (
+        "notes", "Notes", "The lab's notes for the report, each \"NAME=TEXT\"", G_TYPE_STRV, flags),
+    [PROP_RESUME] = g_param_spec_boolean ("resume", "Resume",
+        "Keep the recordings in the output folder that still fit, and make the rest", FALSE, flags),
+  };
+  g_object_class_install_properties (class, N_PROPERTIES, specs);
+}
+
+static void
+gst_ecall_runner_class_init (GstEcallRunnerClass *class)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (class);
+  GType type = G_TYPE_FROM_CLASS (class);
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize;
+  install_properties (object_class);
+
+  /**
+   * GstEcallRunner::progress:
+   * @runner: the runner
+   * @activity: the test at hand
+   * @fraction: how much of the run is done, from 0 to 1; a repeat sets it back
+   * @remaining_s: the seconds left, without waits at prompts
+   *
+   * Comes up to ten times a second, and after each recording.
+   */
+  g_signal_new ("progress", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 3,
+      G_TYPE_STRING, G_TYPE_DOUBLE, G_TYPE_DOUBLE);
+
+  /**
+   * GstEcallRunner::level:
+   * @runner: the runner
+   * @role: an input
+   * @rms_dbfs: its level over the last 100 ms, where RMS 1.0 is 0 dB; -300 for silence
+   * @peak_dbfs: its largest sample in that time
+   *
+   * Comes while the bench plays: for each input of a live rig, and for those of a simulated one
+   * that the test records.
+   */
+  g_signal_new ("level", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 3,
+      GST_ECALL_TYPE_ROLE, G_TYPE_DOUBLE, G_TYPE_DOUBLE);
+
+  /**
+   * GstEcallRunner::result:
+   * @runner: the runner
+   * @test: the test that is done
+   * @result: what its meter found
+   *
+   * Comes as each test is done. The round trip needs two tests, and is only in the report.
+   */
+  g_signal_new ("result", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,
+      GST_ECALL_TYPE_TEST, GST_ECALL_TYPE_RESULT);
+
+  /**
+   * GstEcallRunner::prompt:
+   * @runner: the runner
+   * @request: what a person must change: the seat, the volume or the echo path
+   *
+   * A live run waits until gst_ecall_runner_answer() is called, in the handler or later. With no
+   * handler, the tests that need the change are skipped.
+   */
+  g_signal_new (
+      "prompt", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1, G_TYPE_STRING);
+}
+
+static void
+gst_ecall_runner_init (GstEcallRunner *runner)
+{
+  runner->options.rig = g_object_new (GST_ECALL_TYPE_RIG, NULL);
+  runner->options.band_name = g_strdup (p1140_band_name (P1140_BAND_NARROW));
+}
+
+/**
+ * gst_ecall_runner_new:
+ * @rig: (nullable): the bench, or %NULL for the simulator
+ *
+ * Makes a runner. Set #GstEcallRunner:out-dir before a run.
+ *
+ * Returns: (transfer full): a runner of the built-in plan, in narrowband
+ */
+GstEcallRunner *
+gst_ecall_runner_new (GstEcallRig *rig)
+{
+  return g_object_new (GST_ECALL_TYPE_RUNNER, "rig", rig, NULL);
+}
+
+/**
+ * gst_ecall_runner_new_from_recordings:
+ * @folder: (type filename): the output folder of a run, or of gst_ecall_runner_write_stimuli()
+ * @rig: (nullable): a rig with a corrected calibration, or %NULL for the run's own
+ * @error: says why the folder cannot be read
+ *
+ * Makes a runner that plays nothing, and measures the folder's recordings again. Its properties
+ * are those of that run, so the reports replace the folder's unless #GstEcallRunner:out-dir is set.
+ *
+ * Returns: (transfer full): the runner
+ */
+GstEcallRunner *
+gst_ecall_runner_new_from_recordings (const char *folder, GstEcallRig *rig, GError **error)
+{
+  g_return_val_if_fail (folder != NULL, NULL);
+  g_autoptr (GstEcallRunner) runner = gst_ecall_runner_new (NULL);
+  g_autoptr (EcallArchive) archive = ecall_archive_open (folder, error);
+  ecall_options_clear (&runner->options);
+  runner->options =
+      (EcallOptions){ .rig = rig ? g_object_ref (rig) : NULL, .out_dir = g_strdup (folder) };
+  if (!archive || !ecall_archive_get_options (archive, &runner->options, error))
+    return NULL;
+  return g_steal_pointer (&runner);
+}
+
+static EcallSchedule *
+new_selection (GstEcallRunner *runner, gboolean needs_folder, GError **error)
+{
+  if (needs_folder && !runner->options.out_dir) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "Name an output folder first");
+    return NULL;
+  }
+  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
+  return schedule && ecall_schedule_select (schedule, error) ? g_steal_pointer (&schedule) : NULL;
+}
+
+/**
+ * gst_ecall_runner_list_tests:
+ * @runner: a runner
+ * @error: says what is wrong with the plan
+ *
+ * Lists each test of the plan under each condition of the rig, whatever #GstEcallRunner:only is.
+ *
+ * Returns: (transfer full) (element-type GstEcallTest): the tests, in the plan's order
+ */
+GList *
+gst_ecall_runner_list_tests (GstEcallRunner *runner, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
+  GList *tests = NULL;
+  for (guint i = 0; schedule && i < schedule->items->len; i++)
+    tests = g_list_prepend (
+        tests, gst_ecall_test_ref (((EcallItem *) schedule->items->pdata[i])->test));
+  return g_list_reverse (tests);
+}
+
+/**
+ * gst_ecall_runner_list_launch_lines:
+ * @runner: a runner
+ * @error: says what is wrong with the plan or the rig
+ *
+ * Plays nothing. A line that needs a baseline first records it into #GstEcallRunner:out-dir, which
+ * must exist by then, or else into the current folder.
+ *
+ * Returns: (transfer full) (array zero-terminated=1): a shell command for each chosen test
+ */
+char **
+gst_ecall_runner_list_launch_lines (GstEcallRunner *runner, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  g_autoptr (EcallSchedule) schedule = new_selection (runner, FALSE, error);
+  return schedule ? ecall_launch_lines (schedule, error) : NULL;
+}
+
+/**
+ * gst_ecall_runner_write_stimuli:
+ * @runner: a runner
+ * @cancellable: (nullable): stops it
+ * @error: says why a stimulus was refused or could not be written
+ *
+ * Writes what the chosen tests play to `stimuli` in #GstEcallRunner:out-dir, for other equipment.
+ * gst_ecall_runner_new_from_recordings() measures what is then put in `captures`. Blocks.
+ *
+ * Returns: whether all were written
+ */
+gboolean
+gst_ecall_runner_write_stimuli (GstEcallRunner *runner, GCancellable *cancellable, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), FALSE);
+  g_autoptr (EcallSchedule) schedule = new_selection (runner, TRUE, error);
+  return schedule && ecall_recording_export (schedule, cancellable, error);
+}
+
+static void
+work (GTask *task, gpointer runner, gpointer data, GCancellable *cancellable)
+{
+  Run *run = data;
+  GError *error = NULL;
+  if (ecall_session_run (run->schedule, &run->relay->listener, &run->report, cancellable, &error))
+    g_task_return_boolean (task, TRUE);
+  else
+    g_task_return_error (task, error);
+}
+
+static void
+on_worked (GObject *source, GAsyncResult *result, gpointer data)
+{
+  GstEcallRunner *runner = GST_ECALL_RUNNER (source);
+  g_autofree Run *run = g_steal_pointer (&runner->run);
+  g_autoptr (GTask) outer = run->outer;
+  GError *error = NULL;
+  runner->report = run->report;
+  ecall_relay_free (run->relay);
+  ecall_schedule_free (run->schedule);
+  if (g_task_propagate_boolean (G_TASK (result), &error))
+    g_task_return_pointer (outer, g_object_ref (runner->report), g_object_unref);
+  else
+    g_task_return_error (outer, error);
+}
+
+/* A run that was complete when the cancel came has its report all the same. */
+static GTask *
+new_task (
+    GstEcallRunner *runner, GCancellable *cancellable, GAsyncReadyCallback callback, gpointer data)
+{
+  GTask *task = g_task_new (runner, cancellable, callback, data);
+  g_task_set_check_cancellable (task, FALSE);
+  return task;
+}
+
+/**
+ * gst_ecall_runner_run_async:
+ * @runner: a runner that is not running
+ * @cancellable: (nullable): stops the run; what it has finished stays in the folder
+ * @callback: (scope async): called when the run is over
+ * @user_data: (closure): for @callback
+ *
+ * Starts a run.
+ */
+void
+gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,
+    GAsyncReadyCallback callback, gpointer user_data)
+{
+  g_return_if_fail (GST_ECALL_IS_RUNNER (runner));
+  g_autoptr (GTask) outer = new_task (runner, cancellable, callback, user_data);
+  if (runner->run) {
+    g_task_return_new_error (
+        outer, G_IO_ERROR, G_IO_ERROR_PENDING, "The runner is running already");
+    return;
+  }
+  g_clear_object (&runner->report);
+  GError *error = NULL;
+  EcallSchedule *schedule = new_selection (runner, TRUE, &error);
+  if (!schedule) {
+    g_task_return_error (outer, error);
+    return;
+  }
+
+  g_autoptr (GTask) inner = new_task (runner, cancellable, on_worked, NULL);
+  runner->run = g_new (Run, 1);
+  *runner->run = (Run){ g_steal_pointer (&outer), schedule, ecall_relay_new (inner), NULL };
+  g_task_set_task_data (inner, runner->run, NULL);
+  g_task_run_in_thread (inner, work);
+}
+
+/**
+ * gst_ecall_runner_run_finish:
+ * @runner: a runner
+ * @result: what the callback was given
+ * @error: says why the run could not start or did not finish; %G_IO_ERROR_CANCELLED after a cancel
+ *
+ * Ends a run that gst_ecall_runner_run_async() started.
+ *
+ * Returns: (transfer full): the report, whatever its verdict
+ */
+GstEcallReport *
+gst_ecall_runner_run_finish (GstEcallRunner *runner, GAsyncResult *result, GError **error)
+{
+  g_return_val_if_fail (g_task_is_valid (result, runner), NULL);
+  return g_task_propagate_pointer (G_TASK (result), error);
+}
+
+static void
+keep_result (GObject *source, GAsyncResult *result, gpointer place)
+{
+  *(GAsyncResult **) place = g_object_ref (result);
+}
+
+/**
+ * gst_ecall_runner_run:
+ * @runner: a runner that is not running
+ * @cancellable: (nullable): stops the run
+ * @error: as for gst_ecall_runner_run_finish()
+ *
+ * Runs and waits. The signals come in the calling thread; a prompt's handler must answer itself.
+ *
+ * Returns: (transfer full): the report, whatever its verdict
+ */
+GstEcallReport *
+gst_ecall_runner_run (GstEcallRunner *runner, GCancellable *cancellable, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  g_autoptr (GMainContext) context = g_main_context_new ();
+  g_autoptr (GAsyncResult) result = NULL;
+  g_main_context_push_thread_default (context);
+  gst_ecall_runner_run_async (runner, cancellable, keep_result, &result);
+  while (!result)
+    g_main_context_iteration (context, TRUE);
+  g_main_context_pop_thread_default (context);
+  return gst_ecall_runner_run_finish (runner, result, error);
+}
+
+/**
+ * gst_ecall_runner_answer:
+ * @runner: a runner
+ * @answer: what the person said
+ *
+ * Answers #GstEcallRunner::prompt, in the thread that the signal came in. Does nothing if no prompt
+ * is open.
+ */
+void
+gst_ecall_runner_answer (GstEcallRunner *runner, GstEcallAnswer answer)
+{
+  g_return_if_fail (GST_ECALL_IS_RUNNER (runner) && (guint) answer <= GST_ECALL_ANSWER_ASSUME);
+  if (runner->run)
+    ecall_relay_answer (runner->run->relay, answer);
+}
+
+/**
+ * gst_ecall_runner_get_report:
+ * @runner: a runner
+ *
+ * Gets what was measured, however the run ended.
+ *
+ * Returns: (transfer none) (nullable): the report of the last run, also of one that was cancelled
+ * or failed on the way; %NULL during a run, and if it stopped before the first test
+ */
+GstEcallReport *
+gst_ecall_runner_get_report (GstEcallRunner *runner)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  return runner->report;
+}

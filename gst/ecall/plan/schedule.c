@@ -1,0 +1,465 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "schedule.h"
+
+#include <gst/ecall/bench/fragment.h>
+#include <math.h>
+#include <string.h>
+
+#define NOMINAL "nominal"
+#define MAX_ITEMS 2000
+#define MAX_VOLUME_ID_BYTES 30
+
+static void
+take_free (gpointer data)
+{
+  EcallTake *take = data;
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++)
+    g_free (take->stimuli[role]);
+  g_free (take->name);
+  g_free (take);
+}
+
+static void
+item_free (gpointer data)
+{
+  EcallItem *item = data;
+  gst_ecall_test_unref (item->test);
+  g_free (item->meter);
+  g_free (item);
+}
+
+void
+ecall_schedule_free (EcallSchedule *schedule)
+{
+  ecall_options_clear (&schedule->options);
+  g_clear_pointer (&schedule->plan, ecall_plan_free);
+  g_strfreev (schedule->volumes);
+  g_ptr_array_unref (schedule->items);
+  g_ptr_array_unref (schedule->takes);
+  g_free (schedule);
+}
+
+static GStrv
+list_volumes (GstEcallRig *rig)
+{
+  const char *text = gst_ecall_rig_get_value (rig, "rig", "volumes");
+  g_auto (GStrv) listed = ecall_key_split_list (text ? text : "");
+  g_autoptr (GStrvBuilder) volumes = g_strv_builder_new ();
+  g_strv_builder_add (volumes, NOMINAL);
+  for (char **volume = listed; *volume; volume++) {
+    if (g_ascii_strcasecmp (*volume, NOMINAL) != 0)
+      g_strv_builder_add (volumes, *volume);
+  }
+  return g_strv_builder_end (volumes);
+}
+
+static gboolean
+has_seat (GstEcallRig *rig, guint seat)
+{
+  const char *text = gst_ecall_rig_get_value (rig, "rig", "seats");
+  g_autofree char *lower = g_ascii_strdown (text ? text : ecall_seats[seat], -1);
+  g_auto (GStrv) seats = ecall_key_split_list (lower);
+  return g_strv_contains ((const char *const *) seats, ecall_seats[seat]);
+}
+
+static EcallRoles
+roles_of (GstEcallRig *rig)
+{
+  EcallRoles roles = 0;
+  for (int role = 0; role < ECALL_N_ROLES; role++)
+    roles |= gst_ecall_rig_get_channel (rig, role) >= 0 ? ECALL_ROLE_BIT (role) : 0;
+  return roles;
+}
+
+/* Without a scale, a loudspeaker would play at a level that nobody knows. */
+static EcallRoles
+uncalibrated_outputs (GstEcallRig *rig)
+{
+  EcallRoles roles = 0;
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
+    if (!ecall_role_is_electrical (role) && !gst_ecall_rig_get_scale_db (rig, role, NULL))
+      roles |= ECALL_ROLE_BIT (role);
+  }
+  return roles;
+}
+
+static EcallRoles
+outputs_of (const EcallPlanEntry *entry)
+{
+  EcallRoles roles = 0;
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++)
+    roles |= entry->stimuli[role] ? ECALL_ROLE_BIT (role) : 0;
+  return roles;
+}
+
+static EcallRoles
+monitors_of (EcallRoles outputs)
+{
+  EcallRoles roles = 0;
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++)
+    roles |= outputs & ECALL_ROLE_BIT (role) ? ECALL_ROLE_BIT (ecall_role_get_monitor (role)) : 0;
+  return roles;
+}
+
+/* The inputs that show that each talker played, and came through the unit. */
+static EcallRoles
+evidence_of (GstEcallRig *rig, EcallRoles outputs)
+{
+  EcallRoles roles = monitors_of (outputs);
+  /* With one talker, the measured channel shows all that there is to show. */
+  if (!(outputs & (outputs - 1)))
+    return roles & roles_of (rig);
+  if (outputs & ECALL_ROLE_BIT (GST_ECALL_ROLE_DOWNLINK))
+    roles |= ECALL_ROLE_BIT (ecall_role_hearing_loudspeaker (rig));
+  if (outputs & ECALL_ROLE_BIT (GST_ECALL_ROLE_MOUTH))
+    roles |= ECALL_ROLE_BIT (GST_ECALL_ROLE_UPLINK);
+  return roles & roles_of (rig);
+}
+
+static gboolean
+is_default (const EcallSetup *setup)
+{
+  return setup->seat == 0 && setup->volume == 0 && !setup->is_moving;
+}
+
+static char *
+find_obstacle (GstEcallRig *rig, EcallRoles outputs, EcallRoles inputs, const EcallSetup *setup)
+{
+  EcallRoles lacking = (outputs | inputs) & ~roles_of (rig);
+  g_autofree char *names =
+      ecall_roles_to_string (lacking ? lacking : outputs & uncalibrated_outputs (rig));
+  const char *device = gst_ecall_rig_get_value (rig, "rig", "device");
+  if (lacking)
+    return g_strdup_printf ("The rig lacks %s.%s", names,
+        lacking & monitors_of (outputs)
+            ? " This test needs a captured reference channel, on the clock of what it measures."
+            : "");
+  if (*names)
+    return g_strdup_printf (
+        "The rig has no scale-db for %s. \"gst-ecall calibrate\" measures it.", names);
+  if (device && !is_default (setup) && !ecall_fragment_has_element (device, "ivssim"))
+    return g_strdup ("The rig's device has no seats, volume control or moving echo path.");
+  return NULL;
+}
+
+static char *
+expand (GstEcallRig *rig, const char *fragment, const EcallSetup *setup)
+{
+  double offset_ms = gst_ecall_rig_get_number (rig, "rig", "double-talk-offset-ms");
+  return ecall_plan_expand (fragment, ecall_seats[setup->seat],
+      isnan (offset_ms) ? gst_ecall_rig_get_receive_system_delay_ms (rig) : offset_ms);
+}
+
+int
+ecall_setup_compare (const EcallSetup *a, const EcallSetup *b)
+{
+  if (a->seat != b->seat)
+    return (int) a->seat - (int) b->seat;
+  return a->volume != b->volume ? (int) a->volume - (int) b->volume : a->is_moving - b->is_moving;
+}
+
+static gboolean
+plays_the_same (gconstpointer first, gconstpointer second)
+{
+  const EcallTake *a = first, *b = second;
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
+    if (g_strcmp0 (a->stimuli[role], b->stimuli[role]) != 0)
+      return FALSE;
+  }
+  return ecall_setup_compare (&a->setup, &b->setup) == 0 && a->moving_from_s == b->moving_from_s &&
+      a->duration_s == b->duration_s;
+}
+
+/* The take that plays these @outputs of @entry: an earlier one, or else a new one called @name. */
+static EcallTake *
+find_take (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outputs,
+    const char *changes, EcallSetup setup, const char *name)
+{
+  GstEcallRig *rig = schedule->options.rig;
+  g_autofree char *expanded_changes = changes ? expand (rig, changes, &setup) : NULL;
+  EcallTake *take = g_new0 (EcallTake, 1);
+  *take = (EcallTake){ .name = g_strdup (name),
+    .setup = setup,
+    .moving_from_s = setup.is_moving ? entry->moving_from_s : -1,
+    .duration_s = entry->duration_s };
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
+    if (outputs & ECALL_ROLE_BIT (role))
+      take->stimuli[role] = expand (rig, entry->stimuli[role], &setup);
+    if (take->stimuli[role] && expanded_changes)
+      ecall_fragment_override (&take->stimuli[role], "p1140src", expanded_changes);
+  }
+  /* These show where the sound lies in a capture, and whether the capture is whole. */
+  if (!gst_ecall_rig_get_value (rig, "rig", "device"))
+    take->inputs = monitors_of (outputs) & roles_of (rig);
+
+  guint index;
+  if (g_ptr_array_find_with_equal_func (schedule->takes, take, plays_the_same, &index)) {
+    take_free (take);
+    return schedule->takes->pdata[index];
+  }
+  g_ptr_array_add (schedule->takes, take);
+  return take;
+}
+
+static char *
+to_file_name (const char *text)
+{
+  GString *name = g_string_new (NULL);
+  for (; *text && name->len < MAX_VOLUME_ID_BYTES; text++) {
+    if (g_ascii_isalnum (*text) || *text == '+' || *text == '-')
+      g_string_append_c (name, g_ascii_tolower (*text));
+  }
+  return g_string_free (name, FALSE);
+}
+
+/* By its name, so that a rig with another list does not take a recording for another volume's. */
+static char *
+volume_id (const EcallSchedule *schedule, guint volume)
+{
+  g_autofree char *name = to_file_name (schedule->volumes[volume]);
+  gboolean is_taken = !*name || g_str_equal (name, "baseline");
+  for (guint earlier = 0; earlier < volume; earlier++) {
+    g_autofree char *other = to_file_name (schedule->volumes[earlier]);
+    is_taken |= g_str_equal (name, other);
+  }
+  return is_taken ? g_strdup_printf ("%s_%u", name, volume) : g_steal_pointer (&name);
+}
+
+static GstEcallTest *
+new_test (const EcallSchedule *schedule, const EcallPlanEntry *entry, const EcallSetup *setup)
+{
+  GstEcallTest *test = g_atomic_rc_box_new0 (GstEcallTest);
+  g_autofree char *repeat = NULL;
+  if (entry->repeat == ECALL_REPEAT_SEATS) {
+    test->id = g_strdup_printf ("%s_%s", entry->name, ecall_seats[setup->seat]);
+    repeat = g_strdup_printf ("%s seat", ecall_seats[setup->seat]);
+  } else if (entry->repeat == ECALL_REPEAT_VOLUMES) {
+    g_autofree char *volume = volume_id (schedule, setup->volume);
+    test->id = g_strdup_printf ("%s_%s", entry->name, volume);
+    repeat = g_strdup_printf ("volume %s", schedule->volumes[setup->volume]);
+  } else {
+    test->id = g_strdup (entry->name);
+  }
+  test->clause = g_strdup (entry->clause);
+  test->title = g_strdup (entry->title);
+  test->condition = entry->condition ? g_strjoin (", ", entry->condition, repeat, NULL)
+                                     : g_steal_pointer (&repeat);
+  return test;
+}
+
+static void
+add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallSetup setup)
+{
+  GstEcallRig *rig = schedule->options.rig;
+  EcallItem *item = g_new0 (EcallItem, 1);
+  *item = (EcallItem){ .test = new_test (schedule, entry, &setup),
+    .index = schedule->items->len,
+    .meter = expand (rig, entry->meter, &setup),
+    .file_reference = -1 };
+  g_ptr_array_add (schedule->items, item);
+
+  EcallRoles unplayable = ~roles_of (rig) | uncalibrated_outputs (rig);
+  EcallRoles outputs = outputs_of (entry) & ~(entry->optional & unplayable);
+  EcallRoles inputs = entry->record & ~ECALL_INBOARD_EAR_BIT;
+  if (entry->record & ECALL_INBOARD_EAR_BIT)
+    inputs |= ECALL_ROLE_BIT (gst_ecall_rig_get_inboard_ear (rig));
+  EcallRoles references = entry->file_reference & outputs;
+  if (monitors_of (references) & inputs & ~roles_of (rig)) {
+    item->file_reference = g_bit_nth_lsf (references, -1);
+    inputs &= ~monitors_of (references);
+  }
+  item->test->obstacle = find_obstacle (rig, outputs, inputs, &setup);
+  if (item->test->obstacle)
+    return;
+
+  /* The baseline comes second, so that its noise does not prepare the unit's gain control. */
+  item->take = find_take (schedule, entry, outputs, NULL, setup, item->test->id);
+  item->take->inputs |= inputs;
+  item->take->evidence |= entry->probe ? evidence_of (rig, outputs_of (entry)) : 0;
+  item->has_probe = (entry->probe & outputs) != 0;
+  item->take->references |= item->file_reference >= 0 ? references : 0;
+  if (entry->baseline) {
+    g_autofree char *name = g_strconcat (item->test->id, "_baseline", NULL);
+    setup.is_moving = FALSE;
+    item->baseline =
+        find_take (schedule, entry, outputs & entry->baseline, entry->baseline_with, setup, name);
+  }
+}
+
+static void
+add_items (EcallSchedule *schedule, const EcallPlanEntry *entry)
+{
+  gboolean is_moving = entry->moving_from_s >= 0;
+  add_item (schedule, entry, (EcallSetup){ 0, 0, is_moving });
+  for (guint seat = 1; entry->repeat == ECALL_REPEAT_SEATS && ecall_seats[seat]; seat++) {
+    if (has_seat (schedule->options.rig, seat))
+      add_item (schedule, entry, (EcallSetup){ seat, 0, is_moving });
+  }
+  for (guint volume = 1; entry->repeat == ECALL_REPEAT_VOLUMES && schedule->volumes[volume];
+       volume++)
+    add_item (schedule, entry, (EcallSetup){ 0, volume, is_moving });
+}
+
+/* A meter reads a baseline by the channel numbers of the recording itself. */
+static void
+match_baselines (EcallSchedule *schedule)
+{
+  for (gboolean changed = TRUE; changed;) {
+    changed = FALSE;
+    for (guint i = 0; i < schedule->items->len; i++) {
+      EcallItem *item = schedule->items->pdata[i];
+      EcallTake *take = item->take, *baseline = item->baseline;
+      if (baseline && (baseline->inputs != take->inputs || baseline->evidence != take->evidence)) {
+        take->inputs = baseline->inputs |= take->inputs;
+        take->evidence = baseline->evidence |= take->evidence;
+        changed = TRUE;
+      }
+    }
+  }
+}
+
+/* Within a setup, noise comes last: it leaves a unit louder than the quiet tests should find it. */
+static int
+compare_takes (gconstpointer first, gconstpointer second)
+{
+  const EcallTake *a = *(EcallTake *const *) first, *b = *(EcallTake *const *) second;
+  int order = ecall_setup_compare (&a->setup, &b->setup);
+  return order ? order : !b->stimuli[GST_ECALL_ROLE_NOISE] - !a->stimuli[GST_ECALL_ROLE_NOISE];
+}
+
+EcallSchedule *
+ecall_schedule_new (const EcallOptions *options, GError **error)
+{
+  g_autoptr (EcallSchedule) schedule = g_new0 (EcallSchedule, 1);
+  ecall_options_copy (&schedule->options, options);
+  schedule->volumes = list_volumes (options->rig);
+  schedule->items = g_ptr_array_new_with_free_func (item_free);
+  schedule->takes = g_ptr_array_new_with_free_func (take_free);
+  if (ecall_options_read_band (&schedule->options, error))
+    schedule->plan = ecall_plan_load (options->plan_path, schedule->options.band, error);
+  if (!schedule->plan)
+    return NULL;
+
+  for (guint i = 0; i < schedule->plan->entries->len; i++) {
+    const EcallPlanEntry *entry = schedule->plan->entries->pdata[i];
+    if (entry->meter)
+      add_items (schedule, entry);
+    if (schedule->items->len > MAX_ITEMS) {
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
+          "With its seats and volumes the plan has over %d tests. Split it", MAX_ITEMS);
+      return NULL;
+    }
+  }
+  match_baselines (schedule);
+  g_ptr_array_sort (schedule->takes, compare_takes);
+  for (guint i = 0; i < schedule->takes->len; i++) {
+    EcallTake *take = schedule->takes->pdata[i];
+    take->index = i;
+    take->evidence &= ~take->inputs;
+    take->inputs |= take->evidence;
+  }
+  return g_steal_pointer (&schedule);
+}
+
+/* Whole parts only: 8.1 does not lead 8.10.1. */
+static gboolean
+leads (const char *prefix, const char *name, char separator)
+{
+  gsize length = strlen (prefix);
+  length -= length > 0 && prefix[length - 1] == separator;
+  return g_ascii_strncasecmp (prefix, name, length) == 0 &&
+      (name[length] == '\0' || name[length] == separator);
+}
+
+gboolean
+ecall_schedule_covers (const EcallSchedule *schedule, const char *clause)
+{
+  gboolean covers = !schedule->options.only;
+  for (char **choice = schedule->options.only; choice && *choice; choice++)
+    covers |= leads (*choice, clause, '.');
+  return covers;
+}
+
+/* Whether @choice names any test. NULL chooses all. */
+static gboolean
+select_items (EcallSchedule *schedule, const char *choice)
+{
+  gboolean found = FALSE;
+  for (guint i = 0; i < schedule->items->len; i++) {
+    EcallItem *item = schedule->items->pdata[i];
+    if (choice && !leads (choice, item->test->clause, '.') && !leads (choice, item->test->id, '_'))
+      continue;
+    found = item->is_selected = TRUE;
+    if (item->take)
+      item->take->is_needed = TRUE;
+    if (item->baseline)
+      item->baseline->is_needed = TRUE;
+  }
+  for (guint i = 0; choice && i < schedule->plan->entries->len; i++)
+    found |= leads (choice, ((EcallPlanEntry *) schedule->plan->entries->pdata[i])->clause, '.');
+  return found;
+}
+
+gboolean
+ecall_schedule_select (EcallSchedule *schedule, GError **error)
+{
+  if (!schedule->options.only)
+    select_items (schedule, NULL);
+  for (char **choice = schedule->options.only; choice && *choice; choice++) {
+    if (!select_items (schedule, *choice)) {
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+          "The plan has no clause or test \"%s\" in the %s band. Clause 8 is narrow and clause 9 "
+          "is wide; \"gst-ecall run --list\" shows the tests",
+          *choice, p1140_band_name (schedule->options.band));
+      return FALSE;
+    }
+  }
+
+  g_autoptr (GString) obstacles = g_string_new (NULL);
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (item->is_selected && item->take)
+      return TRUE;
+    g_autofree char *test = ecall_test_describe (item->test);
+    if (item->is_selected)
+      g_string_append_printf (obstacles, "\n  %s: %s", test, item->test->obstacle);
+  }
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "There is no test to run.%s",
+      obstacles->len ? obstacles->str : " Choose a clause that has one");
+  return FALSE;
+}
+
+GPtrArray *
+ecall_schedule_list_needed (const EcallSchedule *schedule)
+{
+  GPtrArray *takes = g_ptr_array_new ();
+  for (guint i = 0; i < schedule->takes->len; i++) {
+    if (((EcallTake *) schedule->takes->pdata[i])->is_needed)
+      g_ptr_array_add (takes, schedule->takes->pdata[i]);
+  }
+  return takes;
+}
+
+char *
+ecall_schedule_describe_change (
+    const EcallSchedule *schedule, const EcallSetup *from, const EcallSetup *to)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+  if (!to->is_moving && (!from || from->is_moving))
+    g_string_append (text, " Keep the echo path still.");
+  if (!from || from->seat != to->seat)
+    g_string_append_printf (text, " Put the head on the %s seat.", ecall_seats[to->seat]);
+  if (!from || from->volume != to->volume)
+    g_string_append_printf (text, " Set the volume to %s.", schedule->volumes[to->volume]);
+  if (to->is_moving && (!from || !from->is_moving))
+    g_string_append (
+        text, " Keep the echo path moving: turn the reflector, swing the door or wave an arm.");
+  return text->len ? g_strdup (text->str + 1) : NULL;
+}
+
+char *
+ecall_test_describe (const GstEcallTest *test)
+{
+  return g_strconcat (
+      test->clause, " ", test->title, test->condition ? ", " : NULL, test->condition, NULL);
+}

@@ -1,0 +1,210 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "summary.h"
+
+#include <gst/ecall/report/deviation.h>
+#include <gst/ecall/plan/measure.h>
+#include <gst/ecall/rig/rigcopy.h>
+#include <gst/ecall/rig/rigfile.h>
+#include <gst/ecall/util/number.h>
+#include <string.h>
+
+static const char *const report_names[] = { "report.json", "report.html", "junit.xml" };
+
+static void
+set_setting (GstEcallReport *report, const char *name, const char *text)
+{
+  if (text)
+    gst_ecall_report_set_setting (report, name, text);
+}
+
+static void
+add_settings (GstEcallReport *report, const EcallOptions *options)
+{
+  static const char *const rig_keys[] = { "playback", "capture", "device", "rate",
+    "send-system-delay-ms", "receive-system-delay-ms" };
+  g_autofree char *only = options->only ? g_strjoinv (", ", options->only) : NULL;
+  set_setting (report, "band", p1140_band_name (options->band));
+  set_setting (report, "only", only);
+  set_setting (report, "speech", options->speech_dir);
+  set_setting (report, "rig", ecall_rig_name (options->rig));
+  for (gsize i = 0; i < G_N_ELEMENTS (rig_keys); i++)
+    set_setting (report, rig_keys[i], gst_ecall_rig_get_value (options->rig, "rig", rig_keys[i]));
+  set_setting (report, "sim", options->sim);
+}
+
+static void
+add_notes (GstEcallReport *report, const EcallOptions *options)
+{
+  const EcallKeySection *section =
+      ecall_key_file_section (ecall_rig_get_file (options->rig)->keys, "notes");
+  for (guint i = 0; section && i < section->entries->len; i++) {
+    const EcallKeyEntry *entry = section->entries->pdata[i];
+    gst_ecall_report_set_note (report, entry->key, entry->value);
+  }
+  for (char **note = options->notes; note && *note; note++) {
+    const char *equals = strchr (*note, '=');
+    g_autofree char *name = g_strndup (*note, equals ? (gsize) (equals - *note) : 0);
+    gst_ecall_report_set_note (report, *name ? name : "note", *name ? equals + 1 : *note);
+  }
+}
+
+static char *
+describe_role (GstEcallRig *rig, GstEcallRole role)
+{
+  const char *section = gst_ecall_role_get_name (role);
+  const char *equalisation = gst_ecall_rig_get_equalisation (rig, role);
+  const char *remark = gst_ecall_rig_get_value (rig, section, "calibration");
+  gboolean is_electrical = ecall_role_is_electrical (role);
+  double scale_db;
+  GString *text = g_string_new (NULL);
+  g_string_printf (text, "channel %s, ", gst_ecall_rig_get_value (rig, section, "channel"));
+  if (gst_ecall_rig_get_scale_db (rig, role, &scale_db))
+    g_string_append_printf (
+        text, "RMS 1.0 is %s %s", ecall_fixed (scale_db, 2).text, is_electrical ? "dBV" : "dBPa");
+  else
+    g_string_append (text, is_electrical ? "G.711 scale" : "not calibrated");
+  if (equalisation && !g_str_equal (equalisation, "none"))
+    g_string_append_printf (
+        text, ", %s equalisation", g_path_is_absolute (equalisation) ? "its own" : equalisation);
+  if (remark)
+    g_string_append_printf (text, "; %s", remark);
+  return g_string_free (text, FALSE);
+}
+
+static void
+add_calibration (GstEcallReport *report, GstEcallRig *rig)
+{
+  for (int role = 0; role < ECALL_N_ROLES; role++) {
+    if (gst_ecall_rig_get_channel (rig, role) < 0)
+      continue;
+    const char *name = gst_ecall_role_get_name (role);
+    g_autofree char *text = describe_role (rig, role);
+    gst_ecall_report_add_calibration (
+        report, name, text, gst_ecall_rig_get_value (rig, name, "calibrated"));
+  }
+  const char *remark = gst_ecall_rig_get_value (rig, "rig", "calibration");
+  const char *date = gst_ecall_rig_get_value (rig, "rig", "calibrated");
+  if (remark || date)
+    gst_ecall_report_add_calibration (report, "rig", remark ? remark : "", date);
+}
+
+static void
+add_recordings (
+    GstEcallReport *report, const EcallSchedule *schedule, const EcallRecord *const *records)
+{
+  const char *first_time = NULL;
+  for (guint i = 0; i < schedule->takes->len; i++) {
+    if (!records[i] || !records[i]->sha256)
+      continue;
+    g_autofree char *name = ecall_measure_recording_name (schedule->takes->pdata[i]);
+    gst_ecall_report_add_recording (report, name, records[i]->sha256);
+    if (records[i]->time && (!first_time || strcmp (records[i]->time, first_time) < 0))
+      first_time = records[i]->time;
+  }
+  set_setting (report, "recorded", first_time);
+}
+
+/* A bit for each seat at which the run measures this clause. */
+static guint
+seats_of (const EcallSchedule *schedule, const char *clause)
+{
+  guint seats = 0;
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (item->is_selected && item->take && g_str_equal (item->test->clause, clause))
+      seats |= 1U << item->take->setup.seat;
+  }
+  return seats;
+}
+
+/* P.1140 8.3.1 and 9.3.1: both loudness ratings hold for every seat. */
+static void
+add_seat_deviation (GstEcallReport *report, const EcallSchedule *schedule)
+{
+  static const char *const ratings[] = { "8.3.2", "8.3.3", "9.3.2", "9.3.3" };
+  guint lacking = 0;
+  for (gsize i = 0; i < G_N_ELEMENTS (ratings); i++) {
+    guint seats = seats_of (schedule, ratings[i]);
+    lacking |= seats ? ~seats : 0;
+  }
+  g_autoptr (GString) names = g_string_new (NULL);
+  for (guint seat = 0; ecall_seats[seat]; seat++) {
+    if (lacking & 1U << seat)
+      g_string_append_printf (names, "%s%s", names->len ? ", " : "", ecall_seats[seat]);
+  }
+  g_autofree char *message = g_strdup_printf (
+      "The loudness ratings apply to every seat that the car has. Left out: %s.", names->str);
+  if (names->len > 0)
+    gst_ecall_report_add_deviation (report, "fewer-seats", message);
+}
+
+static const char *
+why_skipped (const EcallTake *take, const EcallRecord *const *records)
+{
+  return take && records[take->index] ? records[take->index]->skipped : NULL;
+}
+
+/* Whether the test was due to be measured, and is not. */
+static gboolean
+add_not_run (GstEcallReport *report, const EcallItem *item, const EcallRecord *const *records)
+{
+  const GstEcallTest *test = item->test;
+  const char *reason = test->obstacle ? test->obstacle : why_skipped (item->take, records);
+  if (!reason)
+    reason = why_skipped (item->baseline, records);
+  g_autofree char *title = g_strjoin (", ", test->title, test->condition, NULL);
+  gst_ecall_report_add_not_run (
+      report, test->clause, title, reason ? reason : "There is no recording of it yet.");
+  return reason == NULL;
+}
+
+GstEcallReport *
+ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
+    const EcallRecord *const *records, gboolean is_simulated, const char *trouble)
+{
+  GstEcallReport *report = gst_ecall_report_new ();
+  g_autofree char *title = g_strdup_printf (
+      "%s, %sband", schedule->plan->title, p1140_band_name (schedule->options.band));
+  gst_ecall_report_set_title (report, title);
+  add_settings (report, &schedule->options);
+  add_notes (report, &schedule->options);
+  add_calibration (report, schedule->options.rig);
+  add_recordings (report, schedule, records);
+  if (is_simulated)
+    gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
+  add_seat_deviation (report, schedule);
+
+  guint missing = 0;
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    for (guint k = 0; results[i] && k < results[i]->len; k++)
+      gst_ecall_report_add_result (report, results[i]->pdata[k]);
+    if (item->is_selected && !results[i])
+      missing += add_not_run (report, item, records);
+  }
+  for (guint i = 0; i < schedule->plan->entries->len; i++) {
+    const EcallPlanEntry *entry = schedule->plan->entries->pdata[i];
+    if (!entry->meter && ecall_schedule_covers (schedule, entry->clause))
+      gst_ecall_report_add_further_study (report, entry->clause, entry->title);
+  }
+
+  g_autofree char *incomplete = g_strdup_printf (
+      "%u of the tests lack a recording. \"gst-ecall run --resume\" makes those that are missing.",
+      missing);
+  if (trouble)
+    gst_ecall_report_add_error (report, trouble);
+  if (missing > 0)
+    gst_ecall_report_add_error (report, incomplete);
+  return report;
+}
+
+gboolean
+ecall_summary_check_folder (const char *folder, GError **error)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (report_names); i++) {
+    g_autofree char *path = g_build_filename (folder, report_names[i], NULL);
+    if (!gst_ecall_report_check_location (path, FALSE, error))
+      return FALSE;
+  }
+  return TRUE;
+}

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Kinds and sets of roles, and the seats. */
+#pragma once
+
+#include <gst/ecall/rig/rig.h>
+
+#define ECALL_N_OUTPUTS (GST_ECALL_ROLE_NOISE + 1)
+#define ECALL_N_ROLES (GST_ECALL_ROLE_SPEAKER_MIC + 1)
+#define ECALL_MAX_CHANNELS 64
+
+/* A set of roles, one bit each. */
+typedef guint EcallRoles;
+#define ECALL_ROLE_BIT(role) (1u << (role))
+
+/* The seats of P.1140 6.3 as a list that ends in NULL; the driver's is first. */
+extern const char *const ecall_seats[];
+
+/* In any letter case; -1 for no such role. */
+int ecall_role_from_name (const char *name);
+
+static inline gboolean
+ecall_role_is_output (GstEcallRole role)
+{
+  return role < ECALL_N_OUTPUTS;
+}
+
+static inline gboolean
+ecall_role_is_electrical (GstEcallRole role)
+{
+  return role == GST_ECALL_ROLE_DOWNLINK || role == GST_ECALL_ROLE_DOWNLINK_LOOPBACK ||
+      role == GST_ECALL_ROLE_UPLINK;
+}
+
+/* The input that hears an output directly, not through the unit under test. */
+GstEcallRole ecall_role_get_monitor (GstEcallRole output);
+
+/* The rig's best microphone for the unit's loudspeaker. The rig may lack even that. */
+GstEcallRole ecall_role_hearing_loudspeaker (GstEcallRig *rig);
+
+/* "mrp, uplink" */
+char *ecall_roles_to_string (EcallRoles roles);
