@@ -42,11 +42,14 @@ def library():
     yield from (f"function {name}" for name in exported if name.endswith("_get_type"))
 
     gir = ElementTree.parse(BUILD / "gst/ecall/introspection/GstEcall-1.0.gir")
+    classes = {node.get("name"): node for node in gir.iter(CORE + "class")}
     for owner in gir.find(CORE + "namespace"):
         name = owner.get("name")
+        inherited = [node for node in classes.get(owner.get("parent"), ())
+                     if node.tag.endswith("}signal")]
         if owner.tag == CORE + "constant":
             yield f"constant {name} = {owner.get('value')}"
-        for node in (owner, *owner):
+        for node in (owner, *owner, *inherited):
             kind = node.tag.rpartition("}")[2]
             if node.get(C + "identifier") in exported:
                 yield f"function {node.get(C + 'identifier')} {_signature(node)}"

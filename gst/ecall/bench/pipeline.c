@@ -6,7 +6,7 @@
 #include <gst/ecall/bench/fragment.h>
 
 typedef struct {
-  EcallTakeFunc take;
+  EcallSamplesFunc func;
   gpointer data;
 } Tap;
 
@@ -29,17 +29,32 @@ ecall_pipeline_new (const char *description, GError **error)
   return pipeline;
 }
 
+GstElement *
+ecall_pipeline_get (EcallPipeline *pipeline, const char *name)
+{
+  GstElement *element = gst_bin_get_by_name (GST_BIN (pipeline->element), name);
+  if (element)
+    gst_object_unref (element);
+  return element;
+}
+
+void
+ecall_pipeline_stop (EcallPipeline *pipeline)
+{
+  gst_element_set_state (pipeline->element, GST_STATE_NULL);
+}
+
 void
 ecall_pipeline_free (EcallPipeline *pipeline)
 {
-  gst_element_set_state (pipeline->element, GST_STATE_NULL);
+  ecall_pipeline_stop (pipeline);
   gst_object_unref (pipeline->element);
   g_ptr_array_unref (pipeline->messages);
   g_free (pipeline);
 }
 
 static void
-take_error (GstMessage *message, GError **error)
+convert_error (GstMessage *message, GError **error)
 {
   g_autoptr (GError) cause = NULL;
   g_autofree char *debug = NULL;
@@ -58,17 +73,20 @@ ecall_pipeline_poll (EcallPipeline *pipeline, guint wait_ms, GError **error)
 {
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline->element);
   for (GstClockTime wait = wait_ms * GST_MSECOND;; wait = 0) {
-    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
-        bus, wait, GST_MESSAGE_ERROR | GST_MESSAGE_EOS | GST_MESSAGE_ELEMENT);
+    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus, wait,
+        GST_MESSAGE_ERROR | GST_MESSAGE_EOS | GST_MESSAGE_ELEMENT | GST_MESSAGE_APPLICATION);
     if (!message)
       return TRUE;
+    if (pipeline->on_message)
+      pipeline->on_message (message, pipeline->message_data);
     if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
-      take_error (message, error);
+      convert_error (message, error);
       return FALSE;
     }
     if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS)
       pipeline->ended = TRUE;
-    else if (gst_message_get_structure (message))
+    else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ELEMENT &&
+        gst_message_get_structure (message))
       g_ptr_array_add (
           pipeline->messages, gst_structure_copy (gst_message_get_structure (message)));
   }
@@ -105,17 +123,17 @@ on_sample (GstAppSink *sink, gpointer data)
   if (!buffer || !gst_buffer_map (buffer, &map, GST_MAP_READ))
     return GST_FLOW_OK;
   GstFlowReturn flow =
-      tap->take ((const float *) map.data, map.size / sizeof (float), buffer, tap->data);
+      tap->func ((const float *) map.data, map.size / sizeof (float), buffer, tap->data);
   gst_buffer_unmap (buffer, &map);
   return flow;
 }
 
 void
-ecall_pipeline_tap (EcallPipeline *pipeline, const char *name, EcallTakeFunc take, gpointer data)
+ecall_pipeline_tap (EcallPipeline *pipeline, const char *name, EcallSamplesFunc func, gpointer data)
 {
-  g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline->element), name);
+  GstElement *sink = ecall_pipeline_get (pipeline, name);
   GstAppSinkCallbacks callbacks = { .new_sample = on_sample };
-  Tap tap = { take, data };
+  Tap tap = { func, data };
   g_object_set (sink, "sync", FALSE, "enable-last-sample", FALSE, NULL);
   gst_app_sink_set_callbacks (
       GST_APP_SINK (sink), &callbacks, g_memdup2 (&tap, sizeof tap), g_free);

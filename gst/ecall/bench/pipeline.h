@@ -7,10 +7,15 @@
 
 #define ECALL_PIPELINE_POLL_MS 50
 
+typedef void (*EcallMessageFunc) (GstMessage *message, gpointer data);
+
 typedef struct {
   GstElement *element;
   GPtrArray *messages; /* the GstStructure of each element message so far */
   gboolean ended;
+  /* Optional. Polling hands it each error, end of stream, element and application message. */
+  EcallMessageFunc on_message;
+  gpointer message_data;
 } EcallPipeline;
 
 EcallPipeline *ecall_pipeline_new (const char *description, GError **error);
@@ -21,14 +26,20 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallPipeline, ecall_pipeline_free)
 
 gboolean ecall_pipeline_start (EcallPipeline *pipeline, GError **error);
 
+/* Returns when the streaming threads have ended. Messages not yet polled are lost. */
+void ecall_pipeline_stop (EcallPipeline *pipeline);
+
+/* The element called @name, which the pipeline owns; or NULL. */
+GstElement *ecall_pipeline_get (EcallPipeline *pipeline, const char *name);
+
 /* Reads the bus, waiting up to @wait_ms for a first message. FALSE if an element failed. */
 gboolean ecall_pipeline_poll (EcallPipeline *pipeline, guint wait_ms, GError **error);
 
 /* Starts it and waits for its end. */
 gboolean ecall_pipeline_run (EcallPipeline *pipeline, GCancellable *cancellable, GError **error);
 
-/* Has the appsink called @name hand each buffer to @take, in the streaming thread. */
-typedef GstFlowReturn (*EcallTakeFunc) (
+/* Has the appsink called @name hand each buffer to @func, in the streaming thread. */
+typedef GstFlowReturn (*EcallSamplesFunc) (
     const float *samples, gsize count, GstBuffer *buffer, gpointer data);
 void ecall_pipeline_tap (
-    EcallPipeline *pipeline, const char *name, EcallTakeFunc take, gpointer data);
+    EcallPipeline *pipeline, const char *name, EcallSamplesFunc func, gpointer data);

@@ -2,11 +2,18 @@
 #include "wavfile.h"
 
 #include <errno.h>
-#include <glib/gstdio.h>
 #include <gst/ecall/meter/soundfile.h>
+#include <gst/ecall/util/file.h>
 #include <sndfile.h>
 
 #define BLOCK_FRAMES 16384
+
+typedef struct {
+  const DspSignal *channels;
+  guint n_channels, rate_hz;
+  gsize length;
+  gboolean durable;
+} WavContent;
 
 static gboolean
 write_frames (SNDFILE *file, const DspSignal *channels, guint n_channels, gsize length)
@@ -25,30 +32,35 @@ write_frames (SNDFILE *file, const DspSignal *channels, guint n_channels, gsize 
   return TRUE;
 }
 
-gboolean
-ecall_wav_write (const char *path, const DspSignal *channels, guint n_channels, gsize length,
-    guint rate_hz, gboolean durable, GError **error)
+static int
+fill_with_wav (int fd, gconstpointer data)
 {
-  g_autofree char *partial = g_strconcat (path, ".part", NULL);
-  SF_INFO info = { .samplerate = (int) rate_hz,
-    .channels = (int) n_channels,
+  const WavContent *content = data;
+  SF_INFO info = { .samplerate = (int) content->rate_hz,
+    .channels = (int) content->n_channels,
     .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT };
-  SNDFILE *file = sf_open (partial, SFM_WRITE, &info);
+  errno = 0;
+  SNDFILE *file = sf_open_fd (fd, SFM_WRITE, &info, SF_FALSE);
   gboolean ok = file != NULL;
   if (file) {
     /* That chunk holds the time of day, which would give equal recordings different digests. */
     sf_command (file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
-    ok = write_frames (file, channels, n_channels, length);
-    if (ok && durable)
+    ok = write_frames (file, content->channels, content->n_channels, content->length);
+    if (ok && content->durable)
       sf_write_sync (file);
     ok = sf_close (file) == 0 && ok;
   }
-  if (ok && g_rename (partial, path) == 0)
-    return TRUE;
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
-      "Cannot write %s: %s. Make room, or choose another folder", path, g_strerror (errno));
-  g_unlink (partial);
-  return FALSE;
+  if (ok)
+    return 0;
+  return errno != 0 ? errno : EIO;
+}
+
+gboolean
+ecall_wav_write (const char *path, const DspSignal *channels, guint n_channels, gsize length,
+    guint rate_hz, gboolean durable, GError **error)
+{
+  WavContent content = { channels, n_channels, rate_hz, length, durable };
+  return ecall_file_write_with (path, fill_with_wav, &content, error);
 }
 
 EcallCapture *

@@ -1,14 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "archive.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <glib/gstdio.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/text.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #define INDEX "run.ini"
 #define RIG "run.rig"
@@ -19,7 +15,7 @@
 
 struct EcallArchive {
   char *folder;
-  int lock_fd;
+  EcallFileLock *folder_lock;
   GMutex lock; /* over the index and its file */
   GKeyFile *index;
 };
@@ -55,7 +51,6 @@ archive_new (const char *folder)
 {
   EcallArchive *archive = g_new0 (EcallArchive, 1);
   archive->folder = g_canonicalize_filename (folder, NULL);
-  archive->lock_fd = -1;
   archive->index = g_key_file_new ();
   g_mutex_init (&archive->lock);
   return archive;
@@ -64,8 +59,7 @@ archive_new (const char *folder)
 void
 ecall_archive_free (EcallArchive *archive)
 {
-  if (archive->lock_fd >= 0)
-    close (archive->lock_fd);
+  g_clear_pointer (&archive->folder_lock, ecall_file_unlock);
   g_mutex_clear (&archive->lock);
   g_key_file_unref (archive->index);
   g_free (archive->folder);
@@ -142,14 +136,8 @@ keep_others_out (EcallArchive *archive, GError **error)
   g_autofree char *recordings = file_in (archive, ECALL_RECORDINGS);
   if (!ecall_folder_prepare (archive->folder, error) || !ecall_folder_prepare (recordings, error))
     return FALSE;
-  archive->lock_fd = g_open (recordings, O_RDONLY | O_CLOEXEC, 0);
-  /* A file system without locks is no reason to refuse. */
-  if (archive->lock_fd < 0 || flock (archive->lock_fd, LOCK_EX | LOCK_NB) == 0 ||
-      errno != EWOULDBLOCK)
-    return TRUE;
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
-      "Another run is writing to %s. Wait for it, or choose another folder", archive->folder);
-  return FALSE;
+  archive->folder_lock = ecall_folder_lock (archive->folder, ECALL_RECORDINGS, "run", error);
+  return archive->folder_lock != NULL;
 }
 
 static gboolean

@@ -8,18 +8,18 @@
 
 struct EcallProgress {
   const EcallSchedule *schedule;
-  const EcallListener *listener;
+  EcallWork *work;
   GMutex lock; /* over what follows */
   double *duration_s, *position_s; /* by take */
   gint64 start_us, last_us;
 };
 
 EcallProgress *
-ecall_progress_new (const EcallSchedule *schedule, const EcallListener *listener)
+ecall_progress_new (const EcallSchedule *schedule, EcallWork *work)
 {
   EcallProgress *progress = g_new0 (EcallProgress, 1);
   progress->schedule = schedule;
-  progress->listener = listener;
+  progress->work = work;
   progress->duration_s = g_new0 (double, schedule->takes->len);
   progress->position_s = g_new0 (double, schedule->takes->len);
   g_mutex_init (&progress->lock);
@@ -72,8 +72,7 @@ announce (EcallProgress *progress, const EcallTake *take)
   double pace = is_real_time ? 1 : elapsed_s / done_s;
   g_autofree char *activity = describe (progress->schedule, take);
   if (done_s > 0)
-    progress->listener->progress (
-        activity, done_s / total_s, (total_s - done_s) * pace, progress->listener->data);
+    ecall_work_progress (progress->work, activity, done_s / total_s, (total_s - done_s) * pace);
 }
 
 static void
@@ -86,8 +85,8 @@ announce_levels (EcallProgress *progress, const EcallCapture *capture, gssize en
     DspSignal whole = capture->channels[channel];
     DspSignal last = dsp_signal_slice (whole, end - dsp_signal_count (whole, INTERVAL_S), end);
     double peak = dsp_largest_magnitude (last.samples, last.length);
-    progress->listener->level (
-        role, dsp_db (dsp_mean_power (last)), dsp_db (peak * peak), progress->listener->data);
+    ecall_work_emit (
+        progress->work, "level", role, dsp_db (dsp_mean_power (last)), dsp_db (peak * peak));
   }
 }
 

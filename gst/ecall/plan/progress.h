@@ -3,12 +3,12 @@
 #pragma once
 
 #include <gst/ecall/bench/bench.h>
-#include <gst/ecall/plan/listener.h>
+#include <gst/ecall/util/work.h>
 #include <gst/ecall/plan/schedule.h>
 
 typedef struct EcallProgress EcallProgress;
 
-EcallProgress *ecall_progress_new (const EcallSchedule *schedule, const EcallListener *listener);
+EcallProgress *ecall_progress_new (const EcallSchedule *schedule, EcallWork *work);
 void ecall_progress_free (EcallProgress *progress);
 
 /* Counts a take that plays for so long. The time left is reckoned from the last such call. */

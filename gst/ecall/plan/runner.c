@@ -3,21 +3,17 @@
 
 #include <gst/ecall/plan/launchline.h>
 #include <gst/ecall/plan/recording.h>
-#include <gst/ecall/plan/relay.h>
 #include <gst/ecall/plan/session.h>
 
 /* One run. The worker writes only the report. */
 typedef struct {
-  GTask *outer; /* the caller's */
   EcallSchedule *schedule;
-  EcallRelay *relay;
   GstEcallReport *report;
 } Run;
 
 struct _GstEcallRunner {
-  GObject parent;
+  GstEcallJob parent;
   EcallOptions options;
-  Run *run; /* NULL between runs */
   GstEcallReport *report;
 };
 
@@ -34,12 +30,7 @@ enum {
   N_PROPERTIES,
 };
 
-G_DEFINE_TYPE (GstEcallRunner, gst_ecall_runner, G_TYPE_OBJECT)
-
-G_DEFINE_ENUM_TYPE (GstEcallAnswer, gst_ecall_answer,
-    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_READY, "ready"),
-    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_SKIP, "skip"),
-    G_DEFINE_ENUM_VALUE (GST_ECALL_ANSWER_ASSUME, "assume"))
+G_DEFINE_TYPE (GstEcallRunner, gst_ecall_runner, GST_ECALL_TYPE_JOB)
 
 static char **
 text_option (EcallOptions *options, guint id)
@@ -125,27 +116,52 @@ install_properties (GObjectClass *class)
   g_object_class_install_properties (class, N_PROPERTIES, specs);
 }
 
+static EcallSchedule *
+new_selection (GstEcallRunner *runner, gboolean needs_folder, GError **error)
+{
+  if (needs_folder && !runner->options.out_dir) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "Name an output folder first");
+    return NULL;
+  }
+  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
+  return schedule && ecall_schedule_select (schedule, error) ? g_steal_pointer (&schedule) : NULL;
+}
+
+static gpointer
+prepare (GstEcallJob *job, GError **error)
+{
+  GstEcallRunner *runner = GST_ECALL_RUNNER (job);
+  g_clear_object (&runner->report);
+  Run run = { new_selection (runner, TRUE, error), NULL };
+  return run.schedule ? g_memdup2 (&run, sizeof run) : NULL;
+}
+
+static gboolean
+run_plan (EcallWork *work, gpointer state, GCancellable *cancellable, GError **error)
+{
+  Run *run = state;
+  return ecall_session_run (run->schedule, work, &run->report, cancellable, error);
+}
+
+static void
+conclude (GstEcallJob *job, gpointer state)
+{
+  g_autofree Run *run = state;
+  GST_ECALL_RUNNER (job)->report = run->report;
+  ecall_schedule_free (run->schedule);
+}
+
 static void
 gst_ecall_runner_class_init (GstEcallRunnerClass *class)
 {
+  static const EcallJobStages stages = { prepare, run_plan, conclude };
   GObjectClass *object_class = G_OBJECT_CLASS (class);
   GType type = G_TYPE_FROM_CLASS (class);
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   object_class->finalize = finalize;
+  GST_ECALL_JOB_CLASS (class)->stages = &stages;
   install_properties (object_class);
-
-  /**
-   * GstEcallRunner::progress:
-   * @runner: the runner
-   * @activity: the test at hand
-   * @fraction: how much of the run is done, from 0 to 1; a repeat sets it back
-   * @remaining_s: the seconds left, without waits at prompts
-   *
-   * Comes up to ten times a second, and after each recording.
-   */
-  g_signal_new ("progress", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 3,
-      G_TYPE_STRING, G_TYPE_DOUBLE, G_TYPE_DOUBLE);
 
   /**
    * GstEcallRunner::level:
@@ -170,17 +186,6 @@ gst_ecall_runner_class_init (GstEcallRunnerClass *class)
    */
   g_signal_new ("result", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,
       GST_ECALL_TYPE_TEST, GST_ECALL_TYPE_RESULT);
-
-  /**
-   * GstEcallRunner::prompt:
-   * @runner: the runner
-   * @request: what a person must change: the seat, the volume or the echo path
-   *
-   * A live run waits until gst_ecall_runner_answer() is called, in the handler or later. With no
-   * handler, the tests that need the change are skipped.
-   */
-  g_signal_new (
-      "prompt", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1, G_TYPE_STRING);
 }
 
 static void
@@ -227,17 +232,6 @@ gst_ecall_runner_new_from_recordings (const char *folder, GstEcallRig *rig, GErr
   if (!archive || !ecall_archive_get_options (archive, &runner->options, error))
     return NULL;
   return g_steal_pointer (&runner);
-}
-
-static EcallSchedule *
-new_selection (GstEcallRunner *runner, gboolean needs_folder, GError **error)
-{
-  if (needs_folder && !runner->options.out_dir) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "Name an output folder first");
-    return NULL;
-  }
-  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
-  return schedule && ecall_schedule_select (schedule, error) ? g_steal_pointer (&schedule) : NULL;
 }
 
 /**
@@ -298,43 +292,6 @@ gst_ecall_runner_write_stimuli (GstEcallRunner *runner, GCancellable *cancellabl
   return schedule && ecall_recording_export (schedule, cancellable, error);
 }
 
-static void
-work (GTask *task, gpointer runner, gpointer data, GCancellable *cancellable)
-{
-  Run *run = data;
-  GError *error = NULL;
-  if (ecall_session_run (run->schedule, &run->relay->listener, &run->report, cancellable, &error))
-    g_task_return_boolean (task, TRUE);
-  else
-    g_task_return_error (task, error);
-}
-
-static void
-on_worked (GObject *source, GAsyncResult *result, gpointer data)
-{
-  GstEcallRunner *runner = GST_ECALL_RUNNER (source);
-  g_autofree Run *run = g_steal_pointer (&runner->run);
-  g_autoptr (GTask) outer = run->outer;
-  GError *error = NULL;
-  runner->report = run->report;
-  ecall_relay_free (run->relay);
-  ecall_schedule_free (run->schedule);
-  if (g_task_propagate_boolean (G_TASK (result), &error))
-    g_task_return_pointer (outer, g_object_ref (runner->report), g_object_unref);
-  else
-    g_task_return_error (outer, error);
-}
-
-/* A run that was complete when the cancel came has its report all the same. */
-static GTask *
-new_task (
-    GstEcallRunner *runner, GCancellable *cancellable, GAsyncReadyCallback callback, gpointer data)
-{
-  GTask *task = g_task_new (runner, cancellable, callback, data);
-  g_task_set_check_cancellable (task, FALSE);
-  return task;
-}
-
 /**
  * gst_ecall_runner_run_async:
  * @runner: a runner that is not running
@@ -349,25 +306,7 @@ gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,
     GAsyncReadyCallback callback, gpointer user_data)
 {
   g_return_if_fail (GST_ECALL_IS_RUNNER (runner));
-  g_autoptr (GTask) outer = new_task (runner, cancellable, callback, user_data);
-  if (runner->run) {
-    g_task_return_new_error (
-        outer, G_IO_ERROR, G_IO_ERROR_PENDING, "The runner is running already");
-    return;
-  }
-  g_clear_object (&runner->report);
-  GError *error = NULL;
-  EcallSchedule *schedule = new_selection (runner, TRUE, &error);
-  if (!schedule) {
-    g_task_return_error (outer, error);
-    return;
-  }
-
-  g_autoptr (GTask) inner = new_task (runner, cancellable, on_worked, NULL);
-  runner->run = g_new (Run, 1);
-  *runner->run = (Run){ g_steal_pointer (&outer), schedule, ecall_relay_new (inner), NULL };
-  g_task_set_task_data (inner, runner->run, NULL);
-  g_task_run_in_thread (inner, work);
+  gst_ecall_job_run_async (GST_ECALL_JOB (runner), cancellable, callback, user_data);
 }
 
 /**
@@ -383,14 +322,10 @@ gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,
 GstEcallReport *
 gst_ecall_runner_run_finish (GstEcallRunner *runner, GAsyncResult *result, GError **error)
 {
-  g_return_val_if_fail (g_task_is_valid (result, runner), NULL);
-  return g_task_propagate_pointer (G_TASK (result), error);
-}
-
-static void
-keep_result (GObject *source, GAsyncResult *result, gpointer place)
-{
-  *(GAsyncResult **) place = g_object_ref (result);
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  if (!gst_ecall_job_run_finish (GST_ECALL_JOB (runner), result, error))
+    return NULL;
+  return g_object_ref (runner->report);
 }
 
 /**
@@ -407,14 +342,9 @@ GstEcallReport *
 gst_ecall_runner_run (GstEcallRunner *runner, GCancellable *cancellable, GError **error)
 {
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
-  g_autoptr (GMainContext) context = g_main_context_new ();
-  g_autoptr (GAsyncResult) result = NULL;
-  g_main_context_push_thread_default (context);
-  gst_ecall_runner_run_async (runner, cancellable, keep_result, &result);
-  while (!result)
-    g_main_context_iteration (context, TRUE);
-  g_main_context_pop_thread_default (context);
-  return gst_ecall_runner_run_finish (runner, result, error);
+  if (!gst_ecall_job_run (GST_ECALL_JOB (runner), cancellable, error))
+    return NULL;
+  return g_object_ref (runner->report);
 }
 
 /**
@@ -422,15 +352,12 @@ gst_ecall_runner_run (GstEcallRunner *runner, GCancellable *cancellable, GError 
  * @runner: a runner
  * @answer: what the person said
  *
- * Answers #GstEcallRunner::prompt, in the thread that the signal came in. Does nothing if no prompt
- * is open.
+ * The same as gst_ecall_job_answer().
  */
 void
 gst_ecall_runner_answer (GstEcallRunner *runner, GstEcallAnswer answer)
 {
-  g_return_if_fail (GST_ECALL_IS_RUNNER (runner) && (guint) answer <= GST_ECALL_ANSWER_ASSUME);
-  if (runner->run)
-    ecall_relay_answer (runner->run->relay, answer);
+  gst_ecall_job_answer (GST_ECALL_JOB (runner), answer);
 }
 
 /**

@@ -1,40 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
-#include <gio/gio.h>
 #include <gst/ecall/report/report.h>
 #include <gst/ecall/rig/rig.h>
 #include <gst/ecall/plan/test.h>
+#include <gst/ecall/util/job.h>
 
 G_BEGIN_DECLS
 
 /**
- * GstEcallAnswer:
- * @GST_ECALL_ANSWER_READY: the bench is as the prompt asked
- * @GST_ECALL_ANSWER_SKIP: list the tests that need it as not run
- * @GST_ECALL_ANSWER_ASSUME: go on, and mark the results with the warning `unconfirmed-condition`
- *
- * What to answer to #GstEcallRunner::prompt.
- */
-typedef enum {
-  GST_ECALL_ANSWER_READY,
-  GST_ECALL_ANSWER_SKIP,
-  GST_ECALL_ANSWER_ASSUME,
-} GstEcallAnswer;
-
-#define GST_ECALL_TYPE_ANSWER (gst_ecall_answer_get_type ())
-GST_ECALL_API GType gst_ecall_answer_get_type (void);
-
-/**
  * GstEcallRunner:
  *
- * Runs a plan on a rig, and writes the recordings and reports to a folder. It works in threads of
- * its own; its signals come in the main context that started the run. Properties are read when a
- * run starts, and the rig must not change during it.
+ * Runs a plan on a rig, and writes the recordings and reports to a folder. The rig must not change
+ * during a run. A live run prompts for each change of seat, volume or echo path.
  */
 #define GST_ECALL_TYPE_RUNNER (gst_ecall_runner_get_type ())
 GST_ECALL_API
-G_DECLARE_FINAL_TYPE (GstEcallRunner, gst_ecall_runner, GST_ECALL, RUNNER, GObject)
+G_DECLARE_FINAL_TYPE (GstEcallRunner, gst_ecall_runner, GST_ECALL, RUNNER, GstEcallJob)
 
 GST_ECALL_API GstEcallRunner *gst_ecall_runner_new (GstEcallRig *rig);
 GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_recordings (

@@ -21,7 +21,7 @@
 typedef struct {
   const EcallSchedule *schedule;
   const EcallOptions *options;
-  const EcallListener *listener;
+  EcallWork *work;
   gboolean is_live, is_simulated;
   EcallArchive *archive;
   EcallStimuli *stimuli;
@@ -98,7 +98,7 @@ publish (Session *session, const EcallItem *item, GPtrArray *results)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
   session->results[item->index] = g_ptr_array_ref (results);
   for (guint i = 0; i < results->len; i++)
-    session->listener->result (item->test, results->pdata[i], session->listener->data);
+    ecall_work_emit (session->work, "result", item->test, results->pdata[i]);
 }
 
 /* Measures the tests that @take completes. If @gap is given and a meter finds one, it is set to the
@@ -146,7 +146,7 @@ arrange (Session *session, const EcallTake *take, GCancellable *cancellable, GEr
   if (request && !is_refused) {
     if (!ecall_archive_set_rearranged (session->archive, error))
       return FALSE;
-    GstEcallAnswer answer = session->listener->ask (request, session->listener->data);
+    GstEcallAnswer answer = ecall_work_ask (session->work, request);
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
     is_refused = answer == GST_ECALL_ANSWER_SKIP;
@@ -298,7 +298,7 @@ analyse (Session *session, GCancellable *cancellable, GError **error)
   session->is_simulated |= session->archive && was_simulated (session);
   session->writes_reports = session->archive && prepare_measuring (session, error) &&
       ecall_summary_check_folder (session->options->out_dir, error) &&
-      ecall_for_each (takes, find_and_measure, session, TRUE, cancellable, error);
+      ecall_for_each (takes, find_and_measure, session, ECALL_THREAD_PER_CORE, cancellable, error);
   return session->writes_reports;
 }
 
@@ -327,7 +327,7 @@ record (Session *session, GCancellable *cancellable, GError **error)
   if (!ecall_bench_check (session->options->rig, error) ||
       !(session->archive = ecall_archive_create (session->options, error)) ||
       !ecall_summary_check_folder (session->options->out_dir, error) ||
-      !ecall_for_each (takes, find_reusable, session, TRUE, cancellable, error))
+      !ecall_for_each (takes, find_reusable, session, ECALL_THREAD_PER_CORE, cancellable, error))
     return FALSE;
 
   g_autoptr (GPtrArray) kept = g_ptr_array_new ();
@@ -347,12 +347,14 @@ record (Session *session, GCancellable *cancellable, GError **error)
   session->setup = ecall_archive_is_rearranged (session->archive) ? NULL : &usual_setup;
 
   if (!prepare_measuring (session, error) ||
-      !ecall_for_each (stored, measure_stored, session, TRUE, cancellable, error) ||
+      !ecall_for_each (
+          stored, measure_stored, session, ECALL_THREAD_PER_CORE, cancellable, error) ||
       !ecall_archive_begin (session->archive, session->schedule, kept, error))
     return FALSE;
   session->writes_reports = TRUE;
   return keep_report_current (session, error) &&
-      ecall_for_each (missing, record_take, session, !session->is_live, cancellable, error);
+      ecall_for_each (missing, record_take, session, session->is_live ? 1 : ECALL_THREAD_PER_CORE,
+          cancellable, error);
 }
 
 static void
@@ -372,16 +374,16 @@ session_clear (Session *session)
 }
 
 gboolean
-ecall_session_run (const EcallSchedule *schedule, const EcallListener *listener,
-    GstEcallReport **report, GCancellable *cancellable, GError **error)
+ecall_session_run (const EcallSchedule *schedule, EcallWork *work, GstEcallReport **report,
+    GCancellable *cancellable, GError **error)
 {
   const EcallOptions *options = &schedule->options;
   Session session = { .schedule = schedule,
     .options = options,
-    .listener = listener,
+    .work = work,
     .is_live = gst_ecall_rig_is_live (options->rig),
     .is_simulated = has_device (options->rig),
-    .progress = ecall_progress_new (schedule, listener),
+    .progress = ecall_progress_new (schedule, work),
     .records = g_new0 (EcallRecord, schedule->takes->len),
     .settled = g_new0 (const EcallRecord *, schedule->takes->len),
     .results = g_new0 (GPtrArray *, schedule->items->len) };

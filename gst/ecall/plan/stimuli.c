@@ -162,7 +162,8 @@ ecall_stimuli_new (
         return NULL;
     }
   }
-  if (!ecall_for_each (stimuli->renderings, render, stimuli, TRUE, cancellable, error))
+  if (!ecall_for_each (
+          stimuli->renderings, render, stimuli, ECALL_THREAD_PER_CORE, cancellable, error))
     return NULL;
   return g_steal_pointer (&stimuli);
 }

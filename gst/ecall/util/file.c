@@ -12,7 +12,7 @@
 #define MAX_LINKS 40
 
 struct EcallFileLock {
-  char *path;
+  char *path; /* of a lock file to remove, or NULL */
   int fd;
 };
 
@@ -268,11 +268,32 @@ ecall_file_lock (const char *path, GError **error)
   return NULL;
 }
 
+EcallFileLock *
+ecall_folder_lock (const char *folder, const char *entry, const char *activity, GError **error)
+{
+  g_autofree char *path = g_build_filename (folder, entry, NULL);
+  g_autofree char *name = g_filename_display_name (folder);
+  g_autoptr (EcallFileLock) lock = g_new0 (EcallFileLock, 1);
+
+  /* NFS locks only what is open for writing, which a folder cannot be. */
+  lock->fd = g_open (path, O_RDWR | O_CLOEXEC, 0);
+  if (lock->fd < 0)
+    lock->fd = g_open (path, O_RDONLY | O_CLOEXEC, 0);
+  /* A file system without locks is no reason to refuse. */
+  if (lock->fd < 0 || flock (lock->fd, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+    return g_steal_pointer (&lock);
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
+      "Another %s is writing to %s. Wait for it, or choose another folder", activity, name);
+  return NULL;
+}
+
 void
 ecall_file_unlock (EcallFileLock *lock)
 {
-  g_unlink (lock->path);
-  close (lock->fd);
+  if (lock->path)
+    g_unlink (lock->path);
+  if (lock->fd >= 0)
+    close (lock->fd);
   g_free (lock->path);
   g_free (lock);
 }

@@ -29,6 +29,12 @@ gboolean ecall_folder_prepare (const char *path, GError **error);
 typedef struct EcallFileLock EcallFileLock;
 
 EcallFileLock *ecall_file_lock (const char *path, GError **error);
+
+/* Claims an output folder for a whole run, or fails at once with "Another @activity is writing to
+ * @folder". The lock is on @entry, a file or folder in it that exists and is never replaced. */
+EcallFileLock *ecall_folder_lock (
+    const char *folder, const char *entry, const char *activity, GError **error);
+
 void ecall_file_unlock (EcallFileLock *lock);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallFileLock, ecall_file_unlock)

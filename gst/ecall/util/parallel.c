@@ -1,53 +1,56 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "parallel.h"
 
-/* Each job holds a recording in memory. */
-#define MAX_THREADS 8
+#define MAX_CORES 8
 
 typedef struct {
-  GPtrArray *jobs;
-  EcallJobFunc func;
+  GPtrArray *inputs;
+  EcallEachFunc func;
   gpointer data;
   GCancellable *cancellable;
-  GError **errors; /* one for each job */
+  GError **errors; /* one for each input */
   gint next, has_failed; /* atomic */
-} Work;
+} Pool;
 
 static gpointer
 work_off (gpointer data)
 {
-  Work *work = data;
-  while (!g_atomic_int_get (&work->has_failed)) {
-    guint index = (guint) g_atomic_int_add (&work->next, 1);
-    if (index >= work->jobs->len)
+  Pool *pool = data;
+  while (!g_atomic_int_get (&pool->has_failed)) {
+    guint index = (guint) g_atomic_int_add (&pool->next, 1);
+    if (index >= pool->inputs->len)
       break;
-    GError **error = &work->errors[index];
-    if (g_cancellable_set_error_if_cancelled (work->cancellable, error) ||
-        !work->func (work->jobs->pdata[index], work->data, work->cancellable, error))
-      g_atomic_int_set (&work->has_failed, TRUE);
+    GError **error = &pool->errors[index];
+    if (g_cancellable_set_error_if_cancelled (pool->cancellable, error) ||
+        !pool->func (pool->inputs->pdata[index], pool->data, pool->cancellable, error))
+      g_atomic_int_set (&pool->has_failed, TRUE);
   }
   return NULL;
 }
 
 gboolean
-ecall_for_each (GPtrArray *jobs, EcallJobFunc func, gpointer data, gboolean in_parallel,
+ecall_for_each (GPtrArray *inputs, EcallEachFunc func, gpointer data, guint n_threads,
     GCancellable *cancellable, GError **error)
 {
-  g_autofree GError **errors = g_new0 (GError *, jobs->len);
-  Work work = { jobs, func, data, cancellable, errors, 0, FALSE };
-  guint n_threads = in_parallel ? MIN (g_get_num_processors (), MIN (jobs->len, MAX_THREADS)) : 1;
-  GThread *threads[MAX_THREADS];
-  for (guint i = 1; i < n_threads; i++)
-    threads[i] = g_thread_new ("ecall-job", work_off, &work);
-  work_off (&work);
-  for (guint i = 1; i < n_threads; i++)
-    g_thread_join (threads[i]);
+  g_autofree GError **errors = g_new0 (GError *, inputs->len);
+  Pool pool = { inputs, func, data, cancellable, errors, 0, FALSE };
+  if (n_threads == ECALL_THREAD_PER_CORE)
+    n_threads = MIN (g_get_num_processors (), MAX_CORES);
+  g_autoptr (GPtrArray) threads = g_ptr_array_new ();
+  for (guint i = 1; i < MIN (n_threads, inputs->len); i++) {
+    GThread *thread = g_thread_try_new ("ecall-worker", work_off, &pool, NULL);
+    if (thread)
+      g_ptr_array_add (threads, thread);
+  }
+  work_off (&pool);
+  for (guint i = 0; i < threads->len; i++)
+    g_thread_join (threads->pdata[i]);
 
-  for (guint i = 0; i < jobs->len; i++) {
+  for (guint i = 0; i < inputs->len; i++) {
     if (errors[i] && error && !*error)
       g_propagate_error (error, errors[i]);
     else
       g_clear_error (&errors[i]);
   }
-  return !work.has_failed;
+  return !pool.has_failed;
 }

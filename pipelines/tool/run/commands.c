@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall run, stimuli and analyse: options for a GstEcallRunner. */
-#include "console.h"
-
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/keyfile.h>
+#include <pipelines/tool/console.h>
 #include <pipelines/tool/report/finish.h>
 #include <stdio.h>
 
@@ -183,6 +182,40 @@ print_lines (GstEcallRunner *runner, const char *folder)
   return TOOL_EXIT_PASSED;
 }
 
+/* A live run is long, and whoever waits should see a failure at once. */
+static void
+on_result (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result)
+{
+  const char *condition = gst_ecall_test_get_condition (test);
+  const char *withheld = gst_ecall_result_get_withheld (result);
+  const char *reason = withheld ? withheld : gst_ecall_result_get_reason (result);
+  console_clear_line ();
+  g_printerr ("%-8s %s %s%s%s%s%s\n",
+      withheld ? "withheld" : gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+      gst_ecall_test_get_clause (test), gst_ecall_test_get_title (test), condition ? ", " : "",
+      condition ? condition : "", reason ? ": " : "", reason ? reason : "");
+}
+
+static ToolExit
+run_plan (GstEcallRunner *runner, GstEcallAnswer standing_answer, gboolean require_complete)
+{
+  g_autoptr (GstEcallRig) rig = NULL;
+  g_autofree char *folder = NULL;
+  g_autoptr (GError) error = NULL;
+  g_object_get (runner, "rig", &rig, "out-dir", &folder, NULL);
+  ConsoleOptions options = { standing_answer, .logs_progress = gst_ecall_rig_is_live (rig) };
+  if (gst_ecall_rig_is_live (rig))
+    g_signal_connect (runner, "result", G_CALLBACK (on_result), NULL);
+  console_run (runner, &options, &error);
+
+  GstEcallReport *report = gst_ecall_runner_get_report (runner);
+  ToolExit status =
+      report ? tool_finish_report (report, folder, require_complete) : TOOL_EXIT_ERROR;
+  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+    return tool_error ("Interrupted. What was finished is kept; --resume completes a run.");
+  return error ? tool_error ("%s", error->message) : status;
+}
+
 static ToolExit
 run (int argc, char **argv)
 {
@@ -210,7 +243,7 @@ run (int argc, char **argv)
   if (flags.list)
     return list_tests (runner);
   return flags.print ? print_lines (runner, flags.out)
-                     : console_run (runner, answer, flags.require_complete);
+                     : run_plan (runner, answer, flags.require_complete);
 }
 
 static ToolExit
@@ -246,7 +279,7 @@ analyse (int argc, char **argv)
     return TOOL_EXIT_ERROR;
 
   g_autoptr (GstEcallRunner) runner = new_runner (&flags, argv[1]);
-  return runner ? console_run (runner, GST_ECALL_ANSWER_SKIP, flags.require_complete)
+  return runner ? run_plan (runner, GST_ECALL_ANSWER_SKIP, flags.require_complete)
                 : TOOL_EXIT_ERROR;
 }
 

@@ -1,2 +1,2 @@
-tool_sources += files('commands.c', 'console.c')
+tool_sources += files('commands.c')
 tool_commands += ['run', 'stimuli', 'analyse']
