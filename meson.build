@@ -54,6 +54,7 @@ root_inc = include_directories('.')
 
 subdir('gst/dsp')
 subdir('gst/p1140')
+subdir('gst/sim')
 subdir('gst/ecall')
 subdir('plugins')
 subdir('pipelines/tool')

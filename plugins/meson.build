@@ -4,7 +4,7 @@ plugin_table = {
   'measure': ['P.1140 meters, test signals and reports',
               ['measure/meters', 'measure/report', 'measure/source']],
   'modem': ['The eCall in-band modem', ['modem']],
-  'sim': ['A simulated car', ['sim/codec', 'sim/ivs']],
+  'sim': ['A simulated car', ['sim/ivs']],
   # By itself, because its radio model's library makes it GPL.
   'channel': ['A simulated mobile network', ['sim/channel']],
 }

@@ -19,10 +19,11 @@
  *
  * It counts samples and ignores the timestamps between them. A GAP event counts as silence.
  */
-#include "call.h"
 #include "line.h"
+#include "settings.h"
 
 #include <gst/base/gstadapter.h>
+#include <gst/ecall/call/call.h>
 #include <gst/ecall/util/property.h>
 
 /* An IVS asks downstream with this whether a PSAP there reports the same transfer. */
@@ -47,7 +48,7 @@ struct _GstEcallModem {
 
   /* Under the sink pad's stream lock. */
   ModemSetup *setup;
-  Call *call;
+  ModemCall *call;
   GstAdapter *adapter;
   GstSegment segment;
   int channels;
@@ -67,11 +68,11 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (LINE_CAPS ("[1, 2]")));
 
-static ModemRole
+static CallRole
 get_role (GstEcallModem *self)
 {
   GST_OBJECT_LOCK (self);
-  ModemRole role = self->properties.role;
+  CallRole role = self->properties.role;
   GST_OBJECT_UNLOCK (self);
   return role;
 }
@@ -108,7 +109,7 @@ on_result (gpointer user, const GstEcallResult *result, gboolean timed_out)
   g_clear_pointer (&self->result, gst_ecall_result_free);
   self->result = gst_ecall_result_copy (result);
   GST_OBJECT_UNLOCK (self);
-  if (self->setup->role != MODEM_ROLE_IVS || timed_out || !feeds_a_psap (self))
+  if (self->setup->role != CALL_ROLE_IVS || timed_out || !feeds_a_psap (self))
     gst_ecall_result_publish (result, user, live_srcpad (self));
 }
 
@@ -123,7 +124,7 @@ ensure_call (GstEcallModem *self, GstClockTime pts)
 {
   if (self->call)
     return TRUE;
-  if (self->channels == 0 || (self->channels > 1 && self->setup->role != MODEM_ROLE_MONITOR)) {
+  if (self->channels == 0 || (self->channels > 1 && self->setup->role != CALL_ROLE_MONITOR)) {
     GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
         ("The input must be 16-bit audio at 8000 Hz, and mono unless role=monitor."), (NULL));
     return FALSE;
@@ -134,7 +135,7 @@ ensure_call (GstEcallModem *self, GstClockTime pts)
       timed ? gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME, pts) : 0;
 
   self->next_pts = timed ? pts : 0;
-  self->call = call_new (self->setup, self->channels,
+  self->call = modem_call_new (self->setup, self->channels,
       GST_CLOCK_TIME_IS_VALID (origin) ? (double) origin / GST_SECOND : 0,
       (CallListener){ on_event, on_result, on_warning, self });
   if (!self->call)
@@ -168,9 +169,9 @@ process_frame (GstEcallModem *self)
   gst_adapter_copy (self->adapter, frame, 0, samples * sample_bytes);
   gst_adapter_flush (self->adapter, samples * sample_bytes);
   if (g_atomic_int_compare_and_exchange (&self->requested, TRUE, FALSE))
-    call_request (self->call);
-  call_process (self->call, frame, (int) samples);
-  if (self->setup->role == MODEM_ROLE_MONITOR)
+    modem_call_request (self->call);
+  modem_call_process (self->call, frame, (int) samples);
+  if (self->setup->role == CALL_ROLE_MONITOR)
     return GST_FLOW_OK;
 
   GstBuffer *out = gst_buffer_new_memdup (frame, samples * sample_bytes);
@@ -198,7 +199,7 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstEcallModem *self = GST_ECALL_MODEM (parent);
   GstFlowReturn flow = feed (self, buffer);
 
-  if (flow == GST_FLOW_OK && self->setup->role == MODEM_ROLE_MONITOR)
+  if (flow == GST_FLOW_OK && self->setup->role == CALL_ROLE_MONITOR)
     return gst_pad_push (self->srcpad, buffer);
   gst_buffer_unref (buffer);
   return flow;
@@ -230,11 +231,11 @@ end_call (GstEcallModem *self, gboolean complete)
 {
   if (self->call && complete) {
     process_frame (self);
-    call_finish (self->call);
+    modem_call_finish (self->call);
   } else if (self->call) {
-    call_settle (self->call);
+    modem_call_settle (self->call);
   }
-  g_clear_pointer (&self->call, call_free);
+  g_clear_pointer (&self->call, modem_call_free);
   gst_adapter_clear (self->adapter);
 }
 
@@ -264,7 +265,7 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       gst_event_copy_segment (event, &self->segment);
       break;
     case GST_EVENT_GAP:
-      if (fill_gap (self, event) && self->setup->role != MODEM_ROLE_MONITOR) {
+      if (fill_gap (self, event) && self->setup->role != CALL_ROLE_MONITOR) {
         gst_event_unref (event);
         return TRUE;
       }
@@ -288,7 +289,7 @@ query_caps (GstEcallModem *self, GstPad *pad, GstQuery *query)
   GstCaps *filter;
 
   ours = gst_caps_make_writable (ours);
-  if (get_role (self) != MODEM_ROLE_MONITOR)
+  if (get_role (self) != CALL_ROLE_MONITOR)
     gst_caps_set_simple (ours, "channels", G_TYPE_INT, 1, NULL);
   gst_query_parse_caps (query, &filter);
 
@@ -321,11 +322,11 @@ answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
   if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
     return query_caps (self, pad, query);
   if (structure && gst_structure_has_name (structure, PSAP_QUERY_NAME) &&
-      get_role (self) == MODEM_ROLE_PSAP)
+      get_role (self) == CALL_ROLE_PSAP)
     return TRUE;
   if (!gst_pad_query_default (pad, parent, query))
     return FALSE;
-  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY && get_role (self) != MODEM_ROLE_MONITOR)
+  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY && get_role (self) != CALL_ROLE_MONITOR)
     add_frame_latency (query);
   return TRUE;
 }
@@ -349,8 +350,8 @@ check_for_stall (GstElement *element, gpointer unused)
 
   if (!GST_PAD_STREAM_TRYLOCK (self->sinkpad))
     return;
-  if (!self->fed && self->call && call_owes_result (self->call) && is_live (self))
-    call_settle (self->call);
+  if (!self->fed && self->call && modem_call_owes_result (self->call) && is_live (self))
+    modem_call_settle (self->call);
   self->fed = FALSE;
   GST_PAD_STREAM_UNLOCK (self->sinkpad);
 }

@@ -10,9 +10,3 @@
       INBAND_RATE_HZ) ", channels=" channels
 #define LINE_FRAME_BYTES (INBAND_FRAME_SAMPLES * sizeof (gint16))
 #define LINE_SAMPLE_TIME (GST_SECOND / INBAND_RATE_HZ)
-
-static inline double
-line_seconds (gint64 samples)
-{
-  return (double) samples / INBAND_RATE_HZ;
-}

@@ -12,9 +12,9 @@
 #define NO_DEGREES 999
 
 static const GEnumValue roles[] = {
-  { MODEM_ROLE_IVS, "The vehicle: sends the MSD", "ivs" },
-  { MODEM_ROLE_PSAP, "The emergency centre: asks for the MSD and receives it", "psap" },
-  { MODEM_ROLE_MONITOR, "Passes the audio through and reads the call", "monitor" },
+  { CALL_ROLE_IVS, "The vehicle: sends the MSD", "ivs" },
+  { CALL_ROLE_PSAP, "The emergency centre: asks for the MSD and receives it", "psap" },
+  { CALL_ROLE_MONITOR, "Passes the audio through and reads the call", "monitor" },
   { 0 },
 };
 
@@ -23,12 +23,6 @@ static const GEnumValue modes[] = {
   { MODEM_MODE_PUSH, "The vehicle begins, with SEND", "push" },
   { 0 },
 };
-
-const char *
-modem_role_name (ModemRole role)
-{
-  return roles[role].value_nick;
-}
 
 static GParamSpec *
 text_spec (const char *name, const char *nick, const char *blurb)
@@ -50,7 +44,7 @@ modem_properties_install (GObjectClass *klass, gsize offset)
 
   INSTALL (role,
       g_param_spec_enum ("role", "Role", "Which end of the call this is",
-          g_enum_register_static ("GstEcallModemRole", roles), MODEM_ROLE_PSAP, FLAGS));
+          g_enum_register_static ("GstEcallModemRole", roles), CALL_ROLE_PSAP, FLAGS));
   INSTALL (mode,
       g_param_spec_enum ("mode", "Mode", "Which end begins the transfer",
           g_enum_register_static ("GstEcallModemMode", modes), MODEM_MODE_PULL, FLAGS));
@@ -215,18 +209,9 @@ modem_setup_new (GObject *element, const ModemProperties *properties, GError **e
     .t8_ms = milliseconds (properties->t8_s),
   };
   setup->truth = gst_ecall_msd_truth_new ();
-  if ((setup->role == MODEM_ROLE_IVS && !load_msd (setup, properties, error)) ||
+  if ((setup->role == CALL_ROLE_IVS && !load_msd (setup, properties, error)) ||
       !load_truth (setup->truth, properties, error))
     return NULL;
   setup->tables = ecall_tables_load (properties->tables_location, error);
   return setup->tables ? g_steal_pointer (&setup) : NULL;
-}
-
-void
-modem_setup_free (ModemSetup *setup)
-{
-  g_clear_pointer (&setup->tables, ecall_tables_free);
-  gst_ecall_msd_truth_free (setup->truth);
-  gst_structure_free (setup->record);
-  g_free (setup);
 }

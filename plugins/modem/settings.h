@@ -2,15 +2,7 @@
 /* The properties of ecallmodem, and what is loaded from them when it starts. */
 #pragma once
 
-#include <gst/ecall/msd/truth.h>
-#include <gst/ecall/tables/tables.h>
-#include <inband/modem.h>
-
-typedef enum {
-  MODEM_ROLE_IVS,
-  MODEM_ROLE_PSAP,
-  MODEM_ROLE_MONITOR,
-} ModemRole;
+#include <gst/ecall/call/setup.h>
 
 typedef enum {
   MODEM_MODE_PULL,
@@ -18,7 +10,7 @@ typedef enum {
 } ModemMode;
 
 typedef struct {
-  ModemRole role;
+  CallRole role;
   ModemMode mode;
   int hlack;
   guint acks_before_hlack;
@@ -33,18 +25,4 @@ void modem_properties_install (GObjectClass *klass, gsize offset);
 void modem_properties_copy (ModemProperties *to, const ModemProperties *from);
 void modem_properties_clear (ModemProperties *properties);
 
-const char *modem_role_name (ModemRole role);
-
-typedef struct {
-  ModemRole role;
-  InbandSettings settings;
-  EcallTables *tables;
-  GstEcallMsdTruth *truth;
-  guint8 msd[INBAND_PAYLOAD_BYTES];
-  GstStructure *record; /* the properties that were set */
-} ModemSetup;
-
 ModemSetup *modem_setup_new (GObject *element, const ModemProperties *properties, GError **error);
-void modem_setup_free (ModemSetup *setup);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (ModemSetup, modem_setup_free)

@@ -2,7 +2,7 @@
 /* Error-pattern files, read as for every codec, and applied to frames. */
 #include "fuzz.h"
 
-#include <plugins/sim/channel/errorpattern.h>
+#include <gst/sim/channel/errorpattern.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)

@@ -2,7 +2,7 @@
 /* AMR in RTP (RFC 4867 4.3 and 4.4), without interleaving or frame CRCs. */
 #pragma once
 
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 
 #define AMR_PAYLOAD_CODEC SPEECH_CODEC_AMR_12_2 /* TS 26.269 6.2 */
 #define AMR_PAYLOAD_MAX_FRAMES 12

@@ -74,7 +74,7 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
 
     if (direction == VOICE_UPLINK)
       self->uplink_delay_frames = voice_channel_delay_samples (&settings) / INBAND_FRAME_SAMPLES;
-    self->channels[direction] = voice_channel_new (&settings, error);
+    self->channels[direction] = ecall_voice_channel_new (&settings, error);
     if (!self->channels[direction])
       return FALSE;
   }

@@ -42,7 +42,7 @@ load_pattern (const char *name, const char *folder, SpeechCodecId codec, GError 
   g_autofree char *path = g_canonicalize_filename (name, folder);
 
   if (g_file_test (path, G_FILE_TEST_IS_REGULAR))
-    return error_pattern_load (path, codec, error);
+    return ecall_error_pattern_load (path, codec, error);
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
       "there is no error pattern %s. Put the file there, or name a model: " ERRORS_NONE
       ", " ERRORS_CI "DB, " ERRORS_LOSS "RATE or " ERRORS_RSSI ".",
@@ -101,7 +101,7 @@ condition_new (const TableRow *row, const char *folder, GError **error)
     channel->codec = row->codec;
     g_ptr_array_add (descriptions, resolve_errors (self, direction, folder, error));
     g_autoptr (VoiceChannel) trial =
-        descriptions->pdata[direction] ? voice_channel_new (channel, error) : NULL;
+        descriptions->pdata[direction] ? ecall_voice_channel_new (channel, error) : NULL;
     if (!trial)
       return NULL;
     self->error_free &= is_error_free (channel);

@@ -1,4 +1,4 @@
-campaign_deps = [channel_dep, ecall_private_dep, dependency('gstreamer-rtp-1.0')]
+campaign_deps = [ecall_channel_dep, ecall_private_dep, dependency('gstreamer-rtp-1.0')]
 campaign_lib = static_library('campaign',
   files('amrpayload.c', 'call.c', 'campaign.c', 'child.c', 'condition.c', 'ims.c', 'interrupt.c',
         'journal.c', 'modem.c', 'ownmodem.c', 'pipemodem.c', 'rtplink.c', 'standard.c', 'table.c',

@@ -2,7 +2,7 @@
 /* The conditions and limits of TS 26.269. */
 #pragma once
 
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 
 #define STANDARD_CONDITIONS 26
 #define STANDARD_TRIALS 100

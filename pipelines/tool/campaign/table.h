@@ -3,7 +3,7 @@
 #pragma once
 
 #include <inband/modem.h>
-#include <plugins/sim/channel/voicechannel.h>
+#include <gst/ecall/call/channel.h>
 
 #define TABLE_MAX_BYTES ((gsize) 128 << 20)
 #define TABLE_MAX_ROWS 100000

@@ -16,11 +16,10 @@
  * stream: `frames`, `sent-frames`, `erased-frames` (guint64), `raw-bit-error-rate` and
  * `residual-bit-error-rate` (double, 0 to 1), and `delay-ms` (double).
  */
-#include "voicechannel.h"
-
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasetransform.h>
 #include <gst/dsp/stream/gain.h>
+#include <gst/ecall/call/channel.h>
 #include <gst/ecall/util/property.h>
 
 #define SAMPLES_PER_MS (VOICE_RATE_HZ / 1000)
@@ -115,7 +114,7 @@ set_up_call (GstEcallChannel *self)
   g_autoptr (GError) error = NULL;
 
   g_clear_pointer (&self->channel, voice_channel_free);
-  self->channel = voice_channel_new (&self->running, &error);
+  self->channel = ecall_voice_channel_new (&self->running, &error);
   if (!self->channel)
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
   return self->channel != NULL;
@@ -134,7 +133,7 @@ start (GstBaseTransform *transform)
   GST_OBJECT_UNLOCK (self);
 
   if (location && *location) {
-    self->pattern = error_pattern_load (location, self->running.codec, &error);
+    self->pattern = ecall_error_pattern_load (location, self->running.codec, &error);
     if (!self->pattern) {
       GST_ELEMENT_ERROR (self, RESOURCE, READ, ("%s", error->message), (NULL));
       return FALSE;

@@ -1,16 +1,6 @@
-channel_sources = files('errorpattern.c', 'gaussian.c', 'line.c', 'voicechannel.c')
-channel_deps = [codec_dep, ecall_private_dep, m_dep]
-if osmocoding_dep.found()
-  channel_sources += files('radio.c')
-  channel_deps += [osmocoding_dep, dependency('libosmocodec')]
-  plugin_licence = 'GPL'
-else
-  channel_sources += files('noradio.c')
-endif
-
-channel_lib = static_library('voicechannel', channel_sources, dependencies: channel_deps, pic: true)
-channel_dep = declare_dependency(link_with: channel_lib, dependencies: channel_deps)
-
 plugin_sources += files('gstecallchannel.c')
-plugin_deps += channel_dep
+plugin_deps += ecall_channel_dep
 plugin_elements += 'ecallchannel'
+if osmocoding_dep.found()
+  plugin_licence = 'GPL'
+endif

@@ -5,7 +5,7 @@
 #include <gst/dsp/stream/ratechange.h>
 #include <gst/ecall/rig/roles.h>
 #include <gst/p1140/figures.h>
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 /* The radio model's error rates. With "-m slow" each is measured on as many frames as the
  * reference. */
 #include <math.h>
-#include <plugins/sim/channel/radio.h>
+#include <gst/sim/channel/radio.h>
 
 #define REFERENCE_FRAMES 20000
 #define STANDARD_ERRORS 3.5

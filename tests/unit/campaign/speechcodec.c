@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <math.h>
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 #include <string.h>
 
 #define FRAMES 60

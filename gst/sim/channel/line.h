@@ -3,7 +3,7 @@
 #pragma once
 
 #include <gst/dsp/stream/fir.h>
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 
 #define LINE_FRAME_SAMPLES SPEECH_NARROW_FRAME_SAMPLES
 #define LINE_BAND_PASS_DELAY_SAMPLES 64

@@ -3,7 +3,7 @@
 
 #include "gaussian.h"
 
-#include <gst/ecall/prelude.h>
+#include <gst/sim/error.h>
 #include <math.h>
 #include <osmocom/coding/gsm0503_coding.h>
 #include <string.h>
@@ -105,7 +105,7 @@ radio_new (SpeechCodecId codec, double es_n0_db, guint32 seed, GError **error)
   const SpeechCodecInfo *info = speech_codec_info (codec);
 
   if (info->family != SPEECH_FAMILY_GSM_FR && info->family != SPEECH_FAMILY_AMR) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
         "The radio model carries GSM full rate and AMR, not the codec \"%s\". Choose one of "
         "those, or a frame-loss rate in place of a C/I.",
         info->nick);

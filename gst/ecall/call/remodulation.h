@@ -6,11 +6,11 @@
 #include <inband/modem.h>
 
 /* The newest input, for longer than a burst lasts. */
-typedef struct Tape Tape;
+typedef struct CallHistory CallHistory;
 
-Tape *tape_new (int channels);
-void tape_free (Tape *tape);
-void tape_record (Tape *tape, const gint16 *frame, int samples);
+CallHistory *call_history_new (int channels);
+void call_history_free (CallHistory *history);
+void call_history_append (CallHistory *history, const gint16 *frame, int samples);
 
 /* Samples count from the burst's start. The tone is left out, since its phase is unverified. */
 typedef struct {
@@ -20,4 +20,4 @@ typedef struct {
 } Remodulation;
 
 Remodulation remodulation_compare (
-    const Tape *tape, const InbandTables *tables, InbandMode mode, const InbandEvent *msd);
+    const CallHistory *history, const InbandTables *tables, InbandMode mode, const InbandEvent *msd);

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "call.h"
 
-#include "line.h"
 #include "transfer.h"
 
 #include <gst/ecall/msd/hex.h>
@@ -12,7 +11,7 @@
 /* Longer than the longest burst. */
 #define ABANDONED_SAMPLES (30 * INBAND_RATE_HZ)
 
-struct Call {
+struct ModemCall {
   const ModemSetup *setup;
   CallListener listener;
   double origin_s;
@@ -22,51 +21,51 @@ struct Call {
   InbandIvs *ivs;
   InbandPsap *psap;
   InbandMonitor *monitor;
-  Tape *tape;
+  CallHistory *history;
 
   Transfer transfer;
   gboolean judged_one;
   gboolean explained_tables;
 };
 
-Call *
-call_new (const ModemSetup *setup, int channels, double origin_s, CallListener listener)
+ModemCall *
+modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallListener listener)
 {
   const InbandTables *tables = &setup->tables->tables;
-  Call call = { .setup = setup, .listener = listener, .origin_s = origin_s };
+  ModemCall call = { .setup = setup, .listener = listener, .origin_s = origin_s };
 
   transfer_reset (&call.transfer);
-  if (setup->role == MODEM_ROLE_IVS)
+  if (setup->role == CALL_ROLE_IVS)
     call.ivs = inband_ivs_new (&setup->settings, tables, setup->msd);
-  else if (setup->role == MODEM_ROLE_PSAP)
+  else if (setup->role == CALL_ROLE_PSAP)
     call.psap = inband_psap_new (&setup->settings, tables);
   else if ((call.monitor = inband_monitor_new (tables, channels)))
-    call.tape = tape_new (channels);
+    call.history = call_history_new (channels);
   return call.ivs || call.psap || call.monitor ? g_memdup2 (&call, sizeof call) : NULL;
 }
 
 void
-call_free (Call *call)
+modem_call_free (ModemCall *call)
 {
   inband_ivs_free (call->ivs);
   inband_psap_free (call->psap);
   inband_monitor_free (call->monitor);
-  tape_free (call->tape);
+  call_history_free (call->history);
   g_free (call);
 }
 
 static void
-remodulate (Call *call)
+remodulate (ModemCall *call)
 {
   Transfer *transfer = &call->transfer;
 
-  if (call->tape && transfer->delivered && !transfer->remodulation.done)
+  if (call->history && transfer->delivered && !transfer->remodulation.done)
     transfer->remodulation = remodulation_compare (
-        call->tape, &call->setup->tables->tables, transfer->mode, &transfer->msd);
+        call->history, &call->setup->tables->tables, transfer->mode, &transfer->msd);
 }
 
 static void
-end_transfer (Call *call)
+end_transfer (ModemCall *call)
 {
   remodulate (call);
 
@@ -86,13 +85,13 @@ ends_burst (const InbandEvent *event)
 }
 
 static double
-stream_seconds (const Call *call, gint64 sample)
+stream_seconds (const ModemCall *call, gint64 sample)
 {
-  return call->origin_s + line_seconds (CLAMP (sample, 0, call->now));
+  return call->origin_s + call_seconds (CLAMP (sample, 0, call->now));
 }
 
 static void
-tell_event (Call *call, const InbandEvent *event)
+tell_event (ModemCall *call, const InbandEvent *event)
 {
   g_autofree char *text = transfer_describe_event (event);
   gint64 sample = ends_burst (event) ? event->heard_sample : event->start_sample;
@@ -103,7 +102,7 @@ tell_event (Call *call, const InbandEvent *event)
       "time-s", G_TYPE_DOUBLE, stream_seconds (call, sample),
       "value", G_TYPE_INT, event->value,
       "text", G_TYPE_STRING, text,
-      "role", G_TYPE_STRING, modem_role_name (call->setup->role),
+      "role", G_TYPE_STRING, call_role_name (call->setup->role),
       "channel", G_TYPE_INT, event->channel,
       "heard-s", G_TYPE_DOUBLE, stream_seconds (call, event->heard_sample),
       "inverted", G_TYPE_BOOLEAN, (gboolean) event->inverted,
@@ -121,14 +120,14 @@ tell_event (Call *call, const InbandEvent *event)
 
 /* The last acknowledgements of a transfer that has been judged begin no new one. */
 static gboolean
-is_straggler (const Call *call, const InbandEvent *event)
+is_straggler (const ModemCall *call, const InbandEvent *event)
 {
   return call->judged_one && !call->transfer.begun &&
       (event->kind == INBAND_EVENT_ACK || event->kind == INBAND_EVENT_HLACK);
 }
 
 static void
-take_event (Call *call, const InbandEvent *event)
+handle_event (ModemCall *call, const InbandEvent *event)
 {
   Transfer *transfer = &call->transfer;
 
@@ -144,14 +143,14 @@ take_event (Call *call, const InbandEvent *event)
 }
 
 static gboolean
-is_quiet_for (const Call *call, gint64 samples)
+is_quiet_for (const ModemCall *call, gint64 samples)
 {
   return call->transfer.begun && call->now - call->transfer.last_event > samples;
 }
 
 /* An IVS does not hear what it sends, so that is noted from its state. */
 static void
-note_ivs_state (Call *call, InbandIvsState before)
+note_ivs_state (ModemCall *call, InbandIvsState before)
 {
   Transfer *transfer = &call->transfer;
   InbandIvsState state = inband_ivs_state (call->ivs);
@@ -176,7 +175,7 @@ note_ivs_state (Call *call, InbandIvsState before)
 
 /* Each of these three returns whether the transfer is over. */
 static gboolean
-run_ivs (Call *call, gint16 *frame)
+run_ivs (ModemCall *call, gint16 *frame)
 {
   const Transfer *transfer = &call->transfer;
   InbandIvsState before = inband_ivs_state (call->ivs);
@@ -188,7 +187,7 @@ run_ivs (Call *call, gint16 *frame)
     if (before == INBAND_IVS_GAVE_UP || (before == INBAND_IVS_ACKNOWLEDGED && !transfer->begun))
       tell_event (call, &event);
     else
-      take_event (call, &event);
+      handle_event (call, &event);
   }
   note_ivs_state (call, before);
 
@@ -202,14 +201,14 @@ run_ivs (Call *call, gint16 *frame)
 
 /* The result waits for the acknowledgements, since a pipeline may end on it. */
 static gboolean
-run_psap (Call *call, gint16 *frame)
+run_psap (ModemCall *call, gint16 *frame)
 {
   Transfer *transfer = &call->transfer;
   InbandEvent event;
 
   inband_psap_process (call->psap, frame, frame);
   while (inband_psap_next_event (call->psap, &event))
-    take_event (call, &event);
+    handle_event (call, &event);
 
   InbandPsapState state = inband_psap_state (call->psap);
 
@@ -225,15 +224,15 @@ run_psap (Call *call, gint16 *frame)
 }
 
 static gboolean
-run_monitor (Call *call, const gint16 *frame, int samples)
+run_monitor (ModemCall *call, const gint16 *frame, int samples)
 {
   const Transfer *transfer = &call->transfer;
   InbandEvent event;
 
-  tape_record (call->tape, frame, samples);
+  call_history_append (call->history, frame, samples);
   inband_monitor_process (call->monitor, frame);
   while (inband_monitor_next_event (call->monitor, &event))
-    take_event (call, &event);
+    handle_event (call, &event);
 
   if (!transfer->delivered)
     return is_quiet_for (call, ABANDONED_SAMPLES);
@@ -244,7 +243,7 @@ run_monitor (Call *call, const gint16 *frame, int samples)
 }
 
 void
-call_process (Call *call, gint16 *frame, int samples)
+modem_call_process (ModemCall *call, gint16 *frame, int samples)
 {
   gboolean over;
 
@@ -260,28 +259,28 @@ call_process (Call *call, gint16 *frame, int samples)
 }
 
 void
-call_request (Call *call)
+modem_call_request (ModemCall *call)
 {
   if (call->psap)
     inband_psap_request (call->psap);
 }
 
 gboolean
-call_owes_result (const Call *call)
+modem_call_owes_result (const ModemCall *call)
 {
   return call->transfer.delivered;
 }
 
 void
-call_settle (Call *call)
+modem_call_settle (ModemCall *call)
 {
-  if (call_owes_result (call))
+  if (modem_call_owes_result (call))
     end_transfer (call);
 }
 
 /* A burst that the recording's end cuts off has not lost its sync. */
 static void
-drain_monitor (Call *call)
+drain_monitor (ModemCall *call)
 {
   InbandEvent event;
 
@@ -290,12 +289,12 @@ drain_monitor (Call *call)
     if (event.kind == INBAND_EVENT_SYNC_LOST && event.heard_sample > call->now)
       call->transfer.burst_sufficed |= event.information >= 1;
     else
-      take_event (call, &event);
+      handle_event (call, &event);
   }
 }
 
 void
-call_finish (Call *call)
+modem_call_finish (ModemCall *call)
 {
   if (call->monitor)
     drain_monitor (call);

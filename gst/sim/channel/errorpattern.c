@@ -3,8 +3,7 @@
 
 #include "errorpattern.h"
 
-#include <gst/ecall/prelude.h>
-#include <gst/ecall/util/file.h>
+#include <gst/sim/error.h>
 #include <string.h>
 
 #ifdef HAVE_OSMOCODING
@@ -67,12 +66,12 @@ choose_format (const SpeechCodecInfo *codec, GError **error)
   if (codec->family == SPEECH_FAMILY_GSM_FR)
     return &gsm_format;
   if (codec->family != SPEECH_FAMILY_AMR)
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
         "Error patterns exist for GSM full rate and AMR, not for the codec \"%s\". Choose the "
         "codec that the pattern was made for.",
         codec->nick);
   else if (!amr_bit_order (codec->mode))
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
         "This build lacks AMR's bit order, which its error patterns need. Install "
         "libosmocore-dev and build gst-ecall again.");
   else
@@ -83,7 +82,7 @@ choose_format (const SpeechCodecInfo *codec, GError **error)
 static guint
 word_at (const guint8 *words, gsize index)
 {
-  return GST_READ_UINT16_LE (words + 2 * index);
+  return words[2 * index] | (guint) words[2 * index + 1] << 8;
 }
 
 static gboolean
@@ -95,7 +94,7 @@ parse_type (const Format *format, guint code, Entry *entry, GError **error)
       return TRUE;
     }
   }
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
+  g_set_error (error, SIM_ERROR, SIM_ERROR_PARSE,
       "0x%04x is not a frame type of %s. Check that the pattern is for this codec, and has the "
       "low byte of each word first.",
       code, format->name);
@@ -110,7 +109,7 @@ parse_bits (const Format *format, const SpeechCodecInfo *codec, const guint8 *wo
 
   for (gsize i = 0; i < format->bit_words; i++) {
     if (word_at (words, i) > 1) {
-      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
+      g_set_error (error, SIM_ERROR, SIM_ERROR_PARSE,
           "bit %" G_GSIZE_FORMAT " is 0x%04x, not 0 or 1. Give hard bit errors, with the low "
           "byte of each word first.",
           i + 1, word_at (words, i));
@@ -135,7 +134,7 @@ error_pattern_parse (const guint8 *data, gsize size, SpeechCodecId codec, GError
     return NULL;
   gsize frame_bytes = 2 * format->frame_words;
   if (size == 0 || size % frame_bytes) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_PARSE,
         "An error pattern for %s has one or more frames of %" G_GSIZE_FORMAT " bytes, and this "
         "has %" G_GSIZE_FORMAT " bytes. Check that it is whole, and for this codec.",
         format->name, frame_bytes, size);
@@ -156,20 +155,6 @@ error_pattern_parse (const guint8 *data, gsize size, SpeechCodecId codec, GError
   }
   pattern->checksum = g_compute_checksum_for_data (G_CHECKSUM_SHA256, data, size);
   return g_steal_pointer (&pattern);
-}
-
-ErrorPattern *
-error_pattern_load (const char *path, SpeechCodecId codec, GError **error)
-{
-  g_autoptr (GBytes) bytes = ecall_file_read (path, ERROR_PATTERN_MAX_BYTES, error);
-
-  if (!bytes)
-    return NULL;
-  ErrorPattern *pattern =
-      error_pattern_parse (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), codec, error);
-  if (!pattern)
-    g_prefix_error (error, "%s: ", path);
-  return pattern;
 }
 
 void

@@ -2,12 +2,12 @@
 /* Takes the place of radio.c in a build without libosmocoding. */
 #include "radio.h"
 
-#include <gst/ecall/prelude.h>
+#include <gst/sim/error.h>
 
 Radio *
 radio_new (SpeechCodecId codec, double es_n0_db, guint32 seed, GError **error)
 {
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+  g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
       "The radio model is not in this build. Install libosmocore-dev and build gst-ecall again, "
       "or use a frame-loss rate in place of a C/I.");
   return NULL;

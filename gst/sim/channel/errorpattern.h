@@ -2,10 +2,7 @@
 /* Error-pattern files and the error insertion device of PD3 7.1. */
 #pragma once
 
-#include <plugins/sim/codec/speechcodec.h>
-
-/* About 40 minutes; PD3's patterns last 10. */
-#define ERROR_PATTERN_MAX_BYTES ((gsize) 64 << 20)
+#include <gst/sim/codec/speechcodec.h>
 
 /* Immutable, so that channels in several threads can share one. */
 typedef struct ErrorPattern ErrorPattern;
@@ -13,7 +10,6 @@ typedef struct ErrorPattern ErrorPattern;
 /* @codec decides the format: 250 words a frame for AMR, 261 for GSM full rate. */
 ErrorPattern *error_pattern_parse (
     const guint8 *data, gsize size, SpeechCodecId codec, GError **error);
-ErrorPattern *error_pattern_load (const char *path, SpeechCodecId codec, GError **error);
 void error_pattern_free (ErrorPattern *pattern);
 
 /* The SHA-256 of the file. */

@@ -3,9 +3,15 @@
 #pragma once
 
 #include "remodulation.h"
-#include "settings.h"
+#include "setup.h"
 
 #define UNSEEN G_MININT64
+
+static inline double
+call_seconds (gint64 samples)
+{
+  return (double) samples / INBAND_RATE_HZ;
+}
 
 typedef struct {
   gboolean begun;

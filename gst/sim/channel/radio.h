@@ -3,7 +3,7 @@
  * antipodal bits, one independent Rayleigh gain per burst, and Gaussian interference. */
 #pragma once
 
-#include <plugins/sim/codec/speechcodec.h>
+#include <gst/sim/codec/speechcodec.h>
 
 /* Es/N0 is this far below C/I. Unverified: it is fitted to recalled bit error rates of the GSM
  * error patterns EP1 to EP3 (5, 8 and 13 % at 10, 7 and 4 dB). */

@@ -2,8 +2,6 @@
 /* Turns a transfer into its result. */
 #include "transfer.h"
 
-#include "line.h"
-
 #include <gst/ecall/msd/hex.h>
 #include <inband/signals.h>
 
@@ -25,15 +23,15 @@ static void
 set_span (GstEcallResult *result, const char *name, gint64 from, gint64 to)
 {
   if (from != UNSEEN && to != UNSEEN && to >= from)
-    gst_ecall_result_set_details (result, name, G_TYPE_DOUBLE, line_seconds (to - from), NULL);
+    gst_ecall_result_set_details (result, name, G_TYPE_DOUBLE, call_seconds (to - from), NULL);
 }
 
 /* TS 26.269 5.2.1. As in its Annex C, the first SEND stands for the moment of connection. */
 static void
-add_timings (GstEcallResult *result, const Transfer *transfer, ModemRole role)
+add_timings (GstEcallResult *result, const Transfer *transfer, CallRole role)
 {
   gint64 decoded =
-      transfer->delivered && role != MODEM_ROLE_IVS ? transfer->msd.heard_sample : UNSEEN;
+      transfer->delivered && role != CALL_ROLE_IVS ? transfer->msd.heard_sample : UNSEEN;
 
   set_span (result, "fom-s", transfer->first_burst, decoded);
   set_span (result, "psap-push-rtt-s", transfer->first_send, decoded);
@@ -84,7 +82,7 @@ static void
 add_delivery (GstEcallResult *result, const Transfer *transfer, const ModemSetup *setup)
 {
   gst_ecall_result_set_value (
-      result, line_seconds (transfer->msd.heard_sample - transfer->msd.start_sample), "s");
+      result, call_seconds (transfer->msd.heard_sample - transfer->msd.start_sample), "s");
   add_content (result, transfer->msd.msd, setup);
 }
 
@@ -185,8 +183,8 @@ transfer_judge (const Transfer *transfer, const ModemSetup *setup, gint64 now)
   GstEcallResult *result = gst_ecall_result_new ("ecallmodem", "transfer", NULL, "TS 26.267");
 
   gst_ecall_result_set_title (result, "MSD transfer");
-  gst_ecall_result_set_details (result, "role", G_TYPE_STRING, modem_role_name (setup->role), NULL);
-  if (setup->role == MODEM_ROLE_IVS)
+  gst_ecall_result_set_details (result, "role", G_TYPE_STRING, call_role_name (setup->role), NULL);
+  if (setup->role == CALL_ROLE_IVS)
     judge_sent (result, transfer, setup);
   else if (transfer->delivered)
     judge_received (result, transfer, setup);

@@ -11,4 +11,3 @@ codec_lib = static_library('speechcodec', codec_sources,
   include_directories: root_inc, dependencies: codec_deps, pic: true)
 codec_dep = declare_dependency(link_with: codec_lib, include_directories: root_inc,
   dependencies: codec_deps)
-plugin_deps += codec_dep

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What one end of a call, or a listener to it, is set to do and to expect. */
+#pragma once
+
+#include <gst/ecall/msd/truth.h>
+#include <gst/ecall/tables/tables.h>
+#include <inband/modem.h>
+
+typedef enum {
+  CALL_ROLE_IVS,
+  CALL_ROLE_PSAP,
+  CALL_ROLE_MONITOR,
+} CallRole;
+
+const char *call_role_name (CallRole role);
+
+typedef struct {
+  CallRole role;
+  InbandSettings settings;
+  EcallTables *tables;
+  GstEcallMsdTruth *truth;
+  guint8 msd[INBAND_PAYLOAD_BYTES];
+  GstStructure *record; /* the properties that were set */
+} ModemSetup;
+
+void modem_setup_free (ModemSetup *setup);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (ModemSetup, modem_setup_free)

@@ -1,0 +1,2 @@
+subdir('codec')
+subdir('channel')
