@@ -3,7 +3,7 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'bench', 'plan']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan']
   subdir(part)
 endforeach
 

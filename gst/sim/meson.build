@@ -1,2 +1,3 @@
 subdir('codec')
 subdir('channel')
+subdir('car')

@@ -16,7 +16,8 @@ typedef struct {
 
 /* `setup` must outlive it. `origin_s` is the stream time of the first sample. NULL if memory is
  * short. */
-ModemCall *modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallListener listener);
+ModemCall *modem_call_new (
+    const ModemSetup *setup, int channels, double origin_s, CallListener listener);
 void modem_call_free (ModemCall *call);
 
 /* Takes a frame, of which `samples` are real and the rest padding. An IVS or a PSAP replaces it

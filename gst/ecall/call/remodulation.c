@@ -16,7 +16,8 @@ struct CallHistory {
 CallHistory *
 call_history_new (int channels)
 {
-  CallHistory *history = g_malloc0 (sizeof *history + (gsize) channels * HISTORY_SAMPLES * sizeof (gint16));
+  CallHistory *history =
+      g_malloc0 (sizeof *history + (gsize) channels * HISTORY_SAMPLES * sizeof (gint16));
 
   history->channels = channels;
   return history;
@@ -63,8 +64,8 @@ remodulation_compare (
 
   inband_burst_encode (burst, tables, mode, msd->msd);
   inband_burst_render (burst, tables, 0, length, ours);
-  while (
-      n < length && history->samples[index_of (history, msd->start_sample + n, msd->channel)] == ours[n])
+  while (n < length &&
+      history->samples[index_of (history, msd->start_sample + n, msd->channel)] == ours[n])
     n++;
 
   gint64 position = msd->start_sample + n;

@@ -19,5 +19,5 @@ typedef struct {
   int end; /* of what was compared, or else the first sample that differs */
 } Remodulation;
 
-Remodulation remodulation_compare (
-    const CallHistory *history, const InbandTables *tables, InbandMode mode, const InbandEvent *msd);
+Remodulation remodulation_compare (const CallHistory *history, const InbandTables *tables,
+    InbandMode mode, const InbandEvent *msd);

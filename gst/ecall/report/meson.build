@@ -21,8 +21,10 @@ ecall_private_sources += files(
   'describe.c',
   'deviation.c',
   'fields.c',
+  'journal.c',
   'json-write.c',
   'outcome.c',
+  'spool.c',
   'table.c',
   'tally.c',
 )

@@ -18,10 +18,10 @@
  * The exit status is an error that it posts while stopping: one at EOS would end the main loop,
  * and with it the other branches. Applications read `verdict`, or the results themselves.
  */
-#include "journal.h"
 #include "graph.h"
 
 #include <gst/base/gstbasesink.h>
+#include <gst/ecall/report/journal.h>
 #include <gst/ecall/util/property.h>
 
 #define GST_TYPE_ECALL_REPORT_SINK (gst_ecall_report_sink_get_type ())
@@ -32,9 +32,10 @@ struct _GstEcallReportSink {
   GstBaseSink parent;
 
   /* Under the object lock, which is never held while calling the journal. */
-  JournalSettings settings;
+  ReportJournalSettings settings;
   gboolean strict, require_complete;
-  Journal *journal; /* of the present run; it outlives a stop, since upstream stops after us */
+  ReportJournal
+      *journal; /* of the present run; it outlives a stop, since upstream stops after us */
   gboolean refused; /* the location cannot be used, so there is no run */
   GstEcallVerdict last_verdict;
 
@@ -62,18 +63,18 @@ is_first (int *flag)
 }
 
 /* With `begin`, starts a run if there is none. */
-static Journal *
+static ReportJournal *
 get_journal (GstEcallReportSink *self, gboolean begin)
 {
   GST_OBJECT_LOCK (self);
   if (begin && !self->journal && !self->refused) {
-    self->journal = journal_new (&self->settings);
+    self->journal = report_journal_new (&self->settings);
     g_atomic_int_set (&self->traced, FALSE);
     g_atomic_int_set (&self->had_eos, FALSE);
     g_atomic_int_set (&self->complained, FALSE);
     g_atomic_int_set (&self->ending, FALSE);
   }
-  Journal *journal = self->journal ? journal_ref (self->journal) : NULL;
+  ReportJournal *journal = self->journal ? report_journal_ref (self->journal) : NULL;
   GST_OBJECT_UNLOCK (self);
   return journal;
 }
@@ -83,9 +84,9 @@ static int
 compare_with_waiting (gconstpointer item, gconstpointer unused)
 {
   GstEcallReportSink *sink = g_value_get_object (item);
-  g_autoptr (Journal) journal = get_journal (sink, FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (sink, FALSE);
 
-  return !(journal && journal_is_waiting (journal) && !g_atomic_int_get (&sink->had_eos));
+  return !(journal && report_journal_is_waiting (journal) && !g_atomic_int_get (&sink->had_eos));
 }
 
 /* A source that is sent EOS waits for its thread, which in PAUSED waits for us: hence the lock. */
@@ -106,9 +107,9 @@ send_eos (GstElement *element, gpointer unused)
 static gboolean
 end_if_done (GstEcallReportSink *self)
 {
-  g_autoptr (Journal) journal = get_journal (self, FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
-  if (!journal || !journal_is_full (journal))
+  if (!journal || !report_journal_is_full (journal))
     return FALSE;
 
   g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
@@ -136,7 +137,7 @@ is_finding (const GstStructure *structure)
 static void
 take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 seqnum)
 {
-  g_autoptr (Journal) journal = get_journal (self, FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
   if (!journal)
     return;
@@ -144,9 +145,9 @@ take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 s
     g_auto (GStrv) files = graph_get_files_upstream (GST_BASE_SINK_PAD (self));
 
     for (GStrv file = files; *file; file++)
-      journal_add_recording (journal, *file);
+      report_journal_add_recording (journal, *file);
   }
-  journal_add (journal, structure, seqnum);
+  report_journal_add (journal, structure, seqnum);
 
   /* No buffer may follow, if the far end has hung up. Before PLAYING, one is sure to. */
   GST_OBJECT_LOCK (self);
@@ -160,7 +161,7 @@ take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 s
 static void
 take_error (GstEcallReportSink *self, GstMessage *message)
 {
-  g_autoptr (Journal) journal = get_journal (self, TRUE);
+  g_autoptr (ReportJournal) journal = get_journal (self, TRUE);
   g_autoptr (GError) error = NULL;
   g_autofree char *debug = NULL;
 
@@ -171,7 +172,7 @@ take_error (GstEcallReportSink *self, GstMessage *message)
   g_autofree char *text = g_strdup_printf ("The pipeline stopped with an error in %s: %s%s%s",
       GST_MESSAGE_SRC_NAME (message), error->message, cause ? " " : "", cause ? cause + 1 : "");
   if (journal)
-    journal_add_error (journal, text);
+    report_journal_add_error (journal, text);
 }
 
 /* Called in the thread that posts. */
@@ -212,11 +213,11 @@ unwatch_bus (GstEcallReportSink *self)
 
 /* Brings the file and the table up to date. It may be called again. */
 static void
-settle (GstEcallReportSink *self, Journal *journal)
+settle (GstEcallReportSink *self, ReportJournal *journal)
 {
   g_autoptr (GError) error = NULL;
-  gboolean saved = journal_save (journal, &error);
-  g_autoptr (GPtrArray) round_trips = journal_conclude (journal);
+  gboolean saved = report_journal_save (journal, &error);
+  g_autoptr (GPtrArray) round_trips = report_journal_conclude (journal);
 
   for (guint i = 0; i < round_trips->len; i++)
     gst_ecall_result_publish (round_trips->pdata[i], GST_ELEMENT (self), NULL);
@@ -236,9 +237,9 @@ explain (const EcallOutcome *outcome, gboolean require_complete)
 }
 
 static void
-judge (GstEcallReportSink *self, Journal *journal)
+judge (GstEcallReportSink *self, ReportJournal *journal)
 {
-  g_autoptr (EcallOutcome) outcome = journal_get_outcome (journal);
+  g_autoptr (EcallOutcome) outcome = report_journal_get_outcome (journal);
 
   GST_OBJECT_LOCK (self);
   gboolean require_complete = self->require_complete;
@@ -247,7 +248,7 @@ judge (GstEcallReportSink *self, Journal *journal)
 
   /* An error that cut the run short has set the exit status, and says more than we could. */
   if (!strict || ecall_outcome_is_accepted (outcome, require_complete) ||
-      journal_has_error (journal) || !is_first (&self->complained))
+      report_journal_has_error (journal) || !is_first (&self->complained))
     return;
 
   /* Not GST_ELEMENT_ERROR: a verdict is no fault of ours, and needs no file and line. */
@@ -260,17 +261,17 @@ judge (GstEcallReportSink *self, Journal *journal)
 static void
 end_run (GstEcallReportSink *self)
 {
-  g_autoptr (Journal) journal = get_journal (self, FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
   if (!journal)
     return;
   settle (self, journal);
   judge (self, journal);
 
-  GstEcallVerdict verdict = journal_get_verdict (journal);
+  GstEcallVerdict verdict = report_journal_get_verdict (journal);
   GST_OBJECT_LOCK (self);
   self->last_verdict = verdict;
-  g_clear_pointer (&self->journal, journal_unref);
+  g_clear_pointer (&self->journal, report_journal_unref);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -297,7 +298,7 @@ begin_run (GstEcallReportSink *self)
     GST_ELEMENT_ERROR (self, RESOURCE, OPEN_WRITE, ("location: %s", error->message), (NULL));
     return FALSE;
   }
-  journal_unref (get_journal (self, TRUE));
+  report_journal_unref (get_journal (self, TRUE));
   return TRUE;
 }
 
@@ -305,13 +306,13 @@ begin_run (GstEcallReportSink *self)
 static void
 pause_run (GstEcallReportSink *self)
 {
-  g_autoptr (Journal) journal = get_journal (self, FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
   if (journal && g_atomic_int_get (&self->had_eos)) {
     settle (self, journal);
     judge (self, journal);
   } else if (journal) {
-    journal_save (journal, NULL);
+    report_journal_save (journal, NULL);
   }
 }
 
@@ -347,7 +348,7 @@ gst_ecall_report_sink_event (GstBaseSink *sink, GstEvent *event)
   if (is_finding (gst_event_get_structure (event))) {
     take_finding (self, gst_event_get_structure (event), gst_event_get_seqnum (event));
   } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
-    g_autoptr (Journal) journal = get_journal (self, FALSE);
+    g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
     /* Before the EOS message, so that whoever sees that finds the file. */
     g_atomic_int_set (&self->had_eos, TRUE);
@@ -375,10 +376,10 @@ gst_ecall_report_sink_set_property (
 static void
 gst_ecall_report_sink_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  g_autoptr (Journal) journal = get_journal (GST_ECALL_REPORT_SINK (object), FALSE);
+  g_autoptr (ReportJournal) journal = get_journal (GST_ECALL_REPORT_SINK (object), FALSE);
 
   if (journal && id == FIELD (last_verdict)) {
-    g_value_set_enum (value, (int) journal_get_verdict (journal));
+    g_value_set_enum (value, (int) report_journal_get_verdict (journal));
     return;
   }
   GST_OBJECT_LOCK (object);
@@ -391,7 +392,7 @@ gst_ecall_report_sink_finalize (GObject *object)
 {
   GstEcallReportSink *self = GST_ECALL_REPORT_SINK (object);
 
-  g_clear_pointer (&self->journal, journal_unref);
+  g_clear_pointer (&self->journal, report_journal_unref);
   g_free (self->settings.location);
   g_free (self->settings.title);
   g_free (self->settings.notes);
@@ -458,8 +459,15 @@ gst_ecall_report_sink_class_init (GstEcallReportSinkClass *klass)
 }
 
 static void
+print_table (const char *text)
+{
+  g_print ("%s", text);
+}
+
+static void
 gst_ecall_report_sink_init (GstEcallReportSink *self)
 {
+  self->settings.print = print_table;
   self->strict = TRUE;
   self->last_verdict = GST_ECALL_VERDICT_INVALID;
   gst_base_sink_set_sync (GST_BASE_SINK (self), FALSE);

@@ -1,2 +1,2 @@
-plugin_sources += files('graph.c', 'gstecallreport.c', 'journal.c', 'spool.c')
+plugin_sources += files('graph.c', 'gstecallreport.c')
 plugin_elements += ['ecallreport']

@@ -26,11 +26,11 @@
  * * gboolean `non-standard`, string `non-standard-reason`: a stand-in is played
  * * string `error`: only if it is refused, and then the figures may be absent
  */
-#include "prepared.h"
 #include "properties.h"
 
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasesrc.h>
+#include <gst/ecall/stimulus/prepared.h>
 #include <gst/ecall/util/property.h>
 
 #include <math.h>
@@ -278,7 +278,7 @@ gst_p1140_src_get_property (GObject *object, guint id, GValue *value, GParamSpec
   ecall_property_get (object, id, value);
   if (G_VALUE_HOLDS_DOUBLE (value) && isnan (g_value_get_double (value)))
     g_value_set_double (
-        value, source_properties_get_unset (&self->settings, G_STRUCT_MEMBER_P (self, id)));
+        value, source_settings_get_unset (&self->settings, G_STRUCT_MEMBER_P (self, id)));
   GST_OBJECT_UNLOCK (self);
 }
 

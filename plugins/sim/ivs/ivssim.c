@@ -19,8 +19,7 @@
  * A property may change while it plays. The simulation then starts afresh with the next buffer, as
  * it does after a flush.
  */
-#include "bench.h"
-#include "properties.h"
+#include "setup.h"
 
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasetransform.h>
@@ -43,7 +42,7 @@ struct _GstIvsSim {
   GstBaseTransform parent;
 
   /* Under the object lock */
-  IvsSettings settings;
+  IvsProperties properties;
   gboolean restart;
 
   /* The streaming thread's */
@@ -70,17 +69,14 @@ restart_if_asked (GstIvsSim *self)
 
   GST_OBJECT_LOCK (self);
   const gboolean restart = self->restart || !self->bench;
-  IvsSettings settings = self->settings;
-  g_autofree char *cabin_location = settings.cabin_location = g_strdup (settings.cabin_location);
-  g_autofree char *bench_gains = settings.bench_gains = g_strdup (settings.bench_gains);
-  g_autofree char *jitter_steps = settings.jitter_steps = g_strdup (settings.jitter_steps);
+  g_auto (IvsProperties) properties = ivs_properties_copy (&self->properties);
   self->restart = FALSE;
   GST_OBJECT_UNLOCK (self);
 
   if (!restart)
     return TRUE;
   ivs_bench_free (self->bench);
-  self->bench = ivs_bench_new (&settings, self->rate_hz, &error);
+  self->bench = ivs_setup_bench (&properties, self->rate_hz, &error);
   if (!self->bench)
     GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", error->message), (NULL));
   return self->bench != NULL;
@@ -148,7 +144,7 @@ gst_ivs_sim_transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *ou
     return GST_FLOW_ERROR;
   if (gst_buffer_map (out, &captured, GST_MAP_WRITE)) {
     done = ivs_bench_process (self->bench, (const float *) played.data, (float *) captured.data,
-        played.size / (ECALL_N_OUTPUTS * sizeof (float)));
+        played.size / (IVS_N_PLAYED * sizeof (float)));
     gst_buffer_unmap (out, &captured);
     if (!done)
       GST_ELEMENT_ERROR (self, STREAM, FORMAT,
@@ -196,11 +192,7 @@ gst_ivs_sim_get_property (GObject *object, guint id, GValue *value, GParamSpec *
 static void
 gst_ivs_sim_finalize (GObject *object)
 {
-  GstIvsSim *self = GST_IVS_SIM (object);
-
-  g_free (self->settings.cabin_location);
-  g_free (self->settings.bench_gains);
-  g_free (self->settings.jitter_steps);
+  ivs_properties_clear (&GST_IVS_SIM (object)->properties);
   G_OBJECT_CLASS (gst_ivs_sim_parent_class)->finalize (object);
 }
 
@@ -214,7 +206,7 @@ gst_ivs_sim_class_init (GstIvsSimClass *klass)
   object_class->set_property = gst_ivs_sim_set_property;
   object_class->get_property = gst_ivs_sim_get_property;
   object_class->finalize = gst_ivs_sim_finalize;
-  ivs_properties_install (object_class, G_STRUCT_OFFSET (GstIvsSim, settings));
+  ivs_properties_install (object_class, G_STRUCT_OFFSET (GstIvsSim, properties));
 
   gst_element_class_set_static_metadata (element_class, "Emergency-call unit simulator",
       "Filter/Effect/Audio",

@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "properties.h"
 
-#include "settings.h"
-
+#include <gst/ecall/rig/roles.h>
 #include <gst/ecall/util/property.h>
 #include <gst/gst.h>
 
 #define FLAGS \
   (G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
-#define INSTALL(field, pspec) \
-  ecall_property_install (klass, offset + G_STRUCT_OFFSET (IvsSettings, field), pspec)
+#define INSTALL_TEXT(field, pspec) \
+  ecall_property_install (klass, offset + G_STRUCT_OFFSET (IvsProperties, field), pspec)
+#define INSTALL(field, pspec) INSTALL_TEXT (settings.field, pspec)
 
 static const GEnumValue seats[] = {
   { IVS_SEAT_DRIVER, "The driver's seat", "driver" },
@@ -185,7 +185,7 @@ install_processing (GObjectClass *klass, gsize offset)
 static void
 install_call (GObjectClass *klass, gsize offset)
 {
-  INSTALL (jitter_steps,
+  INSTALL_TEXT (jitter_steps,
       g_param_spec_string ("jitter-steps", "Jitter steps",
           "Changes of both directions' delay as SECONDS:MS, such as 14.1:20,20:-10", NULL, FLAGS));
   INSTALL (jitter_stretch_s,
@@ -208,7 +208,7 @@ install_car (GObjectClass *klass, gsize offset)
   INSTALL (cabin,
       g_param_spec_enum ("cabin", "Cabin", "The cabin's response",
           g_enum_register_static ("GstIvsSimCabin", cabins), IVS_CABIN_SEDAN, FLAGS));
-  INSTALL (cabin_location,
+  INSTALL_TEXT (cabin_location,
       g_param_spec_string ("cabin-location", "Cabin location",
           "A sound file with an impulse response of up to 250 ms, in place of cabin", NULL, FLAGS));
   INSTALL (room_noise_dbpa,
@@ -229,7 +229,7 @@ install_car (GObjectClass *klass, gsize offset)
 static void
 install_bench (GObjectClass *klass, gsize offset)
 {
-  INSTALL (bench_gains,
+  INSTALL_TEXT (bench_gains,
       g_param_spec_string ("bench-gains", "Bench gains",
           "Gains of amplifiers and converters as ROLE:DB, such as mouth:-6,ear-left:3.5", NULL,
           FLAGS));
@@ -280,4 +280,19 @@ ivs_properties_install (GObjectClass *klass, gsize offset)
   install_call (klass, offset);
   install_car (klass, offset);
   install_bench (klass, offset);
+}
+
+IvsProperties
+ivs_properties_copy (const IvsProperties *properties)
+{
+  return (IvsProperties){ properties->settings, g_strdup (properties->jitter_steps),
+    g_strdup (properties->cabin_location), g_strdup (properties->bench_gains) };
+}
+
+void
+ivs_properties_clear (IvsProperties *properties)
+{
+  g_free (properties->jitter_steps);
+  g_free (properties->cabin_location);
+  g_free (properties->bench_gains);
 }

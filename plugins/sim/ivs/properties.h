@@ -2,7 +2,16 @@
 /* The properties of ivssim. */
 #pragma once
 
-#include <glib-object.h>
+#include <gst/sim/car/settings.h>
 
-/* @offset is where the element keeps its IvsSettings. */
+typedef struct {
+  IvsSettings settings; /* without what the three texts stand for */
+  char *jitter_steps, *cabin_location, *bench_gains;
+} IvsProperties;
+
+/* @offset is where the element keeps its IvsProperties. */
 void ivs_properties_install (GObjectClass *klass, gsize offset);
+
+IvsProperties ivs_properties_copy (const IvsProperties *properties);
+void ivs_properties_clear (IvsProperties *properties);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (IvsProperties, ivs_properties_clear)

@@ -6,7 +6,7 @@
 
 typedef struct IvsUnit IvsUnit;
 
-/* Fails if a library is absent, if jitter-steps is malformed, or if a delay is or becomes shorter
+/* Fails if a library is absent, or if a delay is or becomes shorter
  * than the unit's parts allow. */
 IvsUnit *ivs_unit_new (
     const IvsSettings *settings, const IvsAcoustics *acoustics, guint rate_hz, GError **error);

@@ -6,7 +6,8 @@
 
 typedef struct IvsBench IvsBench;
 
-/* Copies @settings. @rate_hz is a multiple of 16000. */
+/* Copies @settings, and takes a reference to their list of steps.
+ * @rate_hz is a multiple of 16000. */
 IvsBench *ivs_bench_new (const IvsSettings *settings, guint rate_hz, GError **error);
 void ivs_bench_free (IvsBench *bench);
 

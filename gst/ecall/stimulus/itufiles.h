@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Sound files as material for p1140src, and finding the ITU's in the user's folder. */
+/* Sound files as material for a stimulus, and finding the ITU's in the user's folder. */
 #pragma once
 
 #include <gst/p1140/signals/sound.h>

@@ -21,8 +21,8 @@
 #define RECORDING "recording"
 #define ERROR "error"
 
-struct Journal {
-  JournalSettings settings;
+struct ReportJournal {
+  ReportJournalSettings settings;
   char *mark; /* tells this run's modem events from others' in an appended report */
   GThread *writer;
 
@@ -43,7 +43,7 @@ struct Journal {
 };
 
 static GstEcallReport *
-new_report (const JournalSettings *settings)
+new_report (const ReportJournalSettings *settings)
 {
   GstEcallReport *report = gst_ecall_report_new ();
 
@@ -60,7 +60,7 @@ new_pending (void)
 
 /* With the lock. Takes the structure. */
 static void
-keep (Journal *journal, GstStructure *structure)
+keep (ReportJournal *journal, GstStructure *structure)
 {
   if (journal->settings.location) {
     g_ptr_array_add (journal->pending, structure);
@@ -72,7 +72,7 @@ keep (Journal *journal, GstStructure *structure)
 
 /* With save_lock. */
 static void
-enter (Journal *journal, GstStructure *structure)
+enter (ReportJournal *journal, GstStructure *structure)
 {
   g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (structure);
 
@@ -95,7 +95,7 @@ enter (Journal *journal, GstStructure *structure)
 
 /* With save_lock. */
 static gboolean
-append_to_file (Journal *journal, GError **error)
+append_to_file (ReportJournal *journal, GError **error)
 {
   /* A run that never got going, after a slip of the hand, must not spoil the others. */
   if (!journal->has_findings)
@@ -116,7 +116,7 @@ append_to_file (Journal *journal, GError **error)
 
 /* With save_lock. */
 static void
-enter_pending (Journal *journal)
+enter_pending (ReportJournal *journal)
 {
   g_mutex_lock (&journal->lock);
   g_autoptr (GPtrArray) pending = g_steal_pointer (&journal->pending);
@@ -129,7 +129,7 @@ enter_pending (Journal *journal)
 
 /* With save_lock. */
 static gboolean
-write_file (Journal *journal, GError **error)
+write_file (ReportJournal *journal, GError **error)
 {
   if (journal->settings.append)
     return append_to_file (journal, error);
@@ -139,7 +139,7 @@ write_file (Journal *journal, GError **error)
 }
 
 gboolean
-journal_save (Journal *journal, GError **error)
+report_journal_save (ReportJournal *journal, GError **error)
 {
   g_autoptr (GMutexLocker) saving = g_mutex_locker_new (&journal->save_lock);
 
@@ -152,7 +152,7 @@ journal_save (Journal *journal, GError **error)
 static gpointer
 keep_saving (gpointer data)
 {
-  Journal *journal = data;
+  ReportJournal *journal = data;
   gint64 next_us = g_get_monotonic_time () + REST_US;
   gboolean has_news = FALSE;
 
@@ -173,7 +173,7 @@ keep_saving (gpointer data)
       g_cond_wait_until (&journal->wake, &journal->lock, next_us);
     } else {
       g_mutex_unlock (&journal->lock);
-      journal_save (journal, NULL);
+      report_journal_save (journal, NULL);
       has_news = FALSE;
       next_us = start_us + MAX (REST_US, REST_FACTOR * (g_get_monotonic_time () - start_us));
       g_mutex_lock (&journal->lock);
@@ -191,10 +191,10 @@ is_json (const char *path)
   return ending && g_ascii_strcasecmp (ending, ".json") == 0;
 }
 
-Journal *
-journal_new (const JournalSettings *settings)
+ReportJournal *
+report_journal_new (const ReportJournalSettings *settings)
 {
-  Journal *journal = g_atomic_rc_box_new0 (Journal);
+  ReportJournal *journal = g_atomic_rc_box_new0 (ReportJournal);
 
   journal->settings = *settings;
   journal->settings.location = g_strdup (settings->location);
@@ -219,9 +219,9 @@ journal_new (const JournalSettings *settings)
 }
 
 static void
-journal_clear (gpointer data)
+report_journal_clear (gpointer data)
 {
-  Journal *journal = data;
+  ReportJournal *journal = data;
 
   g_mutex_lock (&journal->lock);
   journal->closing = TRUE;
@@ -245,21 +245,21 @@ journal_clear (gpointer data)
   g_free (journal->settings.location);
 }
 
-Journal *
-journal_ref (Journal *journal)
+ReportJournal *
+report_journal_ref (ReportJournal *journal)
 {
   return g_atomic_rc_box_acquire (journal);
 }
 
 void
-journal_unref (Journal *journal)
+report_journal_unref (ReportJournal *journal)
 {
-  g_atomic_rc_box_release_full (journal, journal_clear);
+  g_atomic_rc_box_release_full (journal, report_journal_clear);
 }
 
 /* With the lock. Forgets in halves, so that memory stays bounded. */
 static gboolean
-is_new (Journal *journal, guint32 seqnum)
+is_new (ReportJournal *journal, guint32 seqnum)
 {
   if (g_hash_table_contains (journal->older_seqnums, GUINT_TO_POINTER (seqnum)) ||
       !g_hash_table_add (journal->seqnums, GUINT_TO_POINTER (seqnum)))
@@ -274,7 +274,7 @@ is_new (Journal *journal, guint32 seqnum)
 
 /* With the lock. */
 static void
-print_result (Journal *journal, const GstEcallResult *result)
+print_result (ReportJournal *journal, const GstEcallResult *result)
 {
   g_autoptr (GString) text = g_string_new (NULL);
 
@@ -284,18 +284,18 @@ print_result (Journal *journal, const GstEcallResult *result)
     ecall_table_heading (text);
   journal->has_heading = TRUE;
   ecall_table_result (text, result, journal->said);
-  g_print ("%s", text->str);
+  journal->settings.print (text->str);
 }
 
 /* With the lock. */
 static gboolean
-is_full (const Journal *journal)
+is_full (const ReportJournal *journal)
 {
   return journal->settings.max_results > 0 && journal->n_results >= journal->settings.max_results;
 }
 
 void
-journal_add (Journal *journal, const GstStructure *structure, guint32 seqnum)
+report_journal_add (ReportJournal *journal, const GstStructure *structure, guint32 seqnum)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -331,7 +331,7 @@ new_text (const char *kind, const char *text)
 }
 
 void
-journal_add_recording (Journal *journal, const char *file)
+report_journal_add_recording (ReportJournal *journal, const char *file)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -339,7 +339,7 @@ journal_add_recording (Journal *journal, const char *file)
 }
 
 void
-journal_add_error (Journal *journal, const char *message)
+report_journal_add_error (ReportJournal *journal, const char *message)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -351,7 +351,7 @@ journal_add_error (Journal *journal, const char *message)
 }
 
 gboolean
-journal_has_error (Journal *journal)
+report_journal_has_error (ReportJournal *journal)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -359,7 +359,7 @@ journal_has_error (Journal *journal)
 }
 
 gboolean
-journal_is_full (Journal *journal)
+report_journal_is_full (ReportJournal *journal)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -367,14 +367,14 @@ journal_is_full (Journal *journal)
 }
 
 gboolean
-journal_is_waiting (Journal *journal)
+report_journal_is_waiting (ReportJournal *journal)
 {
-  return journal->settings.max_results > 0 && !journal_is_full (journal);
+  return journal->settings.max_results > 0 && !report_journal_is_full (journal);
 }
 
 /* With the lock. The report cannot tell: it lags, and without a file there is none. */
 static EcallOutcome *
-new_outcome (const Journal *journal)
+new_outcome (const ReportJournal *journal)
 {
   g_autoptr (GstStructure) fields = gst_structure_new_empty ("run");
 
@@ -384,7 +384,7 @@ new_outcome (const Journal *journal)
 }
 
 EcallOutcome *
-journal_get_outcome (Journal *journal)
+report_journal_get_outcome (ReportJournal *journal)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
 
@@ -392,15 +392,15 @@ journal_get_outcome (Journal *journal)
 }
 
 GstEcallVerdict
-journal_get_verdict (Journal *journal)
+report_journal_get_verdict (ReportJournal *journal)
 {
-  g_autoptr (EcallOutcome) outcome = journal_get_outcome (journal);
+  g_autoptr (EcallOutcome) outcome = report_journal_get_outcome (journal);
 
   return outcome->verdict;
 }
 
 GPtrArray *
-journal_conclude (Journal *journal)
+report_journal_conclude (ReportJournal *journal)
 {
   GPtrArray *round_trips = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&journal->lock);
@@ -419,7 +419,7 @@ journal_conclude (Journal *journal)
     g_autoptr (GString) text = g_string_new (NULL);
 
     ecall_table_outcome (text, outcome);
-    g_print ("%s", text->str);
+    journal->settings.print (text->str);
   }
   return round_trips;
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the properties of ivssim say, and the channels of its bench. */
+/* How the simulated car is set, and the channels of its bench. */
 #pragma once
 
+#include <gst/dsp/samples.h>
 #include <gst/dsp/stream/ratechange.h>
-#include <gst/ecall/rig/roles.h>
 #include <gst/p1140/figures.h>
 #include <gst/sim/codec/speechcodec.h>
 
@@ -12,8 +12,23 @@
 /* Every part of the simulator takes up to this many frames in a call. */
 #define IVS_BLOCK DSP_RATE_CHANGE_MAX_BLOCK
 
-/* The channels are the roles, in their order: three played and seven captured. */
-#define IVS_N_CAPTURED (ECALL_N_ROLES - ECALL_N_OUTPUTS)
+/* The bench's channels: three played, then seven captured. */
+typedef enum {
+  IVS_ROLE_MOUTH,
+  IVS_ROLE_DOWNLINK,
+  IVS_ROLE_NOISE,
+  IVS_ROLE_MRP,
+  IVS_ROLE_DOWNLINK_LOOPBACK,
+  IVS_ROLE_UPLINK,
+  IVS_ROLE_EAR_LEFT,
+  IVS_ROLE_EAR_RIGHT,
+  IVS_ROLE_CABIN_MIC,
+  IVS_ROLE_SPEAKER_MIC
+} IvsRole;
+
+#define IVS_N_ROLES (IVS_ROLE_SPEAKER_MIC + 1)
+#define IVS_N_PLAYED (IVS_ROLE_NOISE + 1)
+#define IVS_N_CAPTURED (IVS_N_ROLES - IVS_N_PLAYED)
 #define IVS_NO_CALIBRATOR 0
 
 /* At the bottom of its range, each of these is off. */
@@ -71,6 +86,15 @@ typedef enum {
 } IvsDisconnected;
 
 typedef struct {
+  double time_s, change_ms;
+} IvsStep;
+
+typedef struct {
+  GArray *list; /* of IvsStep, in order of time */
+  double lowest_ms, highest_ms; /* the range of their running sum, which starts at 0 */
+} IvsSteps;
+
+typedef struct {
   /* The unit */
   P1140Band band;
   double send_delay_ms, receive_delay_ms;
@@ -91,7 +115,7 @@ typedef struct {
   double beep_s, beep_length_s;
 
   /* The call */
-  char *jitter_steps;
+  IvsSteps jitter_steps;
   double jitter_stretch_s;
   double network_drift_ppm;
   double drop_s;
@@ -99,18 +123,19 @@ typedef struct {
   /* The car */
   IvsSeat seat;
   IvsCabinKind cabin;
-  char *cabin_location;
+  DspSignal cabin_response; /* measured, in place of `cabin`; or no samples */
+  const char *cabin_response_name; /* for messages */
   double room_noise_dbpa;
   double rumble_dbspl;
   gboolean moving_path;
   double moving_path_start_s;
 
   /* The bench */
-  char *bench_gains;
+  double bench_gains_db[IVS_N_ROLES];
   double mouth_colour_db;
   double hfrp_loss_db;
   IvsMrpPosition mrp_position;
-  guint calibrator; /* a captured GstEcallRole, or IVS_NO_CALIBRATOR */
+  guint calibrator; /* a captured IvsRole, or IVS_NO_CALIBRATOR */
   double calibrator_db;
   double system_delay_ms;
   gboolean loop_back;
@@ -122,11 +147,17 @@ typedef struct {
 
 /* One block of each role: pascals, or G.711 scale for the electrical ones. */
 typedef struct {
-  float role[ECALL_N_ROLES][IVS_BLOCK];
+  float role[IVS_N_ROLES][IVS_BLOCK];
   float loudspeaker[IVS_BLOCK]; /* as the driver's inboard ear hears its direct sound */
   float near_end[IVS_BLOCK]; /* talker and noise at the unit's microphone */
   float echo[IVS_BLOCK]; /* the loudspeaker at the unit's microphone */
 } IvsBlock;
+
+static inline gboolean
+ivs_role_is_electrical (IvsRole role)
+{
+  return role == IVS_ROLE_DOWNLINK || role == IVS_ROLE_DOWNLINK_LOOPBACK || role == IVS_ROLE_UPLINK;
+}
 
 /* How many of the @count samples from @position on come before @time_s; all, if that is negative,
  * which stands for never. */

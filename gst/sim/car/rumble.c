@@ -13,7 +13,7 @@ ivs_rumble_init (const IvsSettings *settings, guint rate_hz)
 {
   /* The skirts of fourth-order Butterworth filters let a little more through than their band. */
   const double noise_bandwidth_hz = (HIGH_HZ - LOW_HZ) * (G_PI / 8) / sin (G_PI / 8);
-  IvsRumble rumble = { dsp_noise_init (settings->seed * ECALL_N_ROLES + GST_ECALL_ROLE_NOISE) };
+  IvsRumble rumble = { dsp_noise_init (settings->seed * IVS_N_ROLES + IVS_ROLE_NOISE) };
 
   if (settings->rumble_dbspl > IVS_NO_RUMBLE_DBSPL)
     rumble.white_rms = (float) (dsp_db_to_gain (settings->rumble_dbspl - P1140_DBPA_IN_DBSPL) *
@@ -35,8 +35,8 @@ ivs_rumble_add (IvsRumble *rumble, IvsBlock *block, gsize count)
   dsp_cascade_process (&rumble->band, pressure, count);
   for (gsize i = 0; i < count; i++)
     block->near_end[i] += pressure[i];
-  for (GstEcallRole role = GST_ECALL_ROLE_MRP; role < ECALL_N_ROLES; role++)
-    if (!ecall_role_is_electrical (role))
+  for (IvsRole role = IVS_ROLE_MRP; role < IVS_N_ROLES; role++)
+    if (!ivs_role_is_electrical (role))
       for (gsize i = 0; i < count; i++)
         block->role[role][i] += pressure[i];
 }

@@ -6,8 +6,7 @@
 #include <gst/dsp/stream/gain.h>
 #include <gst/dsp/filter.h>
 #include <gst/dsp/stream/noise.h>
-#include <gst/ecall/meter/soundfile.h>
-#include <gst/ecall/prelude.h>
+#include <gst/sim/error.h>
 
 #include <math.h>
 #include <string.h>
@@ -51,15 +50,15 @@ enum {
 
 /* The paths that no rating depends on are a direct sound alone. */
 static const struct {
-  GstEcallRole from, to;
+  IvsRole from, to;
   double delay_ms, gain_db;
 } side_paths[] = {
-  { GST_ECALL_ROLE_MOUTH, GST_ECALL_ROLE_EAR_LEFT, 0.5, -10 },
-  { GST_ECALL_ROLE_MOUTH, GST_ECALL_ROLE_EAR_RIGHT, 0.5, -10 },
-  { GST_ECALL_ROLE_MOUTH, GST_ECALL_ROLE_SPEAKER_MIC, 2.5, -30 },
-  { GST_ECALL_ROLE_NOISE, GST_ECALL_ROLE_EAR_LEFT, 0.5, 0 },
-  { GST_ECALL_ROLE_NOISE, GST_ECALL_ROLE_EAR_RIGHT, 1, 0 },
-  { GST_ECALL_ROLE_NOISE, GST_ECALL_ROLE_SPEAKER_MIC, 1.5, 0 },
+  { IVS_ROLE_MOUTH, IVS_ROLE_EAR_LEFT, 0.5, -10 },
+  { IVS_ROLE_MOUTH, IVS_ROLE_EAR_RIGHT, 0.5, -10 },
+  { IVS_ROLE_MOUTH, IVS_ROLE_SPEAKER_MIC, 2.5, -30 },
+  { IVS_ROLE_NOISE, IVS_ROLE_EAR_LEFT, 0.5, 0 },
+  { IVS_ROLE_NOISE, IVS_ROLE_EAR_RIGHT, 1, 0 },
+  { IVS_ROLE_NOISE, IVS_ROLE_SPEAKER_MIC, 1.5, 0 },
 };
 
 struct IvsCabin {
@@ -158,27 +157,18 @@ normalise_response (IvsCabin *cabin)
 }
 
 static gboolean
-load_response (IvsCabin *cabin, const char *path, GError **error)
+adopt_response (IvsCabin *cabin, DspSignal response, const char *name, GError **error)
 {
-  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (path, error);
-  gsize length = 0;
-  g_autofree float *samples = file ? ecall_sound_file_read (file, 0, &length, error) : NULL;
-
-  if (!samples)
-    return FALSE;
-
-  const DspSignal response = { samples, length, ecall_sound_file_get_rate_hz (file) };
-
   if (dsp_signal_duration_s (response) > MAX_RESPONSE_S) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
-        "%s is longer than %.0f ms. Cut the impulse response to that.", path,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
+        "%s is longer than %.0f ms. Cut the impulse response to that.", name,
         MAX_RESPONSE_S * 1000);
     return FALSE;
   }
   cabin->measured = dsp_resample (response, cabin->rate_hz, &cabin->measured_length);
   if (!normalise_response (cabin)) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
-        "%s is silent or holds NaN. Give an impulse response in its first channel.", path);
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
+        "%s is silent or holds NaN. Give an impulse response in its first channel.", name);
     return FALSE;
   }
   return TRUE;
@@ -214,7 +204,8 @@ ivs_cabin_new (const IvsSettings *settings, guint rate_hz, GError **error)
 
   cabin->settings = settings;
   cabin->rate_hz = rate_hz;
-  if (settings->cabin_location && !load_response (cabin, settings->cabin_location, error)) {
+  if (settings->cabin_response.samples &&
+      !adopt_response (cabin, settings->cabin_response, settings->cabin_response_name, error)) {
     g_prefix_error (error, "cabin-location: ");
     ivs_cabin_free (cabin);
     return NULL;
@@ -269,8 +260,8 @@ add_reflector (IvsCabin *cabin, IvsBlock *block, gsize count)
 void
 ivs_cabin_process (IvsCabin *cabin, IvsBlock *block, gsize count)
 {
-  memcpy (block->near_end, block->role[GST_ECALL_ROLE_NOISE], count * sizeof (float));
-  dsp_fir_add (cabin->main[SEND], block->role[GST_ECALL_ROLE_MOUTH], block->near_end, count);
+  memcpy (block->near_end, block->role[IVS_ROLE_NOISE], count * sizeof (float));
+  dsp_fir_add (cabin->main[SEND], block->role[IVS_ROLE_MOUTH], block->near_end, count);
 
   memset (block->echo, 0, count * sizeof (float));
   dsp_fir_add (cabin->main[ECHO], block->loudspeaker, block->echo, count);
@@ -279,12 +270,10 @@ ivs_cabin_process (IvsCabin *cabin, IvsBlock *block, gsize count)
 
 #pragma omp simd
   for (gsize i = 0; i < count; i++)
-    block->role[GST_ECALL_ROLE_CABIN_MIC][i] += block->near_end[i] + block->echo[i];
-  dsp_fir_add (
-      cabin->main[LEFT_EAR], block->loudspeaker, block->role[GST_ECALL_ROLE_EAR_LEFT], count);
-  dsp_fir_add (
-      cabin->main[RIGHT_EAR], block->loudspeaker, block->role[GST_ECALL_ROLE_EAR_RIGHT], count);
-  dsp_fir_add (cabin->close_up, block->loudspeaker, block->role[GST_ECALL_ROLE_SPEAKER_MIC], count);
+    block->role[IVS_ROLE_CABIN_MIC][i] += block->near_end[i] + block->echo[i];
+  dsp_fir_add (cabin->main[LEFT_EAR], block->loudspeaker, block->role[IVS_ROLE_EAR_LEFT], count);
+  dsp_fir_add (cabin->main[RIGHT_EAR], block->loudspeaker, block->role[IVS_ROLE_EAR_RIGHT], count);
+  dsp_fir_add (cabin->close_up, block->loudspeaker, block->role[IVS_ROLE_SPEAKER_MIC], count);
   for (gsize i = 0; i < G_N_ELEMENTS (side_paths); i++)
     dsp_fir_add (
         cabin->side[i], block->role[side_paths[i].from], block->role[side_paths[i].to], count);

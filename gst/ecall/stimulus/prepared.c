@@ -2,7 +2,6 @@
 #include "prepared.h"
 
 #include "material.h"
-#include "properties.h"
 
 #include <gst/dsp/stream/gain.h>
 #include <gst/ecall/rig/curve.h>
@@ -91,7 +90,7 @@ settle_output (SourceSettings *settings, EcallCurve **response, GError **error)
   }
   if (isnan (settings->stimulus.scale_db))
     settings->stimulus.scale_db =
-        source_properties_get_unset (settings, &settings->stimulus.scale_db);
+        source_settings_get_unset (settings, &settings->stimulus.scale_db);
   if (!settings->equalisation || !*settings->equalisation ||
       g_str_equal (settings->equalisation, "none"))
     return TRUE;

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "settings.h"
-#include "steps.h"
 
 #include <gst/dsp/stream/delayline.h>
 

@@ -3,7 +3,7 @@
 
 #include "frames.h"
 
-#include <gst/ecall/prelude.h>
+#include <gst/sim/error.h>
 
 #include <math.h>
 #include <string.h>
@@ -88,7 +88,7 @@ ivs_framed_new_speex (guint rate_hz, GError **error)
 IvsFramed *
 ivs_framed_new_speex (guint rate_hz, GError **error)
 {
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+  g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
       "canceller=speex is not in this build. Install libspeexdsp-dev and build again, or use "
       "canceller=ideal.");
   return NULL;

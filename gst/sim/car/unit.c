@@ -9,8 +9,7 @@
 #include <gst/dsp/stream/compressor.h>
 #include <gst/dsp/stream/gain.h>
 #include <gst/dsp/stream/noise.h>
-#include <gst/ecall/prelude.h>
-#include <gst/ecall/util/number.h>
+#include <gst/sim/error.h>
 
 #include <math.h>
 #include <string.h>
@@ -40,7 +39,6 @@ struct IvsUnit {
   DspFir *residual_delay;
   DspRateChange *hiss_up;
   DspCompressor compressor;
-  IvsSteps steps;
 
   IvsControl control;
   IvsHeard heard;
@@ -84,10 +82,24 @@ add_framed_parts (IvsUnit *unit, GError **error)
   return unit->receive.codec != NULL;
 }
 
+typedef struct {
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+} DelayText;
+
+/* With a decimal point, whatever the locale. */
+static DelayText
+format_ms (double delay_ms)
+{
+  DelayText delay;
+
+  g_ascii_formatd (delay.text, sizeof delay.text, "%.2f", delay_ms);
+  return delay;
+}
+
 static gboolean
 delay_varies (const IvsUnit *unit)
 {
-  return unit->steps.list->len > 0 || unit->settings->network_drift_ppm != 0;
+  return unit->settings->jitter_steps.list->len > 0 || unit->settings->network_drift_ppm != 0;
 }
 
 /* Finds the delay, in samples of the bench, that brings the air, the filters and @framed_samples up
@@ -100,22 +112,23 @@ find_padding (const IvsUnit *unit, const char *property, double wanted_ms, doubl
       1000.0 * (2 * DSP_RATE_CHANGE_DELAY + framed_samples) / unit->rate_hz;
 
   if (wanted_ms < least_ms) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
         "%s is %s, but the air, the filters, the codec and the canceller take %s ms. Set it to "
         "that or more.",
-        property, ecall_fixed (wanted_ms, 2).text, ecall_fixed (least_ms, 2).text);
+        property, format_ms (wanted_ms).text, format_ms (least_ms).text);
     return FALSE;
   }
 
-  const double varying_least_ms =
-      least_ms + 1000.0 * DSP_DELAY_LINE_LEAST / unit->rate_hz - unit->steps.lowest_ms;
+  const double varying_least_ms = least_ms + 1000.0 * DSP_DELAY_LINE_LEAST / unit->rate_hz -
+      unit->settings->jitter_steps.lowest_ms;
 
   if (delay_varies (unit) && wanted_ms < varying_least_ms) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+    g_set_error (error, SIM_ERROR, SIM_ERROR_SETTING,
         "%s is %s, but the unit's parts and a jitter buffer that jitter-steps shortens by %s ms "
         "need %s ms. Set it to that or more, or take less away.",
-        property, ecall_fixed (wanted_ms, 2).text, ecall_fixed (-unit->steps.lowest_ms, 2).text,
-        ecall_fixed (varying_least_ms, 2).text);
+        property, format_ms (wanted_ms).text,
+        format_ms (fabs (unit->settings->jitter_steps.lowest_ms)).text,
+        format_ms (varying_least_ms).text);
     return FALSE;
   }
   *padding = (wanted_ms - least_ms + unit->settings->system_delay_ms) / 1000 * unit->rate_hz *
@@ -130,7 +143,8 @@ add_jitter (IvsUnit *unit, Direction *direction, double padding)
   /* A rounding error must not cost a sample, which the lowest step may need. */
   const gsize delay = (gsize) (padding / unit->factor + 1e-6);
 
-  direction->jitter = ivs_jitter_new (unit->settings, &unit->steps, delay, unit->rate_hz);
+  direction->jitter =
+      ivs_jitter_new (unit->settings, &unit->settings->jitter_steps, delay, unit->rate_hz);
   return MAX (padding - (double) (delay * unit->factor), 0);
 }
 
@@ -183,20 +197,19 @@ ivs_unit_new (
   unit->settings = settings;
   unit->rate_hz = unit_rate_hz (settings);
   unit->factor = rate_hz / unit->rate_hz;
-  if (!ivs_steps_parse (&unit->steps, settings->jitter_steps, error) ||
-      !add_framed_parts (unit, error) || !add_rate_changes (unit, acoustics, error)) {
+  if (!add_framed_parts (unit, error) || !add_rate_changes (unit, acoustics, error)) {
     ivs_unit_free (unit);
     return NULL;
   }
 
   const IvsVoicing voicing = { settings, acoustics, unit->send.down, unit->rate_hz, rate_hz };
-  const guint32 seed = settings->seed * ECALL_N_ROLES;
+  const guint32 seed = settings->seed * IVS_N_ROLES;
 
   unit->send.voicing = ivs_voicing_new_send (&voicing);
   unit->receive.voicing = ivs_voicing_new_receive (&voicing);
-  unit->send.idle_noise = dsp_noise_new_periodic (seed + GST_ECALL_ROLE_UPLINK,
-      ivs_voicing_send_noise_rms (&voicing), idle_noise_length (unit));
-  unit->receive.idle_noise = dsp_noise_new_periodic (seed + GST_ECALL_ROLE_EAR_RIGHT,
+  unit->send.idle_noise = dsp_noise_new_periodic (
+      seed + IVS_ROLE_UPLINK, ivs_voicing_send_noise_rms (&voicing), idle_noise_length (unit));
+  unit->receive.idle_noise = dsp_noise_new_periodic (seed + IVS_ROLE_EAR_RIGHT,
       ivs_voicing_receive_noise_rms (&voicing), idle_noise_length (unit));
   add_processing (unit, acoustics);
   return unit;
@@ -223,7 +236,6 @@ ivs_unit_free (IvsUnit *unit)
   ivs_framed_free (unit->canceller);
   dsp_fir_free (unit->residual_delay);
   dsp_rate_change_free (unit->hiss_up);
-  ivs_steps_clear (&unit->steps);
   g_free (unit);
 }
 
@@ -238,8 +250,8 @@ apply_control (IvsUnit *unit, const IvsBlock *block)
   IvsHeard sum = unit->heard;
 
   for (gsize i = 0; i < unit->count; i++) {
-    const double talker = block->role[GST_ECALL_ROLE_MOUTH][first + i * unit->factor];
-    const double noise = block->role[GST_ECALL_ROLE_NOISE][first + i * unit->factor];
+    const double talker = block->role[IVS_ROLE_MOUTH][first + i * unit->factor];
+    const double noise = block->role[IVS_ROLE_NOISE][first + i * unit->factor];
     const double far_end = unit->line[i];
 
     if (in_tick == 0) {
@@ -273,12 +285,12 @@ add_idle_noise (IvsUnit *unit, const Direction *direction)
 static void
 make_hiss (IvsUnit *unit, IvsBlock *block, gsize count)
 {
-  float *right = block->role[GST_ECALL_ROLE_EAR_RIGHT];
+  float *right = block->role[IVS_ROLE_EAR_RIGHT];
 
   memset (unit->line, 0, unit->count * sizeof (float));
   add_idle_noise (unit, &unit->receive);
   dsp_rate_change_interpolate (unit->hiss_up, unit->line, right, count);
-  memcpy (block->role[GST_ECALL_ROLE_EAR_LEFT], right, count * sizeof (float));
+  memcpy (block->role[IVS_ROLE_EAR_LEFT], right, count * sizeof (float));
 }
 
 /* Adds to the present block's samples from @first up to @end. */
@@ -309,7 +321,7 @@ void
 ivs_unit_receive (IvsUnit *unit, IvsBlock *block, gsize count)
 {
   unit->count = dsp_rate_change_decimate (
-      unit->receive.down, block->role[GST_ECALL_ROLE_DOWNLINK], count, unit->line);
+      unit->receive.down, block->role[IVS_ROLE_DOWNLINK], count, unit->line);
   if (unit->receive.jitter)
     ivs_jitter_process (unit->receive.jitter, unit->line, unit->count);
   if (unit->receive.codec)
@@ -360,8 +372,7 @@ ivs_unit_send (IvsUnit *unit, IvsBlock *block, gsize count)
     ivs_framed_process (unit->send.codec, unit->line, NULL, unit->count);
   if (unit->send.jitter)
     ivs_jitter_process (unit->send.jitter, unit->line, unit->count);
-  dsp_rate_change_interpolate (
-      unit->send.up, unit->line, block->role[GST_ECALL_ROLE_UPLINK], count);
+  dsp_rate_change_interpolate (unit->send.up, unit->line, block->role[IVS_ROLE_UPLINK], count);
 
   unit->position += unit->count;
   unit->bench_position += count;

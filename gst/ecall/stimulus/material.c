@@ -3,7 +3,6 @@
 
 #include "debianspeech.h"
 #include "itufiles.h"
-#include "properties.h"
 
 #include <gst/ecall/prelude.h>
 #include <gst/ecall/util/number.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The whole stream of p1140src, made and checked before any of it is played. */
+/* A whole stimulus, made and checked before any of it is played. */
 #pragma once
 
 #include "settings.h"
