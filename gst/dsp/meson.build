@@ -19,6 +19,7 @@ dsp_sources = files(
   'filter.c',
   'follow.c',
   'kernels.c',
+  'lag.c',
   'level.c',
   'peak.c',
   'pieces.c',

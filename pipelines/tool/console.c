@@ -71,11 +71,23 @@ on_notice (GstEcallJob *job, const char *text, Console *console)
   g_printerr ("%s\n", text);
 }
 
+/* Prints a part of a prompt. */
+G_GNUC_PRINTF (2, 3)
+static void
+say (const Console *console, const char *format, ...)
+{
+  va_list arguments;
+  va_start (arguments, format);
+  g_autofree char *text = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  (console->options->prompts_on_stdout ? g_print : g_printerr) ("%s", text);
+}
+
 static void
 answer_without_input (Console *console)
 {
   console->lacks_input = console->options->no_input_error != NULL;
-  g_printerr ("%s\n", console->lacks_input ? "" : "no input, so skipped");
+  say (console, "%s\n", console->lacks_input ? "" : "no input, so skipped");
   if (console->lacks_input)
     g_cancellable_cancel (console->cancellable);
   else
@@ -118,9 +130,9 @@ on_input (int fd, GIOCondition condition, gpointer data)
     answer_without_input (console);
   } else {
     if (!isatty (fd))
-      g_printerr ("\n");
+      say (console, "\n");
     if (!answer_with (console, line)) {
-      g_printerr ("Enter, s or q: ");
+      say (console, "Enter, s or q: ");
       return G_SOURCE_CONTINUE;
     }
   }
@@ -133,19 +145,19 @@ on_prompt (GstEcallJob *job, const char *request, Console *console)
 {
   const ConsoleOptions *options = console->options;
   console_clear_line ();
-  g_printerr ("\n%s\n", request);
+  say (console, "\n%s\n", request);
   if (options->standing_answer != GST_ECALL_ANSWER_READY) {
-    g_printerr (
-        "%s\n", options->standing_answer == GST_ECALL_ANSWER_SKIP ? "Skipped." : "Assumed.");
+    say (console, "%s\n",
+        options->standing_answer == GST_ECALL_ANSWER_SKIP ? "Skipped." : "Assumed.");
     gst_ecall_job_answer (job, options->standing_answer);
     return;
   }
   if (gst_ecall_job_wants_text (job)) {
-    g_printerr ("> ");
+    say (console, "> ");
   } else {
     /* An Enter that was pressed during the last measurement confirms nothing. */
     tcflush (STDIN_FILENO, TCIFLUSH);
-    g_printerr ("%s", options->invitation ? options->invitation : INVITATION);
+    say (console, "%s", options->invitation ? options->invitation : INVITATION);
   }
   console->input_watch = g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, console);
 }
@@ -154,7 +166,7 @@ static void
 on_prompt_withdrawn (GstEcallJob *job, Console *console)
 {
   if (console->input_watch)
-    g_printerr ("\n");
+    say (console, "\n");
   g_clear_handle_id (&console->input_watch, g_source_remove);
   g_string_truncate (console->typed, 0);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Any job at a terminal or under a script: its progress, notices and prompts, and Ctrl-C. All of it
- * goes to standard error. */
+/* Any job at a terminal or under a script: its progress, notices and prompts, and Ctrl-C. It writes
+ * to standard error, but see prompts_on_stdout. */
 #pragma once
 
 #include <gst/ecall/ecall.h>
@@ -11,6 +11,7 @@ typedef struct {
   GstEcallAnswer standing_answer;
   /* Follows a prompt for an action, in place of "Press Enter when that is done...". */
   const char *invitation;
+  gboolean prompts_on_stdout;
   /* If set, the end of standard input at a prompt stops the job with this error, and skips none. */
   const char *no_input_error;
   /* Where there is no terminal, a line for each new activity, at most one in so many seconds. */

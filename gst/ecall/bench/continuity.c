@@ -3,9 +3,13 @@
 
 #include <gst/dsp/fft.h>
 #include <gst/dsp/kernels.h>
+#include <gst/dsp/lag.h>
 #include <gst/dsp/spectra.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
+
+ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 
 /* Finding the start: short enough that two clocks do not drift apart within it, yet the whole ramp
  * of 8.9. A part of that would match better a burst later, where it is louder. */
@@ -47,41 +51,6 @@ opening_of (DspSignal played)
 {
   return dsp_signal_slice (
       played, 0, find_onset (played) + dsp_signal_count (played, SEARCH_SPAN_S));
-}
-
-static float complex *
-transform (DspSignal signal, float *scratch, gsize size)
-{
-  float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
-  for (gsize i = 0; i < size; i++)
-    scratch[i] = i < signal.length ? signal.samples[i] : 0;
-  dsp_fft_forward (scratch, bins, size);
-  return bins;
-}
-
-/* How many samples later @heard has @opening, or -1 if it does not have it. */
-static gssize
-find_lag (DspSignal opening, DspSignal heard, gssize max_lag)
-{
-  heard = dsp_signal_slice (heard, 0, (gssize) opening.length + max_lag);
-  gsize size = dsp_fft_size (opening.length + (gsize) max_lag + 1);
-  dsp_fft_auto float *sums = dsp_fft_alloc_real (size);
-  dsp_fft_auto float complex *x = transform (opening, sums, size);
-  dsp_fft_auto float complex *y = transform (heard, sums, size);
-  dsp_fft_auto float complex *cross = dsp_fft_alloc_complex (size / 2 + 1);
-  dsp_add_cross (cross, x, y, size / 2 + 1);
-  dsp_fft_inverse (cross, sums, size);
-
-  /* Of the equal peaks that a periodic signal gives, the first. */
-  float peak = dsp_largest_magnitude (sums, (gsize) max_lag + 1);
-  gssize lag = 0;
-  while (lag < max_lag && fabsf (sums[lag]) < 0.99f * peak)
-    lag++;
-  while (lag < max_lag && fabsf (sums[lag + 1]) > fabsf (sums[lag]))
-    lag++;
-  DspSignal found = dsp_signal_slice (heard, lag, lag + (gssize) opening.length);
-  double perfect = (double) size * sqrt (energy (opening) * energy (found));
-  return peak > MIN_CORRELATION * perfect ? lag : -1;
 }
 
 /* 1 if two cross spectra show the same delay, give or take @tolerance samples, and near 0 if not.
@@ -196,8 +165,12 @@ follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstE
   DspSignal heard = capture->channels[channel];
   gssize spare =
       CLAMP ((gssize) heard.length - (gssize) length, 0, dsp_signal_count (heard, MAX_LAG_S));
-  gssize lag = find_lag (opening_of (played), heard, spare + dsp_signal_count (heard, AIR_PATH_S));
-  if (lag < 0)
+  DspMatch match = dsp_lag_find (
+      opening_of (played), heard, spare + dsp_signal_count (heard, AIR_PATH_S), DSP_NOT_WHITENED);
+  gssize lag = lround (match.lag);
+  GST_DEBUG ("%s has the stimulus %.1f ms late, with a correlation of %.2f", name,
+      1000 * match.lag / heard.rate_hz, match.likeness);
+  if (!(match.likeness > MIN_CORRELATION))
     return g_strdup_printf ("The stimulus is not on %s. Check its cable and channel with "
                             "\"gst-ecall check-rig\"; a slow bench needs a higher max-latency-ms.",
         name);

@@ -1,211 +1,77 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* gst-ecall calibrate: leads through the steps, and saves the rig after each. */
+/* gst-ecall calibrate: options for a GstEcallCalibration, and what it saves. */
+#include "../console.h"
 #include "../tool.h"
-#include "steps.h"
 
-#include <gst/ecall/bench/fragment.h>
-#include <gst/ecall/util/file.h>
-#include <gst/ecall/util/number.h>
-
-#include <math.h>
-#include <stdio.h>
-
-#define ROLE(name) GST_ECALL_ROLE_##name
-#define ON_MICROPHONE "Put the calibrator on "
-
-typedef struct {
-  const char *name;
-  StepFunc run;
-  GstEcallRole role;
-  EcallRoles also_needs;
-  const char *arrangement; /* what the operator does first */
-  const char *simulated; /* the same as properties of ivssim */
-} Step;
-
-/* In the order in which they depend on each other. */
-static const Step steps[] = {
-  { "mrp", step_input, ROLE (MRP), 0, ON_MICROPHONE "the MRP microphone.", "calibrator=mrp" },
-  { "ear-left", step_input, ROLE (EAR_LEFT), 0, ON_MICROPHONE "the left ear.",
-      "calibrator=ear-left" },
-  { "ear-right", step_input, ROLE (EAR_RIGHT), 0, ON_MICROPHONE "the right ear.",
-      "calibrator=ear-right" },
-  { "cabin-mic", step_input, ROLE (CABIN_MIC), 0, ON_MICROPHONE "the cabin microphone.",
-      "calibrator=cabin-mic" },
-  { "speaker-mic", step_input, ROLE (SPEAKER_MIC), 0,
-      ON_MICROPHONE "the microphone at the loudspeaker.", "calibrator=speaker-mic" },
-  { "uplink", step_input, ROLE (UPLINK), 0,
-      "Have the network simulator send its test tone to the uplink input.", "calibrator=uplink" },
-  { "downlink-loopback", step_input, ROLE (DOWNLINK_LOOPBACK), 0,
-      "Feed a tone of known level to the downlink-loopback input.",
-      "calibrator=downlink-loopback" },
-  { "downlink", step_downlink, ROLE (DOWNLINK), ECALL_ROLE_BIT (ROLE (DOWNLINK_LOOPBACK)),
-      "Connect the downlink and its loopback as for measuring.", "calibrator=none" },
-  { "loop-back", step_loop_back, ROLE (DOWNLINK),
-      ECALL_ROLE_BIT (ROLE (DOWNLINK_LOOPBACK)) | ECALL_ROLE_BIT (ROLE (UPLINK)),
-      "Switch the network simulator to loop-back.", "loop-back=true" },
-  { "mouth", step_loudspeaker, ROLE (MOUTH), ECALL_ROLE_BIT (ROLE (MRP)),
-      "Put the MRP microphone at the MRP. The mouth will play noise at 92 dB SPL.",
-      "mrp-position=mrp" },
-  { "hfrp", step_hfrp, ROLE (MOUTH), ECALL_ROLE_BIT (ROLE (MRP)),
-      "Put the MRP microphone at the HFRP, 50 cm from the lips. Put it back afterwards.",
-      "mrp-position=hfrp" },
-  { "noise", step_loudspeaker, ROLE (NOISE), ECALL_ROLE_BIT (ROLE (CABIN_MIC)),
-      "Put the cabin microphone beside the unit's, and close the car.", "calibrator=none" },
-};
-
-typedef enum {
-  ANSWER_GO,
-  ANSWER_SKIP,
-  ANSWER_NONE
-} Answer;
-
-gboolean
-step_set_number (
-    GstEcallRig *rig, const char *section, const char *key, double value, GError **error)
+static void
+on_step_started (GstEcallCalibration *calibration, const char *step)
 {
-  const EcallNumber number = ecall_fixed (value, 3);
-  g_autofree char *before = g_strdup (gst_ecall_rig_get_value (rig, section, key));
+  console_clear_line ();
+  g_print ("%s\n", step);
+}
 
-  if (!gst_ecall_rig_set_value (rig, section, key, number.text, error))
+static void
+on_step_failed (GstEcallCalibration *calibration, const char *step, const char *reason)
+{
+  console_clear_line ();
+  g_printerr ("  Not calibrated: %s\n", reason);
+}
+
+static void
+on_saved (GstEcallCalibration *calibration, const char *section, const char *key, const char *value,
+    const char *previous)
+{
+  console_clear_line ();
+  if (g_str_equal (key, "calibration"))
+    g_print ("  %s\n", value);
+  else if (!g_str_equal (key, "calibrated"))
+    g_print ("  [%s] %s=%s (was %s)\n", section, key, value, previous ? previous : "not set");
+}
+
+/* Sets @property from the @text of @option, if given. A decimal comma will do. Prints a refusal. */
+static gboolean
+set_level (GstEcallCalibration *calibration, const char *property, const char *option, char *text)
+{
+  const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (
+      g_object_class_find_property (G_OBJECT_GET_CLASS (calibration), property));
+  char *end;
+
+  if (!text)
+    return TRUE;
+
+  const double level = g_ascii_strtod (g_strdelimit (g_strstrip (text), ",", '.'), &end);
+
+  if (end == text || *end || !(level >= range->minimum && level <= range->maximum)) {
+    tool_error ("%s takes a number from %.0f to %.0f.", option, range->minimum, range->maximum);
     return FALSE;
-  g_print ("  [%s] %s=%s (was %s)\n", section, key, number.text, before ? before : "not set");
+  }
+  g_object_set (calibration, property, level, NULL);
   return TRUE;
 }
 
-gboolean
-step_note (GstEcallRig *rig, const char *section, GError **error, const char *format, ...)
-{
-  g_autoptr (GDateTime) now = g_date_time_new_now_local ();
-  g_autofree char *date = g_date_time_format (now, "%F");
-  va_list arguments;
-
-  va_start (arguments, format);
-  g_autofree char *note = g_strdup_vprintf (format, arguments);
-  va_end (arguments);
-  g_print ("  %s\n", note);
-  return gst_ecall_rig_set_value (rig, section, "calibration", note, error) &&
-      gst_ecall_rig_set_value (rig, section, "calibrated", date, error);
-}
-
-static EcallRoles
-lacking_roles (GstEcallRig *rig, const Step *step)
-{
-  EcallRoles lacking = step->also_needs | ECALL_ROLE_BIT (step->role);
-
-  for (GstEcallRole role = 0; role < ECALL_N_ROLES; role++)
-    if (gst_ecall_rig_get_channel (rig, role) >= 0)
-      lacking &= ~ECALL_ROLE_BIT (role);
-  return lacking;
-}
-
-/* Sets a bit for each step that is named, or for all that the rig allows if none is. */
-static gboolean
-choose_steps (GstEcallRig *rig, char **names, guint *chosen, GError **error)
-{
-  for (gsize i = 0; !*names && i < G_N_ELEMENTS (steps); i++)
-    *chosen |= lacking_roles (rig, &steps[i]) ? 0 : 1U << i;
-  for (; *names; names++) {
-    gsize i = 0;
-
-    while (i < G_N_ELEMENTS (steps) && g_ascii_strcasecmp (*names, steps[i].name) != 0)
-      i++;
-    if (i == G_N_ELEMENTS (steps))
-      return PROBE_FAIL (error, "There is no step \"%s\". --help lists them.", *names);
-
-    g_autofree char *lacking = ecall_roles_to_string (lacking_roles (rig, &steps[i]));
-
-    if (lacking_roles (rig, &steps[i]))
-      return PROBE_FAIL (error, "The step %s needs roles that the rig lacks: %s.", *names, lacking);
-    *chosen |= 1U << i;
-  }
-  return TRUE;
-}
-
-static Answer
-ask (void)
-{
-  g_print ("  Press Enter to measure, or s and Enter to skip: ");
-
-  const int first = getchar ();
-
-  for (int next = first; next != '\n'; next = getchar ())
-    if (next == EOF)
-      return ANSWER_NONE;
-  return g_ascii_tolower ((char) first) == 's' ? ANSWER_SKIP : ANSWER_GO;
-}
-
-/* With a simulator for a bench, the tool does what the operator would. */
-static char *
-arrange_simulator (const Calibration *calibration, const Step *step)
-{
-  g_autofree char *device = g_strdup (gst_ecall_rig_get_value (calibration->rig, "rig", "device"));
-  g_autofree char *properties = g_strdup_printf (
-      "%s calibrator-db=%s", step->simulated, ecall_exact (calibration->calibrator_dbspl).text);
-
-  if (!device || !ecall_fragment_override (&device, "ivssim", properties))
-    return NULL;
-  return g_steal_pointer (&device);
-}
-
-/* A step that fails may have set some keys, so each starts from the rig as it is on disk. */
-static gboolean
-measure (Calibration calibration, const Step *step, GError **error)
-{
-  g_autoptr (GstEcallRig) rig =
-      gst_ecall_rig_new_from_file (gst_ecall_rig_get_path (calibration.rig), error);
-
-  calibration.rig = rig;
-  return rig && step->run (&calibration, step->role, error) && gst_ecall_rig_save (rig, error);
-}
-
-/* An operator gets to try again. */
 static ToolExit
-take_step (Calibration calibration, const Step *step, gboolean prompt)
+calibrate (GstEcallCalibration *calibration)
 {
-  g_autofree char *device = arrange_simulator (&calibration, step);
+  const ConsoleOptions options = { .prompts_on_stdout = TRUE,
+    .invitation = "Press Enter to measure, or type s to skip or q to quit: ",
+    .no_input_error = "There is no one to answer. Arrange the bench, and give --no-prompt." };
+  g_autoptr (GError) error = NULL;
+  gboolean prompts;
 
-  calibration.device = device;
-  g_print ("%s%s%s\n", step->name, prompt ? ": " : "", prompt ? step->arrangement : "");
-  for (ToolExit status = TOOL_EXIT_PASSED;; status = TOOL_EXIT_FAILED) {
-    g_autoptr (GError) error = NULL;
-    const Answer answer = prompt ? ask () : ANSWER_GO;
+  g_object_get (calibration, "prompts", &prompts, NULL);
+  g_signal_connect (calibration, "step-started", G_CALLBACK (on_step_started), NULL);
+  g_signal_connect (calibration, "step-failed", G_CALLBACK (on_step_failed), NULL);
+  g_signal_connect (calibration, "saved", G_CALLBACK (on_saved), NULL);
+  console_run (calibration, &options, &error);
 
-    if (answer == ANSWER_NONE)
-      return tool_error ("There is no one to answer. Arrange the bench, and give --no-prompt.");
-    if (answer == ANSWER_SKIP)
-      return status;
-    if (measure (calibration, step, &error))
-      return TOOL_EXIT_PASSED;
-    g_printerr ("  Not calibrated: %s\n", error->message);
-    if (!prompt)
-      return TOOL_EXIT_FAILED;
-  }
-}
+  const char *const *failed = gst_ecall_calibration_get_failed_steps (calibration);
 
-static gboolean
-read_level (
-    const char *option, const char *text, double min, double max, double *level, GError **error)
-{
-  return !text || (ecall_number_parse (text, level) && *level >= min && *level <= max) ||
-      PROBE_FAIL (error, "%s takes a number from %.0f to %.0f.", option, min, max);
-}
-
-static ToolExit
-take_steps (const Calibration *calibration, guint chosen, gboolean prompt)
-{
-  ToolExit status = TOOL_EXIT_PASSED;
-
-  for (gsize i = 0; i < G_N_ELEMENTS (steps); i++) {
-    if (chosen & (1U << i)) {
-      const ToolExit step_status = take_step (*calibration, &steps[i], prompt);
-
-      status = MAX (status, step_status);
-      /* Later steps build on this one, and with no operator nobody has chosen to go on. */
-      if (status == TOOL_EXIT_ERROR || (status == TOOL_EXIT_FAILED && !prompt))
-        break;
-    }
-  }
-  return status;
+  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+    return tool_error ("Interrupted. The steps that were finished are saved.");
+  /* Without prompts, the error is the failed step's, which is printed already. */
+  if (failed && *failed && (!error || !prompts))
+    return TOOL_EXIT_FAILED;
+  return error ? tool_error ("%s", error->message) : TOOL_EXIT_PASSED;
 }
 
 static ToolExit
@@ -237,21 +103,21 @@ run (int argc, char **argv)
           "  gst-ecall calibrate --rig lab.rig\n"
           "  gst-ecall calibrate --rig lab.rig --calibrator-db 114 ear-left ear-right"))
     return TOOL_EXIT_ERROR;
-  if (g_strcmp0 (path, "sim") == 0)
-    return tool_error ("The rig \"sim\" is built in and calibrated. Work on a copy of sim.rig.");
+  if (!path)
+    return tool_error ("Name the rig file with --rig.");
 
-  g_autoptr (GstEcallRig) rig = probe_open_rig (path);
-  Calibration calibration = { rig, NULL, 94, 0 };
   g_autoptr (GError) error = NULL;
-  guint chosen = 0;
+  g_autoptr (GstEcallCalibration) calibration = gst_ecall_calibration_new (path, &error);
 
-  if (!rig)
-    return TOOL_EXIT_ERROR;
-  if (!read_level ("--calibrator-db", calibrator, 60, 140, &calibration.calibrator_dbspl, &error) ||
-      !read_level ("--tone-dbm0", tone, -60, 10, &calibration.tone_dbm0, &error) ||
-      !choose_steps (rig, argv + 1, &chosen, &error) || !ecall_file_check_writable (path, &error))
+  if (!calibration)
     return tool_error ("%s", error->message);
-  return take_steps (&calibration, chosen, !no_prompt && gst_ecall_rig_is_live (rig));
+  if (!set_level (calibration, "calibrator-dbspl", "--calibrator-db", calibrator) ||
+      !set_level (calibration, "tone-dbm0", "--tone-dbm0", tone))
+    return TOOL_EXIT_ERROR;
+  g_object_set (calibration, "steps", argv + 1, NULL);
+  if (no_prompt)
+    g_object_set (calibration, "prompts", FALSE, NULL);
+  return calibrate (calibration);
 }
 
 const ToolCommand tool_command_calibrate = { "calibrate",

@@ -1,57 +1,66 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall check-rig: a quick look at a bench's cables before measuring. */
+#include "../console.h"
 #include "../tool.h"
-#include "wiring.h"
-
-#include <gst/ecall/util/number.h>
 
 #include <math.h>
 
-static void
-print_path (const char *output, guint channel, const Path *path)
+/* For one decimal, without the sign of "-0.0". */
+static double
+shown (double value)
 {
-  g_print ("  %-8s (%u)  %7s ms  %7s dBFS  %-8s", output, channel,
-      ecall_fixed (path->delay_ms, 2).text, ecall_fixed (path->level_dbfs, 1).text,
-      path->is_inverted ? "inverted" : "upright");
-  if (!isnan (path->drift_ppm))
-    g_print ("  %6s ppm", ecall_fixed (path->drift_ppm, 1).text);
+  return value > -0.05 && value <= 0 ? 0 : value;
+}
+
+static void
+print_path (const GstStructure *path)
+{
+  double delay_ms, level_dbfs, drift_ppm;
+  gboolean is_inverted;
+  int channel;
+
+  gst_structure_get (path, "channel", G_TYPE_INT, &channel, "delay-ms", G_TYPE_DOUBLE, &delay_ms,
+      "level-dbfs", G_TYPE_DOUBLE, &level_dbfs, "inverted", G_TYPE_BOOLEAN, &is_inverted,
+      "drift-ppm", G_TYPE_DOUBLE, &drift_ppm, NULL);
+  g_print ("  %-8s (%d)  %7.2f ms  %7.1f dBFS  %-8s", gst_structure_get_string (path, "output"),
+      channel, delay_ms, shown (level_dbfs), is_inverted ? "inverted" : "upright");
+  if (!isnan (drift_ppm))
+    g_print ("  %6.1f ppm", shown (drift_ppm));
   g_print ("\n");
 }
 
 static void
-print_input (GstEcallRig *rig, const Survey *survey, GstEcallRole input, guint channel)
+print_input (GstEcallWiringCheck *check, GstEcallRole input, int channel)
 {
-  g_print ("%s (%u)", gst_ecall_role_get_name (input), channel);
-  if (survey->inputs[channel] == CHANNEL_SOUND || survey->inputs[channel] == CHANNEL_CLIPPED)
-    g_print (" peaks at %s dBFS, and hears", ecall_fixed (survey->peak_dbfs[channel], 1).text);
+  const double peak_dbfs = gst_ecall_wiring_check_get_peak_dbfs (check, input);
+  g_autolist (GstStructure) paths = gst_ecall_wiring_check_list_paths (check, input);
+
+  g_print ("%s (%d)", gst_ecall_role_get_name (input), channel);
+  if (!isnan (peak_dbfs))
+    g_print (" peaks at %.1f dBFS, and hears", shown (peak_dbfs));
   g_print ("\n");
-  for (GstEcallRole output = 0; output < ECALL_N_OUTPUTS; output++)
-    for (guint from = 0; from < survey->n_outputs; from++)
-      if (gst_ecall_rig_has_channel (rig, output, from) && survey->paths[from][channel].is_heard)
-        print_path (gst_ecall_role_get_name (output), from, &survey->paths[from][channel]);
+  for (GList *link = paths; link; link = link->next)
+    print_path (link->data);
 }
 
 static ToolExit
-check (GstEcallRig *rig)
+check_wiring (GstEcallRig *rig)
 {
+  g_autoptr (GstEcallWiringCheck) check = gst_ecall_wiring_check_new (rig);
   g_autoptr (GError) error = NULL;
-  g_autofree Survey *survey = survey_take (rig, &error);
 
-  if (!survey)
+  if (!console_run (check, &(ConsoleOptions){ 0 }, &error))
     return tool_error ("%s", error->message);
-  for (GstEcallRole input = ECALL_N_OUTPUTS; input < ECALL_N_ROLES; input++)
+  for (GstEcallRole input = GST_ECALL_ROLE_MRP; input <= GST_ECALL_ROLE_SPEAKER_MIC; input++)
     if (gst_ecall_rig_get_channel (rig, input) >= 0)
-      print_input (rig, survey, input, gst_ecall_rig_get_channel (rig, input));
+      print_input (check, input, gst_ecall_rig_get_channel (rig, input));
 
-  g_autoptr (GPtrArray) faults = wiring_find_faults (rig, survey);
+  const char *const *faults = gst_ecall_wiring_check_get_faults (check);
 
-  g_print ("\n");
-  for (guint i = 0; i < faults->len; i++)
-    g_print ("%s\n", (char *) faults->pdata[i]);
-  if (faults->len > 0)
-    return TOOL_EXIT_FAILED;
-  g_print ("No fault found.\n");
-  return TOOL_EXIT_PASSED;
+  g_print ("\n%s", *faults ? "" : "No fault found.\n");
+  for (const char *const *fault = faults; *fault; fault++)
+    g_print ("%s\n", *fault);
+  return *faults ? TOOL_EXIT_FAILED : TOOL_EXIT_PASSED;
 }
 
 static ToolExit
@@ -71,10 +80,13 @@ run (int argc, char **argv)
     return TOOL_EXIT_ERROR;
   if (argc > 1)
     return tool_error ("\"%s\" is not an option. Name the rig file with --rig.", argv[1]);
+  if (!path)
+    return tool_error ("Name the rig file with --rig.");
 
-  g_autoptr (GstEcallRig) rig = probe_open_rig (path);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (path, &error);
 
-  return rig ? check (rig) : TOOL_EXIT_ERROR;
+  return rig ? check_wiring (rig) : tool_error ("%s", error->message);
 }
 
 const ToolCommand tool_command_check_rig = { "check-rig",

@@ -6,25 +6,25 @@
 #include "probe.h"
 
 typedef enum {
-  CHANNEL_SOUND,
-  CHANNEL_SILENT,
-  CHANNEL_CLIPPED,
-  CHANNEL_NOT_FINITE
-} ChannelState;
+  ECALL_CHANNEL_SOUND,
+  ECALL_CHANNEL_SILENT,
+  ECALL_CHANNEL_CLIPPED,
+  ECALL_CHANNEL_NOT_FINITE
+} EcallChannelState;
 
 typedef struct {
   gboolean is_heard, is_inverted;
   double delay_ms; /* after the earliest sound that any channel heard */
   double level_dbfs;
   double drift_ppm; /* of the capture against the playback; NAN if unknown */
-} Path;
+} EcallPath;
 
 typedef struct {
   guint n_outputs, n_inputs;
-  Path paths[ECALL_MAX_CHANNELS][ECALL_MAX_CHANNELS]; /* by playback and capture channel */
-  ChannelState inputs[ECALL_MAX_CHANNELS];
+  EcallPath paths[ECALL_MAX_CHANNELS][ECALL_MAX_CHANNELS]; /* by playback and capture channel */
+  EcallChannelState inputs[ECALL_MAX_CHANNELS];
   double peak_dbfs[ECALL_MAX_CHANNELS];
-} Survey;
+} EcallSurvey;
 
 /* Release it with g_free(). */
-Survey *survey_take (GstEcallRig *rig, GError **error);
+EcallSurvey *ecall_survey_make (EcallProbeRun *run, GError **error);

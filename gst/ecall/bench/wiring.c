@@ -18,9 +18,9 @@
 /* Where each role is taken to be; -1 if the rig lacks it. Noise is on its first channel. */
 typedef struct {
   GstEcallRig *rig;
-  const Survey *survey;
+  const EcallSurvey *survey;
   int channels[ECALL_N_ROLES];
-  GPtrArray *faults;
+  GStrvBuilder *faults;
 } Wiring;
 
 static const GstEcallRole microphones[] = { ROLE (MRP), ROLE (EAR_LEFT), ROLE (EAR_RIGHT),
@@ -33,8 +33,9 @@ add_fault (Wiring *wiring, const char *format, ...)
   va_list arguments;
 
   va_start (arguments, format);
-  g_ptr_array_add (wiring->faults, g_strdup_vprintf (format, arguments));
+  g_autofree char *fault = g_strdup_vprintf (format, arguments);
   va_end (arguments);
+  g_strv_builder_add (wiring->faults, fault);
 }
 
 static gboolean
@@ -44,26 +45,26 @@ has (const Wiring *wiring, GstEcallRole role)
 }
 
 /* NULL unless @input hears @output. */
-static const Path *
+static const EcallPath *
 heard (const Wiring *wiring, GstEcallRole output, GstEcallRole input)
 {
   if (!has (wiring, output) || !has (wiring, input))
     return NULL;
 
-  const Path *path = &wiring->survey->paths[wiring->channels[output]][wiring->channels[input]];
+  const EcallPath *path = &wiring->survey->paths[wiring->channels[output]][wiring->channels[input]];
 
   return path->is_heard ? path : NULL;
 }
 
 static gboolean
-is_direct (const Path *path)
+is_direct (const EcallPath *path)
 {
   return path && path->delay_ms < LONGEST_AIR_MS;
 }
 
 /* Without a direct path to count from, any delay may be the call's. */
 static gboolean
-is_through_call (const Wiring *wiring, const Path *path)
+is_through_call (const Wiring *wiring, const EcallPath *path)
 {
   gboolean has_direct = has (wiring, ROLE (DOWNLINK)) && has (wiring, ROLE (DOWNLINK_LOOPBACK));
 
@@ -75,7 +76,7 @@ is_through_call (const Wiring *wiring, const Path *path)
 static gboolean
 is_later (const Wiring *wiring, GstEcallRole output, GstEcallRole input, GstEcallRole other)
 {
-  const Path *own = heard (wiring, output, input), *others = heard (wiring, output, other);
+  const EcallPath *own = heard (wiring, output, input), *others = heard (wiring, output, other);
 
   return own && others && own->delay_ms > others->delay_ms + SAME_TIME_MS;
 }
@@ -94,8 +95,8 @@ hears_first (const Wiring *wiring, GstEcallRole output, GstEcallRole input)
 static const char *
 find_misfit (const Wiring *wiring, GstEcallRole input)
 {
-  const Path *mouth = heard (wiring, ROLE (MOUTH), input);
-  const Path *downlink = heard (wiring, ROLE (DOWNLINK), input);
+  const EcallPath *mouth = heard (wiring, ROLE (MOUTH), input);
+  const EcallPath *downlink = heard (wiring, ROLE (DOWNLINK), input);
   const gboolean has_mouth = has (wiring, ROLE (MOUTH)),
                  has_downlink = has (wiring, ROLE (DOWNLINK));
 
@@ -215,7 +216,7 @@ find_swaps (Wiring *wiring)
 
 /* Whether anything was heard from this playback channel, or on this capture channel. -1 is any. */
 static gboolean
-any_heard (const Survey *survey, int output, int input)
+any_heard (const EcallSurvey *survey, int output, int input)
 {
   for (int from = 0; from < (int) survey->n_outputs; from++)
     for (int to = 0; to < (int) survey->n_inputs; to++)
@@ -261,15 +262,15 @@ static void
 find_input_faults (Wiring *wiring, GstEcallRole input)
 {
   const int channel = wiring->channels[input];
-  const ChannelState state = wiring->survey->inputs[channel];
+  const EcallChannelState state = wiring->survey->inputs[channel];
   const char *name = gst_ecall_role_get_name (input), *misfit = find_misfit (wiring, input);
   const double speech_dbfs = wiring->survey->peak_dbfs[channel] + SPEECH_PEAK_DB;
 
   /* A digital line that has nothing to carry is silent by right. */
-  if (state == CHANNEL_NOT_FINITE ||
-      (state == CHANNEL_SILENT && (misfit || !ecall_role_is_electrical (input))))
+  if (state == ECALL_CHANNEL_NOT_FINITE ||
+      (state == ECALL_CHANNEL_SILENT && (misfit || !ecall_role_is_electrical (input))))
     add_fault (wiring, "dead: %s (capture channel %d) %s. Check its cable and its routing.", name,
-        channel, state == CHANNEL_SILENT ? "is digital silence" : "holds NaN");
+        channel, state == ECALL_CHANNEL_SILENT ? "is digital silence" : "holds NaN");
   else if (misfit && !any_heard (wiring->survey, -1, channel))
     add_fault (wiring, "dead: %s (capture channel %d) hears no output. Check its cable%s.", name,
         channel, ecall_role_is_electrical (input) ? " and the call" : " and its power");
@@ -279,10 +280,10 @@ find_input_faults (Wiring *wiring, GstEcallRole input)
         "call is up.",
         name, channel, misfit);
 
-  if (state == CHANNEL_CLIPPED)
+  if (state == ECALL_CHANNEL_CLIPPED)
     add_fault (wiring, "clipping: %s (capture channel %d) has flat tops. Turn its gain down.", name,
         channel);
-  else if (state == CHANNEL_SOUND && gst_ecall_rig_is_live (wiring->rig) && speech_dbfs > 0)
+  else if (state == ECALL_CHANNEL_SOUND && gst_ecall_rig_is_live (wiring->rig) && speech_dbfs > 0)
     add_fault (wiring,
         "clipping: speech would overload %s (capture channel %d). Turn its gain down by %.0f dB or "
         "more.",
@@ -300,7 +301,7 @@ add_inverted (Wiring *wiring, GstEcallRole role, int channel, const char *remark
 static void
 find_inversions (Wiring *wiring)
 {
-  const Path *loopback = heard (wiring, ROLE (DOWNLINK), ROLE (DOWNLINK_LOOPBACK));
+  const EcallPath *loopback = heard (wiring, ROLE (DOWNLINK), ROLE (DOWNLINK_LOOPBACK));
   int votes = 0;
 
   for (GstEcallRole input = ECALL_N_OUTPUTS; input < ECALL_N_ROLES; input++)
@@ -310,7 +311,7 @@ find_inversions (Wiring *wiring)
     add_inverted (
         wiring, ROLE (MOUTH), wiring->channels[ROLE (MOUTH)], ", or else every microphone");
   for (GstEcallRole input = ECALL_N_OUTPUTS; input < ECALL_N_ROLES; input++) {
-    const Path *path = heard (wiring, ROLE (MOUTH), input);
+    const EcallPath *path = heard (wiring, ROLE (MOUTH), input);
 
     if (path && path->is_inverted != (votes > 0))
       add_inverted (wiring, input, wiring->channels[input],
@@ -320,11 +321,11 @@ find_inversions (Wiring *wiring)
     add_inverted (wiring, ROLE (DOWNLINK_LOOPBACK), wiring->channels[ROLE (DOWNLINK_LOOPBACK)],
         ", or else the downlink");
 
-  const Path *microphone = heard (wiring, ROLE (MOUTH), ROLE (CABIN_MIC));
+  const EcallPath *microphone = heard (wiring, ROLE (MOUTH), ROLE (CABIN_MIC));
   const gboolean microphone_inverts = microphone && microphone->is_inverted != (votes > 0);
 
   for (int channel = 0; has (wiring, ROLE (CABIN_MIC)) && channel < ECALL_MAX_CHANNELS; channel++) {
-    const Path *path = &wiring->survey->paths[channel][wiring->channels[ROLE (CABIN_MIC)]];
+    const EcallPath *path = &wiring->survey->paths[channel][wiring->channels[ROLE (CABIN_MIC)]];
 
     if (gst_ecall_rig_has_channel (wiring->rig, ROLE (NOISE), channel) && path->is_heard &&
         path->is_inverted != microphone_inverts)
@@ -336,8 +337,8 @@ find_inversions (Wiring *wiring)
 static double
 drift_ppm (const Wiring *wiring, GstEcallRole input)
 {
-  const Path *mouth = heard (wiring, ROLE (MOUTH), input);
-  const Path *downlink = heard (wiring, ROLE (DOWNLINK), input);
+  const EcallPath *mouth = heard (wiring, ROLE (MOUTH), input);
+  const EcallPath *downlink = heard (wiring, ROLE (DOWNLINK), input);
 
   if (mouth && !isnan (mouth->drift_ppm))
     return mouth->drift_ppm;
@@ -368,21 +369,22 @@ find_drift (Wiring *wiring)
         names, ecall_fixed (worst_ppm, 0).text);
 }
 
-GPtrArray *
-wiring_find_faults (GstEcallRig *rig, const Survey *survey)
+GStrv
+ecall_wiring_find_faults (GstEcallRig *rig, const EcallSurvey *survey)
 {
-  Wiring wiring = { rig, survey, { 0 }, g_ptr_array_new_with_free_func (g_free) };
+  g_autoptr (GStrvBuilder) faults = g_strv_builder_new ();
+  Wiring wiring = { rig, survey, { 0 }, faults };
 
   for (GstEcallRole role = 0; role < ECALL_N_ROLES; role++)
     wiring.channels[role] = gst_ecall_rig_get_channel (rig, role);
   find_dead_outputs (&wiring);
   /* Swapped outputs played at each other's levels, so nothing else can be judged. */
   if (find_swaps (&wiring))
-    return wiring.faults;
+    return g_strv_builder_end (faults);
   for (GstEcallRole input = ECALL_N_OUTPUTS; input < ECALL_N_ROLES; input++)
     if (has (&wiring, input))
       find_input_faults (&wiring, input);
   find_inversions (&wiring);
   find_drift (&wiring);
-  return wiring.faults;
+  return g_strv_builder_end (faults);
 }

@@ -6,4 +6,4 @@
 
 /* One sentence for each fault, which starts with its kind: dead, swapped, miswired, inverted,
  * clipping or drift. */
-GPtrArray *wiring_find_faults (GstEcallRig *rig, const Survey *survey);
+GStrv ecall_wiring_find_faults (GstEcallRig *rig, const EcallSurvey *survey);

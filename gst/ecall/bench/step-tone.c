@@ -45,7 +45,7 @@ find_tone (DspSignal signal)
 static DspSignal
 settled (DspSignal signal)
 {
-  return dsp_signal_slice (signal, dsp_signal_count (signal, PROBE_SILENCE_S), G_MAXSSIZE);
+  return dsp_signal_slice (signal, dsp_signal_count (signal, ECALL_PROBE_SILENCE_S), G_MAXSSIZE);
 }
 
 static gboolean
@@ -56,26 +56,26 @@ refuse_no_tone (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole role
 
   for (guint channel = 0; channel < gst_ecall_rig_get_capture_channels (rig); channel++)
     if (find_tone (settled (capture->channels[channel])).purity_db >= LEAST_PURITY_DB)
-      return PROBE_FAIL (error,
+      return ECALL_PROBE_FAIL (error,
           "The tone is on capture channel %u, and %s is channel %d. Move the tone, or mend the "
           "cables or the rig.",
           channel, name, own);
-  return PROBE_FAIL (error,
+  return ECALL_PROBE_FAIL (error,
       "%s (capture channel %d) has no clean tone between %.0f and %.0f Hz. Check that the tone is "
       "on, that the input is powered, and that it does not overload.",
       name, own, TONE_RANGE.low_hz, TONE_RANGE.high_hz);
 }
 
 static gboolean
-hear_tone (const Calibration *calibration, GstEcallRole role, Tone *tone, GError **error)
+hear_tone (const EcallStepRun *run, GstEcallRole role, Tone *tone, GError **error)
 {
-  GstEcallRig *rig = calibration->rig;
-  const EcallPlayback silence = { .device = calibration->device,
-    .length = (gsize) ((PROBE_SILENCE_S + LISTEN_S) * gst_ecall_rig_get_rate (rig)) };
-  g_autoptr (EcallCapture) capture = probe_run (rig, &silence, error);
+  GstEcallRig *rig = run->probe->rig;
+  const EcallPlayback silence = { .length = (gsize) ((ECALL_PROBE_SILENCE_S + LISTEN_S) *
+                                      gst_ecall_rig_get_rate (rig)) };
+  g_autoptr (EcallCapture) capture = ecall_probe_capture (run->probe, &silence, error);
   DspSignal signal;
 
-  if (!capture || !probe_take (rig, capture, role, &signal, error))
+  if (!capture || !ecall_probe_get_input (rig, capture, role, &signal, error))
     return FALSE;
   signal = settled (signal);
   *tone = find_tone (signal);
@@ -87,23 +87,23 @@ hear_tone (const Calibration *calibration, GstEcallRole role, Tone *tone, GError
       find_tone (dsp_signal_slice (signal, middle, G_MAXSSIZE)).level_dbfs);
 
   return wander_db <= MOST_WANDER_DB ||
-      PROBE_FAIL (error,
+      ECALL_PROBE_FAIL (error,
           "The tone on %s changed by %s dB while it was measured. Let it settle, and try again.",
           gst_ecall_role_get_name (role), ecall_fixed (wander_db, 2).text);
 }
 
 gboolean
-step_input (const Calibration *calibration, GstEcallRole role, GError **error)
+ecall_step_input (const EcallStepRun *run, GstEcallRole role, GError **error)
 {
   const gboolean electrical = ecall_role_is_electrical (role);
-  const double known_db = electrical ? calibration->tone_dbm0 : calibration->calibrator_dbspl;
+  const double known_db = electrical ? run->tone_dbm0 : run->calibrator_dbspl;
   const double rms_db = known_db + (electrical ? P1140_DBM0_IN_DBV : -P1140_DBPA_IN_DBSPL);
   const char *name = gst_ecall_role_get_name (role);
   Tone tone = { 0 };
 
-  return hear_tone (calibration, role, &tone, error) &&
-      step_set_number (calibration->rig, name, "scale-db", rms_db - tone.level_dbfs, error) &&
-      step_note (calibration->rig, name, error, "a tone of %s %s at %.0f Hz read %s dBFS",
+  return hear_tone (run, role, &tone, error) &&
+      ecall_step_set_number (run, name, "scale-db", rms_db - tone.level_dbfs, error) &&
+      ecall_step_note (run, name, error, "a tone of %s %s at %.0f Hz read %s dBFS",
           ecall_rounded (known_db, 5).text, electrical ? "dBm0" : "dB SPL",
           10 * round (tone.hz / 10), ecall_fixed (tone.level_dbfs, 2).text);
 }

@@ -9,8 +9,9 @@ typedef struct {
   double time_s; /* in the captured signal, where the played one starts */
   gboolean is_inverted;
   double level_dbfs; /* of the captured signal while it lasts */
-} Arrival;
+} EcallArrival;
 
 /* Looks for the start of @played from @earliest_s to @latest_s in @captured. Only the telephone
  * band counts, with all its frequencies alike, so that the path's tone does not move the time. */
-Arrival arrival_find (DspSignal played, DspSignal captured, double earliest_s, double latest_s);
+EcallArrival ecall_arrival_find (
+    DspSignal played, DspSignal captured, double earliest_s, double latest_s);

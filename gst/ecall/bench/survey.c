@@ -6,9 +6,9 @@
 #include <gst/p1140/signals/stimulus.h>
 #include <gst/p1140/signals/traffic.h>
 
-/* The first and the last stretch of a turn are looked for. They are short, so that drift does not
- * smear them. The noise loudspeakers may be many, and get one stretch. */
-#define STRETCH_S 0.6
+/* The first and the last segment of a turn are looked for. They are short, so that drift does not
+ * smear them. The noise loudspeakers may be many, and get one segment. */
+#define SEGMENT_S 0.6
 #define LONG_TURN_S 5.0
 #define PAUSE_S 0.6
 #define LONGEST_CALL_DELAY_S 0.55
@@ -28,12 +28,12 @@ typedef struct {
 static double
 level_dbfs (GstEcallRig *rig, GstEcallRole role)
 {
-  const double scale_db = probe_scale_db (rig, role);
+  const double scale_db = ecall_probe_scale_db (rig, role);
   const double level_db =
       p1140_stimulus_clause_level_db (P1140_SIGNAL_PINK_NOISE, (P1140Output) role) +
       (role == GST_ECALL_ROLE_DOWNLINK ? P1140_DBM0_IN_DBV : 0);
 
-  return isnan (scale_db) ? MIN (0, probe_ceiling_dbfs (rig, role)) + UNCALIBRATED_DBFS
+  return isnan (scale_db) ? MIN (0, ecall_probe_ceiling_dbfs (rig, role)) + UNCALIBRATED_DBFS
                           : level_db - scale_db;
 }
 
@@ -41,7 +41,7 @@ static Turn
 make_turn (GstEcallRig *rig, GstEcallRole role, guint channel, double start_s)
 {
   const guint rate_hz = gst_ecall_rig_get_rate (rig);
-  const double duration_s = role == GST_ECALL_ROLE_NOISE ? STRETCH_S : LONG_TURN_S;
+  const double duration_s = role == GST_ECALL_ROLE_NOISE ? SEGMENT_S : LONG_TURN_S;
   const Turn turn = { start_s, duration_s,
     p1140_sound_new (start_s + duration_s + PAUSE_S, rate_hz) };
   const P1140Sound place = p1140_sound_part (turn.sound, start_s, duration_s);
@@ -62,7 +62,7 @@ make_turn (GstEcallRig *rig, GstEcallRole role, guint channel, double start_s)
 static void
 plan_turns (GstEcallRig *rig, Turn *turns, EcallPlayback *playback)
 {
-  double start_s = PROBE_SILENCE_S;
+  double start_s = ECALL_PROBE_SILENCE_S;
 
   for (GstEcallRole role = 0; role < ECALL_N_OUTPUTS; role++) {
     for (guint channel = 0; channel < ECALL_MAX_CHANNELS; channel++) {
@@ -77,22 +77,22 @@ plan_turns (GstEcallRig *rig, Turn *turns, EcallPlayback *playback)
 }
 
 static DspSignal
-stretch (const Turn *turn, double after_s)
+segment (const Turn *turn, double after_s)
 {
-  return p1140_sound_view (p1140_sound_part (turn->sound, turn->start_s + after_s, STRETCH_S));
+  return p1140_sound_view (p1140_sound_part (turn->sound, turn->start_s + after_s, SEGMENT_S));
 }
 
-static Path
+static EcallPath
 find_path (const Turn *turn, DspSignal captured, double latency_s)
 {
-  const Arrival first = arrival_find (stretch (turn, 0), captured, turn->start_s - PAUSE_S / 2,
-      turn->start_s + latency_s + LONGEST_CALL_DELAY_S);
-  const double later_s = turn->duration_s - STRETCH_S, slack_s = MOST_DRIFT * later_s;
-  Path path = { first.is_heard, first.is_inverted, 1000 * (first.time_s - turn->start_s),
+  const EcallArrival first = ecall_arrival_find (segment (turn, 0), captured,
+      turn->start_s - PAUSE_S / 2, turn->start_s + latency_s + LONGEST_CALL_DELAY_S);
+  const double later_s = turn->duration_s - SEGMENT_S, slack_s = MOST_DRIFT * later_s;
+  EcallPath path = { first.is_heard, first.is_inverted, 1000 * (first.time_s - turn->start_s),
     first.level_dbfs, NAN };
 
   if (first.is_heard && later_s > 0) {
-    const Arrival last = arrival_find (stretch (turn, later_s), captured,
+    const EcallArrival last = ecall_arrival_find (segment (turn, later_s), captured,
         first.time_s + later_s - slack_s, first.time_s + later_s + slack_s);
 
     if (last.is_heard && last.is_inverted == first.is_inverted)
@@ -101,20 +101,21 @@ find_path (const Turn *turn, DspSignal captured, double latency_s)
   return path;
 }
 
-static ChannelState
+static EcallChannelState
 find_state (DspSignal captured)
 {
   const double power = dsp_mean_power (captured);
 
   if (!isfinite (power))
-    return CHANNEL_NOT_FINITE;
+    return ECALL_CHANNEL_NOT_FINITE;
   if (power == 0)
-    return CHANNEL_SILENT;
-  return probe_is_clipped (captured) ? CHANNEL_CLIPPED : CHANNEL_SOUND;
+    return ECALL_CHANNEL_SILENT;
+  return ecall_probe_is_clipped (captured) ? ECALL_CHANNEL_CLIPPED : ECALL_CHANNEL_SOUND;
 }
 
 static void
-survey_input (Survey *survey, const Turn *turns, guint input, DspSignal captured, double latency_s)
+survey_input (
+    EcallSurvey *survey, const Turn *turns, guint input, DspSignal captured, double latency_s)
 {
   double loudest_dbfs = DSP_SILENCE_DB;
 
@@ -122,7 +123,7 @@ survey_input (Survey *survey, const Turn *turns, guint input, DspSignal captured
   survey->peak_dbfs[input] =
       dsp_gain_to_db (dsp_largest_magnitude (captured.samples, captured.length));
   for (guint output = 0; output < survey->n_outputs; output++) {
-    Path *path = &survey->paths[output][input];
+    EcallPath *path = &survey->paths[output][input];
 
     if (turns[output].sound.samples)
       *path = find_path (&turns[output], captured, latency_s);
@@ -135,7 +136,7 @@ survey_input (Survey *survey, const Turn *turns, guint input, DspSignal captured
 }
 
 static void
-take_out_latency (Survey *survey)
+remove_latency (EcallSurvey *survey)
 {
   double earliest_ms = G_MAXDOUBLE;
 
@@ -148,9 +149,10 @@ take_out_latency (Survey *survey)
       survey->paths[output][input].delay_ms -= earliest_ms;
 }
 
-Survey *
-survey_take (GstEcallRig *rig, GError **error)
+EcallSurvey *
+ecall_survey_make (EcallProbeRun *run, GError **error)
 {
+  GstEcallRig *rig = run->rig;
   const double latency_s = gst_ecall_rig_is_live (rig)
       ? gst_ecall_rig_get_number (rig, "rig", "max-latency-ms") / 1000
       : 0;
@@ -158,16 +160,17 @@ survey_take (GstEcallRig *rig, GError **error)
   EcallPlayback playback = { 0 };
 
   plan_turns (rig, turns, &playback);
+  run->to_s = run->total_s = (double) playback.length / gst_ecall_rig_get_rate (rig) + latency_s;
 
-  g_autoptr (EcallCapture) capture = probe_run (rig, &playback, error);
-  Survey *survey = capture ? g_new0 (Survey, 1) : NULL;
+  g_autoptr (EcallCapture) capture = ecall_probe_capture (run, &playback, error);
+  EcallSurvey *survey = capture ? g_new0 (EcallSurvey, 1) : NULL;
 
   if (survey) {
     survey->n_outputs = gst_ecall_rig_get_playback_channels (rig);
     survey->n_inputs = gst_ecall_rig_get_capture_channels (rig);
     for (guint input = 0; input < survey->n_inputs; input++)
       survey_input (survey, turns, input, capture->channels[input], latency_s);
-    take_out_latency (survey);
+    remove_latency (survey);
   }
   for (guint channel = 0; channel < ECALL_MAX_CHANNELS; channel++)
     p1140_sound_clear (&turns[channel].sound);

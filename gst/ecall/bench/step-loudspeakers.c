@@ -5,6 +5,7 @@
 #include <gst/dsp/spectra.h>
 #include <gst/dsp/stream/gain.h>
 #include <gst/ecall/rig/curve.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 #include <gst/p1140/signals/css.h>
 #include <gst/p1140/signals/parameters.h>
@@ -12,6 +13,8 @@
 #include <gst/p1140/signals/traffic.h>
 
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 
 /* Third octaves from 100 Hz to 10 kHz, as far as the rate allows. */
 #define MAX_BANDS 21
@@ -38,7 +41,7 @@
 
 /* A loudspeaker as far as it is known. */
 typedef struct {
-  const Calibration *calibration;
+  const EcallStepRun *run;
   GstEcallRole output, monitor;
   double scale_db;
   EcallCurve response;
@@ -71,7 +74,7 @@ static gboolean
 read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbpa, Reading *reading,
     GError **error)
 {
-  GstEcallRig *rig = speaker->calibration->rig;
+  GstEcallRig *rig = speaker->run->probe->rig;
   g_auto (P1140Sound) played = p1140_sound_resample (p1140_sound_view (sound), sound.rate_hz);
   DspSignal heard;
 
@@ -79,13 +82,13 @@ read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbp
   p1140_sound_scale (played, dsp_db_to_gain (level_dbpa - speaker->scale_db));
 
   g_autoptr (EcallCapture) capture =
-      probe_play (rig, speaker->calibration->device, speaker->output, played, error);
+      ecall_probe_play (speaker->run->probe, speaker->output, played, error);
 
-  if (!capture || !probe_take (rig, capture, speaker->monitor, &heard, error))
+  if (!capture || !ecall_probe_get_input (rig, capture, speaker->monitor, &heard, error))
     return FALSE;
   *reading = (Reading){ analyse (p1140_sound_view (sound)), analyse (heard),
-    analyse (dsp_signal_slice (heard, 0, dsp_signal_count (heard, 0.8 * PROBE_SILENCE_S))),
-    probe_scale_db (rig, speaker->monitor) - level_dbpa +
+    analyse (dsp_signal_slice (heard, 0, dsp_signal_count (heard, 0.8 * ECALL_PROBE_SILENCE_S))),
+    ecall_probe_scale_db (rig, speaker->monitor) - level_dbpa +
         dsp_db ((double) heard.length / sound.length) };
   return TRUE;
 }
@@ -107,7 +110,7 @@ error_db (const Reading *reading, DspRange range)
 static gboolean
 refuse_unheard (const Loudspeaker *speaker, GError **error)
 {
-  return PROBE_FAIL (error,
+  return ECALL_PROBE_FAIL (error,
       "%s does not hear the %s above the background. Check the amplifier and the microphone's "
       "place, and the cables with gst-ecall check-rig.",
       gst_ecall_role_get_name (speaker->monitor), gst_ecall_role_get_name (speaker->output));
@@ -116,7 +119,7 @@ refuse_unheard (const Loudspeaker *speaker, GError **error)
 static gboolean
 find_rough_scale (Loudspeaker *speaker, P1140Sound noise, GError **error)
 {
-  const double ceiling_dbfs = probe_ceiling_dbfs (speaker->calibration->rig, speaker->output);
+  const double ceiling_dbfs = ecall_probe_ceiling_dbfs (speaker->run->probe->rig, speaker->output);
 
   for (int below_db = FIRST_TRY_BELOW_CEILING_DB; below_db >= LAST_TRY_BELOW_CEILING_DB;
        below_db -= TRY_STEP_DB) {
@@ -145,7 +148,7 @@ read_band_errors (const Loudspeaker *speaker, P1140Sound noise, double *errors_d
   for (gsize i = 0; i < speaker->response.n_points; i++) {
     errors_db[i] = error_db (&reading, dsp_third_octave (speaker->response.points[i].hz));
     if (isnan (errors_db[i]))
-      return PROBE_FAIL (error,
+      return ECALL_PROBE_FAIL (error,
           "At %.0f Hz the %s is less than %.0f dB above the background. Make the room quieter, and "
           "check that the loudspeaker reaches that frequency.",
           dsp_band_nominal_hz ((int) i + 1), gst_ecall_role_get_name (speaker->output),
@@ -166,7 +169,7 @@ correct (Loudspeaker *speaker, const double *errors_db, GError **error)
   for (gsize i = 0; i < speaker->response.n_points; i++) {
     speaker->response.points[i].db += errors_db[i] - mean_db;
     if (fabs (speaker->response.points[i].db) > MOST_CORRECTION_DB)
-      return PROBE_FAIL (error,
+      return ECALL_PROBE_FAIL (error,
           "At %.0f Hz the %s is more than %.0f dB from flat, too far to equalise safely. Check the "
           "loudspeaker and the microphone's place.",
           dsp_band_nominal_hz ((int) i + 1), gst_ecall_role_get_name (speaker->output),
@@ -187,6 +190,8 @@ equalise (Loudspeaker *speaker, P1140Sound noise, double *worst_db, GError **err
     *worst_db = 0;
     for (gsize i = 0; i < MAX_BANDS; i++)
       *worst_db = MAX (*worst_db, fabs (errors_db[i]));
+    GST_DEBUG ("round %d leaves %s up to %.2f dB from flat", round,
+        gst_ecall_role_get_name (speaker->output), *worst_db);
     if (*worst_db <= GOOD_ERROR_DB || round == MAX_ROUNDS)
       return TRUE;
     if (!correct (speaker, errors_db, error))
@@ -199,7 +204,7 @@ equalise (Loudspeaker *speaker, P1140Sound noise, double *worst_db, GError **err
 static gboolean
 save_response (const Loudspeaker *speaker, GError **error)
 {
-  GstEcallRig *rig = speaker->calibration->rig;
+  GstEcallRig *rig = speaker->run->probe->rig;
   const char *role = gst_ecall_role_get_name (speaker->output);
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
   g_autofree char *time = g_date_time_format (now, "%Y%m%d-%H%M%S");
@@ -216,41 +221,41 @@ save_response (const Loudspeaker *speaker, GError **error)
   if (!ecall_curve_save (
           &speaker->response, "The response that gst-ecall calibrate measured", path, error))
     return FALSE;
-  g_print ("  [%s] equalisation=%s\n", role, name);
-  return gst_ecall_rig_set_value (rig, role, "equalisation", name, error);
+  return ecall_step_set (speaker->run, role, "equalisation", name, error);
 }
 
 static void
 warn_of_headroom (const Loudspeaker *speaker)
 {
   const double excess_db = P1140_SEND_LEVEL_DBPA + SPEECH_CREST_DB - speaker->scale_db -
-      probe_ceiling_dbfs (speaker->calibration->rig, speaker->output);
+      ecall_probe_ceiling_dbfs (speaker->run->probe->rig, speaker->output);
 
   if (speaker->output == GST_ECALL_ROLE_MOUTH && excess_db > 0)
-    g_print (
-        "  Speech may pass the ceiling by %.0f dB, and would then be refused. Turn the mouth's "
-        "amplifier up by that much and calibrate it again.\n",
+    ecall_work_notice (speaker->run->probe->work,
+        "Speech may pass the ceiling by %.0f dB, and would then be refused. Turn the mouth's "
+        "amplifier up by that much and calibrate it again.",
         ceil (excess_db));
 }
 
 static gboolean
 check_monitor (const Loudspeaker *speaker, GError **error)
 {
-  return !isnan (probe_scale_db (speaker->calibration->rig, speaker->monitor)) ||
-      PROBE_FAIL (error, "%s has no scale-db yet. Calibrate it first.",
+  return !isnan (ecall_probe_scale_db (speaker->run->probe->rig, speaker->monitor)) ||
+      ECALL_PROBE_FAIL (error, "%s has no scale-db yet. Calibrate it first.",
           gst_ecall_role_get_name (speaker->monitor));
 }
 
 gboolean
-step_loudspeaker (const Calibration *calibration, GstEcallRole role, GError **error)
+ecall_step_loudspeaker (const EcallStepRun *run, GstEcallRole role, GError **error)
 {
-  const guint rate_hz = gst_ecall_rig_get_rate (calibration->rig);
+  const guint rate_hz = gst_ecall_rig_get_rate (run->probe->rig);
   const char *name = gst_ecall_role_get_name (role);
   const double tolerance_db =
       role == GST_ECALL_ROLE_MOUTH ? MOUTH_TOLERANCE_DB : NOISE_TOLERANCE_DB;
-  g_auto (P1140Sound) noise = probe_sound_new (p1140_noise_new_pink (NOISE_S, rate_hz, 1), NOISE_S);
+  g_auto (P1140Sound) noise =
+      ecall_probe_sound_new (p1140_noise_new_pink (NOISE_S, rate_hz, 1), NOISE_S);
   DspPoint points[MAX_BANDS];
-  Loudspeaker speaker = { calibration, role, ecall_role_get_monitor (role), 0, { points, 0 } };
+  Loudspeaker speaker = { run, role, ecall_role_get_monitor (role), 0, { points, 0 } };
   double worst_db = 0;
 
   for (int band = 1; band <= MAX_BANDS && dsp_band_centre_hz (band) < 0.45 * rate_hz; band++)
@@ -259,15 +264,14 @@ step_loudspeaker (const Calibration *calibration, GstEcallRole role, GError **er
       !equalise (&speaker, noise, &worst_db, error))
     return FALSE;
   if (worst_db > tolerance_db)
-    return PROBE_FAIL (error,
+    return ECALL_PROBE_FAIL (error,
         "The %s stays %s dB from flat, and %s dB are allowed. Check that nothing moves, rattles or "
         "overloads.",
         name, ecall_fixed (worst_db, 2).text, ecall_fixed (tolerance_db, 1).text);
   warn_of_headroom (&speaker);
   return save_response (&speaker, error) &&
-      step_set_number (calibration->rig, name, "scale-db", speaker.scale_db, error) &&
-      step_note (calibration->rig, name, error,
-          "equalised on %s within %s dB from 100 to %.0f Hz%s",
+      ecall_step_set_number (run, name, "scale-db", speaker.scale_db, error) &&
+      ecall_step_note (run, name, error, "equalised on %s within %s dB from 100 to %.0f Hz%s",
           gst_ecall_role_get_name (speaker.monitor), ecall_fixed (worst_db, 2).text,
           dsp_band_nominal_hz ((int) speaker.response.n_points),
           role == GST_ECALL_ROLE_MOUTH ? "; level not set at the HFRP" : "");
@@ -276,8 +280,8 @@ step_loudspeaker (const Calibration *calibration, GstEcallRole role, GError **er
 static gboolean
 read_hfrp_error (const Loudspeaker *speaker, double *hfrp_error_db, GError **error)
 {
-  const guint rate_hz = gst_ecall_rig_get_rate (speaker->calibration->rig);
-  g_auto (P1140Sound) css = probe_sound_new (
+  const guint rate_hz = gst_ecall_rig_get_rate (speaker->run->probe->rig);
+  g_auto (P1140Sound) css = ecall_probe_sound_new (
       p1140_css_new (P1140_CSS_PN_S, rate_hz), HFRP_CSS_PERIODS * P1140_CSS_PERIOD_S);
   g_auto (Reading) reading = { 0 };
 
@@ -288,7 +292,7 @@ read_hfrp_error (const Loudspeaker *speaker, double *hfrp_error_db, GError **err
   if (isnan (*hfrp_error_db))
     return refuse_unheard (speaker, error);
   return fabs (*hfrp_error_db) <= MOST_HFRP_CHANGE_DB ||
-      PROBE_FAIL (error,
+      ECALL_PROBE_FAIL (error,
           "The mrp microphone reads %s dBPa, where about %s dBPa are expected. Check that it "
           "stands "
           "at the HFRP, and calibrate the mouth first.",
@@ -298,9 +302,9 @@ read_hfrp_error (const Loudspeaker *speaker, double *hfrp_error_db, GError **err
 
 /* 6.5: the mouth's gain alone changes, until its nominal level gives -25.7 dBPa at the HFRP. */
 gboolean
-step_hfrp (const Calibration *calibration, GstEcallRole role, GError **error)
+ecall_step_hfrp (const EcallStepRun *run, GstEcallRole role, GError **error)
 {
-  GstEcallRig *rig = calibration->rig;
+  GstEcallRig *rig = run->probe->rig;
   const char *name = gst_ecall_role_get_name (role);
   const char *path = gst_ecall_rig_get_equalisation (rig, role);
   const gboolean has_curve = path && !g_str_equal (path, "none");
@@ -311,11 +315,11 @@ step_hfrp (const Calibration *calibration, GstEcallRole role, GError **error)
   if (!curve)
     return FALSE;
 
-  Loudspeaker speaker = { calibration, role, ecall_role_get_monitor (role),
-    probe_scale_db (rig, role), *curve };
+  Loudspeaker speaker = { run, role, ecall_role_get_monitor (role),
+    ecall_probe_scale_db (rig, role), *curve };
 
   if (isnan (speaker.scale_db))
-    return PROBE_FAIL (error, "The mouth has no scale-db yet. Calibrate it first.");
+    return ECALL_PROBE_FAIL (error, "The mouth has no scale-db yet. Calibrate it first.");
   if (!check_monitor (&speaker, error) || !read_hfrp_error (&speaker, &change_db, error))
     return FALSE;
   speaker.scale_db += change_db;
@@ -325,8 +329,8 @@ step_hfrp (const Calibration *calibration, GstEcallRole role, GError **error)
   g_autofree char *earlier = g_strdup (noted ? noted : "");
 
   earlier[strcspn (earlier, ";")] = '\0';
-  return step_set_number (rig, name, "scale-db", speaker.scale_db, error) &&
-      step_note (rig, name, error, "%s; level set to %s dBPa at the HFRP",
+  return ecall_step_set_number (run, name, "scale-db", speaker.scale_db, error) &&
+      ecall_step_note (run, name, error, "%s; level set to %s dBPa at the HFRP",
           *earlier ? earlier : "equalisation as given",
           ecall_fixed (P1140_HFRP_LEVEL_DBPA, 1).text);
 }

@@ -20,7 +20,7 @@ static double
 nominal_dbfs (GstEcallRig *rig)
 {
   return P1140_RECEIVE_LEVEL_DBM0 + P1140_DBM0_IN_DBV -
-      probe_scale_db (rig, GST_ECALL_ROLE_DOWNLINK);
+      ecall_probe_scale_db (rig, GST_ECALL_ROLE_DOWNLINK);
 }
 
 /* A noise in the middle of the telephone band, where every codec and cable is flat. */
@@ -31,87 +31,88 @@ new_noise (GstEcallRig *rig, double level_dbfs)
   P1140Sound noise = p1140_noise_new_pink (NOISE_S, gst_ecall_rig_get_rate (rig), 1);
 
   p1140_sound_shape (&noise, (DspCurve) DSP_CURVE (band));
-  noise = probe_sound_new (noise, NOISE_S);
+  noise = ecall_probe_sound_new (noise, NOISE_S);
   p1140_sound_scale (noise, dsp_db_to_gain (level_dbfs));
   return noise;
 }
 
 static gboolean
 hear (GstEcallRig *rig, P1140Sound noise, const EcallCapture *capture, GstEcallRole input,
-    Arrival *arrival, GError **error)
+    EcallArrival *arrival, GError **error)
 {
   DspSignal signal;
 
-  if (!probe_take (rig, capture, input, &signal, error))
+  if (!ecall_probe_get_input (rig, capture, input, &signal, error))
     return FALSE;
-  *arrival = arrival_find (p1140_sound_view (p1140_sound_part (noise, PROBE_SILENCE_S, NOISE_S)),
-      signal, 0, dsp_signal_duration_s (signal));
+  *arrival = ecall_arrival_find (
+      p1140_sound_view (p1140_sound_part (noise, ECALL_PROBE_SILENCE_S, NOISE_S)), signal, 0,
+      dsp_signal_duration_s (signal));
   return arrival->is_heard ||
-      PROBE_FAIL (error, "%s does not carry what the downlink plays. %s",
+      ECALL_PROBE_FAIL (error, "%s does not carry what the downlink plays. %s",
           gst_ecall_role_get_name (input),
           input == GST_ECALL_ROLE_UPLINK ? "Switch the network simulator to loop-back."
                                          : "Check the cables with gst-ecall check-rig.");
 }
 
 gboolean
-step_downlink (const Calibration *calibration, GstEcallRole role, GError **error)
+ecall_step_downlink (const EcallStepRun *run, GstEcallRole role, GError **error)
 {
-  GstEcallRig *rig = calibration->rig;
+  GstEcallRig *rig = run->probe->rig;
   const GstEcallRole monitor = ecall_role_get_monitor (role);
-  const double played_dbfs =
-      MIN (nominal_dbfs (rig), MIN (0, probe_ceiling_dbfs (rig, role)) - DOWNLINK_BELOW_CEILING_DB);
+  const double played_dbfs = MIN (nominal_dbfs (rig),
+      MIN (0, ecall_probe_ceiling_dbfs (rig, role)) - DOWNLINK_BELOW_CEILING_DB);
   g_auto (P1140Sound) noise = new_noise (rig, played_dbfs);
-  g_autoptr (EcallCapture) capture = probe_play (rig, calibration->device, role, noise, error);
+  g_autoptr (EcallCapture) capture = ecall_probe_play (run->probe, role, noise, error);
   const char *name = gst_ecall_role_get_name (role);
-  Arrival heard;
+  EcallArrival heard;
 
   if (!capture || !hear (rig, noise, capture, monitor, &heard, error))
     return FALSE;
 
-  const double heard_dbv = heard.level_dbfs + probe_scale_db (rig, monitor);
+  const double heard_dbv = heard.level_dbfs + ecall_probe_scale_db (rig, monitor);
 
-  return step_set_number (rig, name, "scale-db", heard_dbv - played_dbfs, error) &&
-      step_note (rig, name, error, "noise of %s dBFS read %s dBm0 on downlink-loopback",
+  return ecall_step_set_number (run, name, "scale-db", heard_dbv - played_dbfs, error) &&
+      ecall_step_note (run, name, error, "noise of %s dBFS read %s dBm0 on downlink-loopback",
           ecall_fixed (played_dbfs, 1).text, ecall_fixed (heard_dbv - P1140_DBM0_IN_DBV, 2).text);
 }
 
 /* Only the sum of the two directions shows in a loop, and only the sum has a limit (8.2.1). */
 gboolean
-step_loop_back (const Calibration *calibration, GstEcallRole role, GError **error)
+ecall_step_loop_back (const EcallStepRun *run, GstEcallRole role, GError **error)
 {
-  GstEcallRig *rig = calibration->rig;
+  GstEcallRig *rig = run->probe->rig;
   const GstEcallRole monitor = ecall_role_get_monitor (role);
   g_auto (P1140Sound) noise = new_noise (rig, nominal_dbfs (rig));
   g_auto (P1140Sound) padded = p1140_sound_new (
       dsp_signal_duration_s (p1140_sound_view (noise)) + LONGEST_LOOP_S, noise.rate_hz);
-  Arrival down, up;
+  EcallArrival down, up;
 
   p1140_sound_fill ((P1140Sound){ padded.samples, noise.length }, p1140_sound_view (noise), 0);
 
-  g_autoptr (EcallCapture) capture = probe_play (rig, calibration->device, role, padded, error);
+  g_autoptr (EcallCapture) capture = ecall_probe_play (run->probe, role, padded, error);
 
   if (!capture || !hear (rig, noise, capture, monitor, &down, error) ||
       !hear (rig, noise, capture, GST_ECALL_ROLE_UPLINK, &up, error))
     return FALSE;
 
   const double loop_ms = 1000 * (up.time_s - down.time_s);
-  const double gain_db = up.level_dbfs + probe_scale_db (rig, GST_ECALL_ROLE_UPLINK) -
-      down.level_dbfs - probe_scale_db (rig, monitor);
+  const double gain_db = up.level_dbfs + ecall_probe_scale_db (rig, GST_ECALL_ROLE_UPLINK) -
+      down.level_dbfs - ecall_probe_scale_db (rig, monitor);
 
   /* The unit's own round trip, taken for the bench's, would let any unit pass. */
   if (fabs (gain_db) > MOST_LOOP_GAIN_DB)
-    return PROBE_FAIL (error,
+    return ECALL_PROBE_FAIL (error,
         "The uplink returns the downlink with a gain of %s dB, so this may be the car's echo. "
         "Switch "
         "the network simulator to loop-back, and calibrate uplink and downlink-loopback first.",
         ecall_fixed (gain_db, 1).text);
   if (loop_ms < -0.05)
-    return PROBE_FAIL (error,
+    return ECALL_PROBE_FAIL (error,
         "uplink comes %s ms before downlink-loopback. They may be swapped: run gst-ecall "
         "check-rig.",
         ecall_fixed (-loop_ms, 2).text);
-  return step_set_number (rig, "rig", "send-system-delay-ms", MAX (0, loop_ms / 2), error) &&
-      step_set_number (rig, "rig", "receive-system-delay-ms", MAX (0, loop_ms / 2), error) &&
-      step_note (rig, "rig", error, "the loop-back took %s ms, half of it in each direction",
+  return ecall_step_set_number (run, "rig", "send-system-delay-ms", MAX (0, loop_ms / 2), error) &&
+      ecall_step_set_number (run, "rig", "receive-system-delay-ms", MAX (0, loop_ms / 2), error) &&
+      ecall_step_note (run, "rig", error, "the loop-back took %s ms, half of it in each direction",
           ecall_fixed (loop_ms, 3).text);
 }
