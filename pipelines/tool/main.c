@@ -2,7 +2,7 @@
 /* gst-ecall: finds the plugins, and hands over to a command. */
 #include "tool.h"
 
-#include <gst/ecall/prelude.h>
+#include <gst/ecall/ecall.h>
 #include <locale.h>
 
 #define COMMAND(name) &tool_command_##name,

@@ -27,6 +27,8 @@ tool_error (const char *format, ...)
   va_start (arguments, format);
   g_autofree char *message = g_strdup_vprintf (format, arguments);
   va_end (arguments);
-  g_printerr ("%s: %s\n", g_get_prgname (), message);
+  /* A file's name may be any bytes. */
+  g_autofree char *valid = g_utf8_make_valid (message, -1);
+  g_printerr ("%s: %s\n", g_get_prgname (), valid);
   return TOOL_EXIT_ERROR;
 }

@@ -142,6 +142,27 @@ starts_as_text (const char *text)
   return text && g_regex_match_simple ("^\\s*([[{]|0[123xX])", text, 0, 0);
 }
 
+G_STATIC_ASSERT (GST_ECALL_MSD_MAX_BYTES == MSD_MAX_BYTES);
+
+/**
+ * gst_ecall_msd_save_bytes:
+ * @bytes: the bytes, which need not be an MSD
+ * @path: (type filename): the file to replace
+ * @error: return location for the reason why the file is left as it was
+ *
+ * Writes raw bytes, as gst_ecall_msd_load_bytes() and other equipment read them.
+ *
+ * Returns: whether they were written
+ */
+gboolean
+gst_ecall_msd_save_bytes (GBytes *bytes, const char *path, GError **error)
+{
+  g_return_val_if_fail (bytes && path, FALSE);
+
+  return ecall_file_write (
+      path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error);
+}
+
 /**
  * gst_ecall_msd_load_bytes:
  * @path: (type filename): a file of JSON fields, of hexadecimal text, or of up to 140 raw bytes

@@ -6,6 +6,13 @@
 G_BEGIN_DECLS
 
 /**
+ * GST_ECALL_MSD_MAX_BYTES:
+ *
+ * What the modem carries. It fills a shorter MSD with zeros.
+ */
+#define GST_ECALL_MSD_MAX_BYTES 140
+
+/**
  * GstEcallMsd:
  *
  * A Minimum Set of Data (EN 15722) of version 1, 2 or 3 that decodes. It never changes, so threads
@@ -37,8 +44,9 @@ GST_ECALL_API char *gst_ecall_msd_to_json (const GstEcallMsd *msd);
 GST_ECALL_API char *gst_ecall_msd_to_text (const GstEcallMsd *msd);
 GST_ECALL_API GstStructure *gst_ecall_msd_to_structure (const GstEcallMsd *msd);
 
-/* The modem carries any 140 bytes, so these two do not decode. */
+/* The modem carries any 140 bytes, so these three do not decode. */
 GST_ECALL_API GBytes *gst_ecall_msd_parse_hex (const char *hex, GError **error);
 GST_ECALL_API GBytes *gst_ecall_msd_load_bytes (const char *path, GError **error);
+GST_ECALL_API gboolean gst_ecall_msd_save_bytes (GBytes *bytes, const char *path, GError **error);
 
 G_END_DECLS

@@ -4,8 +4,6 @@
 #include "argument.h"
 
 #include <gst/ecall/ecall.h>
-#include <gst/ecall/msd/hex.h>
-#include <gst/ecall/util/file.h>
 
 #define SUMMARY "Decode or encode a Minimum Set of Data (EN 15722)"
 #define EXAMPLE_HEX "0324101A01C614A2873C52ABA870010010089AF166285C59A4C86408FE29C16C01054010F010"
@@ -63,15 +61,18 @@ encode (const char *path, const Options *options)
     return tool_error ("%s", error->message);
 
   g_autoptr (GBytes) bytes = gst_ecall_msd_get_bytes (msd);
-  guint8 block[MSD_MAX_BYTES] = { 0 };
+  guint8 block[GST_ECALL_MSD_MAX_BYTES] = { 0 };
   gsize size = options->pad ? sizeof block : g_bytes_get_size (bytes);
 
   memcpy (block, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
-  if (options->out && !ecall_file_write (options->out, block, (gssize) size, &error))
-    return tool_error ("%s", error->message);
 
-  g_autofree char *hex = ecall_hex_format (block, size);
-  g_print ("%s\n", hex);
+  g_autoptr (GBytes) encoded = g_bytes_new (block, size);
+  g_autofree char *hex = gst_ecall_msd_to_hex (msd);
+  g_autofree char *padding = g_strnfill (2 * size - strlen (hex), '0');
+
+  if (options->out && !gst_ecall_msd_save_bytes (encoded, options->out, &error))
+    return tool_error ("%s", error->message);
+  g_print ("%s%s\n", hex, padding);
   return TOOL_EXIT_PASSED;
 }
 

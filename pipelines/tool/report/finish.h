@@ -4,7 +4,7 @@
 
 #include "../tool.h"
 
-#include <gst/ecall/report/report.h>
+#include <gst/ecall/ecall.h>
 
 /* The option of every such command. `flag` points to a gboolean. */
 #define TOOL_OPTION_REQUIRE_COMPLETE(flag) \

@@ -2,8 +2,6 @@
 /* gst-ecall report: shows, converts and compares JSON reports. */
 #include "finish.h"
 
-#include <gst/ecall/util/text.h>
-
 typedef struct {
   char *against, *title;
   GStrv outputs, notes;
@@ -29,8 +27,11 @@ annotate (GstEcallReport *report, const Options *options, GError **error)
   for (GStrv note = options->notes; note && *note; note++) {
     g_auto (GStrv) parts = g_strsplit (*note, "=", 2);
 
-    if (g_strv_length (parts) != 2 || !*g_strstrip (parts[0]))
-      return ecall_text_fail (error, "--note", 0, "\"%s\" is not NAME=TEXT.", *note);
+    if (g_strv_length (parts) != 2 || !*g_strstrip (parts[0])) {
+      g_set_error (
+          error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE, "--note: \"%s\" is not NAME=TEXT.", *note);
+      return FALSE;
+    }
     gst_ecall_report_set_note (report, parts[0], parts[1]);
   }
   if (options->against) {

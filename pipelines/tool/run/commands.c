@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall run, stimuli and analyse: options for a GstEcallRunner. */
-#include <gst/ecall/util/file.h>
-#include <gst/ecall/util/keyfile.h>
+#include <errno.h>
 #include <pipelines/tool/console.h>
 #include <pipelines/tool/report/finish.h>
 #include <stdio.h>
+#include <unistd.h>
 
 typedef enum {
   RUN = 1 << 0,
@@ -121,6 +121,21 @@ join_notes (GstEcallRunner *runner, GStrv notes)
   return g_strv_builder_end (all);
 }
 
+/* Each of @lists has commas or semicolons between its choices. */
+static GStrv
+split_choices (GStrv lists)
+{
+  g_autofree char *joined = g_strjoinv (",", lists);
+  g_autofree char *valid = g_utf8_make_valid (joined, -1);
+  g_auto (GStrv) parts = g_regex_split_simple ("^\\s+|\\s*[,;]\\s*|\\s+$", valid, 0, 0);
+  g_autoptr (GStrvBuilder) choices = g_strv_builder_new ();
+  for (char **part = parts; *part; part++) {
+    if (**part)
+      g_strv_builder_add (choices, *part);
+  }
+  return g_strv_builder_end (choices);
+}
+
 /* @recordings is the folder to analyse, or NULL. Prints what goes wrong. */
 static GstEcallRunner *
 new_runner (const Flags *flags, const char *recordings)
@@ -138,9 +153,7 @@ new_runner (const Flags *flags, const char *recordings)
   }
 
   g_autofree char *sim = flags->sim ? g_strjoinv (" ", flags->sim) : NULL;
-  g_autofree char *choices = flags->only ? g_strjoinv (",", flags->only) : NULL;
-  g_autofree char *valid_choices = choices ? g_utf8_make_valid (choices, -1) : NULL;
-  g_auto (GStrv) only = choices ? ecall_key_split_list (valid_choices) : NULL;
+  g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
   g_auto (GStrv) notes = join_notes (runner, flags->notes);
   set_if_given (runner, "band", flags->band);
   set_if_given (runner, "speech-dir", flags->speech);
@@ -174,8 +187,11 @@ print_lines (GstEcallRunner *runner, const char *folder)
 {
   g_autoptr (GError) error = NULL;
   g_auto (GStrv) lines = gst_ecall_runner_list_launch_lines (runner, &error);
-  if (!lines || (folder && !ecall_folder_prepare (folder, &error)))
+  if (!lines)
     return tool_error ("%s", error->message);
+  if (folder && (g_mkdir_with_parents (folder, 0777) != 0 || access (folder, W_OK) != 0))
+    return tool_error ("Cannot write to the folder \"%s\": %s. Choose a place where you may write.",
+        folder, g_strerror (errno));
   /* Not g_print(), which would change the bytes of a file name to suit the locale. */
   for (char **line = lines; *line; line++)
     puts (*line);

@@ -2,37 +2,24 @@
 /* gst-ecall tables: keeps the user's copy of the modem's tables. */
 #include "../tool.h"
 
-#include <errno.h>
-#include <glib/gstdio.h>
-#include <gst/ecall/tables/tables.h>
+#include <gst/ecall/ecall.h>
 
 #define SUMMARY "Import the modem's tables from 3GPP TS 26.268"
-
-static void
-describe (const EcallTables *tables)
-{
-  for (guint i = 0; i < tables->differences->len; i++)
-    g_print ("%s\n", (const char *) tables->differences->pdata[i]);
-  for (guint i = 0; i < tables->absent->len; i++)
-    g_print ("%s is not in the file. The modem keeps its own.\n",
-        (const char *) tables->absent->pdata[i]);
-  if (tables->stand_in)
-    g_print ("The modem uses stand-in tables, and can exchange an MSD only with itself.\n"
-             "%s\n",
-        ECALL_TABLES_CURE);
-}
 
 static ToolExit
 import (const char *path)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (EcallTables) tables = ecall_tables_import (path, &error);
-  g_autofree char *stored = ecall_tables_stored_path ();
+  g_autofree char *stored = gst_ecall_tables_get_stored_path ();
+  g_autofree char *remarks = gst_ecall_tables_import (path, &error)
+      ? gst_ecall_tables_describe (stored, NULL, &error)
+      : NULL;
+  g_autofree char *name = g_filename_display_name (path);
+  g_autofree char *stored_name = g_filename_display_name (stored);
 
-  if (!tables)
+  if (!remarks)
     return tool_error ("%s", error->message);
-  g_print ("Imported %s as %s\n", path, stored);
-  describe (tables);
+  g_print ("Imported %s as %s\n%s", name, stored_name, remarks);
   return TOOL_EXIT_PASSED;
 }
 
@@ -40,24 +27,24 @@ static ToolExit
 show (const char *path)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (EcallTables) tables = ecall_tables_load (path, &error);
+  g_autofree char *stored = gst_ecall_tables_get_stored_path ();
+  g_autofree char *remarks = gst_ecall_tables_describe (path, NULL, &error);
+  g_autofree char *name = g_filename_display_name (path ? path : stored);
 
-  if (!tables)
+  if (!remarks)
     return tool_error ("%s", error->message);
-  if (tables->path)
-    g_print ("The tables in %s can be used.\n", tables->path);
-  describe (tables);
+  if (path || g_file_test (stored, G_FILE_TEST_EXISTS))
+    g_print ("The tables in %s can be used.\n", name);
+  g_print ("%s", remarks);
   return TOOL_EXIT_PASSED;
 }
 
 static ToolExit
 remove_stored (void)
 {
-  g_autofree char *stored = ecall_tables_stored_path ();
+  g_autoptr (GError) error = NULL;
 
-  if (g_remove (stored) != 0 && errno != ENOENT)
-    return tool_error ("cannot remove %s: %s", stored, g_strerror (errno));
-  return show (NULL);
+  return gst_ecall_tables_remove (&error) ? show (NULL) : tool_error ("%s", error->message);
 }
 
 static ToolExit
