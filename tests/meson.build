@@ -1,6 +1,7 @@
 # Each part adds {name: [sources, dependencies]} for its GLib test programs.
 unit_tests = {}
-foreach part : ['unit/dsp', 'unit/p1140', 'unit/report', 'unit/runner', 'unit/campaign', 'fuzz']
+foreach part : ['unit/dsp', 'unit/p1140', 'unit/report', 'unit/rig', 'unit/bench',
+                'unit/campaign', 'fuzz']
   subdir(part)
 endforeach
 

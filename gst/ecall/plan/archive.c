@@ -9,7 +9,7 @@
 #define INDEX "run.ini"
 #define RIG "run.rig"
 #define PLAN "run.plan"
-#define RUN "the run" /* no take's name has a blank */
+#define RUN "the run" /* no acquisition's name has a blank */
 #define FORMAT 1
 #define MAX_INDEX_BYTES (4 << 20)
 
@@ -73,19 +73,19 @@ file_in (const EcallArchive *archive, const char *name)
 }
 
 char *
-ecall_archive_path (
-    const EcallArchive *archive, const char *part, const EcallTake *take, const char *ending)
+ecall_archive_path (const EcallArchive *archive, const char *part,
+    const EcallAcquisition *acquisition, const char *ending)
 {
-  g_autofree char *name = g_strconcat (take->name, ending, NULL);
+  g_autofree char *name = g_strconcat (acquisition->name, ending, NULL);
   return g_build_filename (archive->folder, part, name, NULL);
 }
 
 char *
 ecall_archive_reference_path (
-    const EcallArchive *archive, const EcallTake *take, GstEcallRole output)
+    const EcallArchive *archive, const EcallAcquisition *acquisition, GstEcallRole output)
 {
   g_autofree char *ending = g_strdup_printf (".%s.wav", gst_ecall_role_get_name (output));
-  return ecall_archive_path (archive, ECALL_RECORDINGS, take, ending);
+  return ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ending);
 }
 
 static gboolean
@@ -217,9 +217,9 @@ set_list (GKeyFile *index, const char *key, GStrv list)
 }
 
 static gboolean
-is_named (gconstpointer take, gconstpointer name)
+is_named (gconstpointer acquisition, gconstpointer name)
 {
-  return g_str_equal (((const EcallTake *) take)->name, name);
+  return g_str_equal (((const EcallAcquisition *) acquisition)->name, name);
 }
 
 gboolean
@@ -251,21 +251,22 @@ ecall_archive_begin (
 }
 
 void
-ecall_archive_get (EcallArchive *archive, const EcallTake *take, EcallRecord *record)
+ecall_archive_get (EcallArchive *archive, const EcallAcquisition *acquisition, EcallRecord *record)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
   ecall_record_clear (record);
   for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
-    FIELD (record, i) = g_key_file_get_string (archive->index, take->name, fields[i].key, NULL);
+    FIELD (record, i) =
+        g_key_file_get_string (archive->index, acquisition->name, fields[i].key, NULL);
 }
 
 gboolean
-ecall_archive_put (
-    EcallArchive *archive, const EcallTake *take, const EcallRecord *record, GError **error)
+ecall_archive_put (EcallArchive *archive, const EcallAcquisition *acquisition,
+    const EcallRecord *record, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
   for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
-    set_text (archive->index, take->name, fields[i].key, FIELD (record, i));
+    set_text (archive->index, acquisition->name, fields[i].key, FIELD (record, i));
   return save_index (archive, error);
 }
 

@@ -8,7 +8,7 @@
 #define ECALL_STIMULI "stimuli"
 #define ECALL_CAPTURES "captures"
 
-/* What run.ini says of one take. A field that does not apply is NULL. */
+/* What run.ini says of one acquisition. A field that does not apply is NULL. */
 typedef struct {
   char *sha256; /* NULL while there is no recording */
   char *time;
@@ -38,21 +38,23 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallArchive, ecall_archive_free)
 /* Fills in the options of the stored run, but for the rig if it is set. */
 gboolean ecall_archive_get_options (EcallArchive *archive, EcallOptions *options, GError **error);
 
-/* Stores the options, rig and plan. Of earlier records only those of the takes in @keep stay. */
+/* Stores the options, rig and plan. Of earlier records only those of the acquisitions in @keep
+ * stay. */
 gboolean ecall_archive_begin (
     EcallArchive *archive, const EcallSchedule *schedule, GPtrArray *keep, GError **error);
 
 /* FOLDER/@part/NAME@ending */
-char *ecall_archive_path (
-    const EcallArchive *archive, const char *part, const EcallTake *take, const char *ending);
+char *ecall_archive_path (const EcallArchive *archive, const char *part,
+    const EcallAcquisition *acquisition, const char *ending);
 
 /* Where the stimulus of @output is saved as a reference. */
 char *ecall_archive_reference_path (
-    const EcallArchive *archive, const EcallTake *take, GstEcallRole output);
+    const EcallArchive *archive, const EcallAcquisition *acquisition, GstEcallRole output);
 
-void ecall_archive_get (EcallArchive *archive, const EcallTake *take, EcallRecord *record);
-gboolean ecall_archive_put (
-    EcallArchive *archive, const EcallTake *take, const EcallRecord *record, GError **error);
+void ecall_archive_get (
+    EcallArchive *archive, const EcallAcquisition *acquisition, EcallRecord *record);
+gboolean ecall_archive_put (EcallArchive *archive, const EcallAcquisition *acquisition,
+    const EcallRecord *record, GError **error);
 
 /* Whether a run has asked for another seat, volume or echo path, so that nobody knows them now. */
 gboolean ecall_archive_is_rearranged (EcallArchive *archive);

@@ -26,12 +26,12 @@ offer_calibration (char **fragment, GstEcallRig *rig, GstEcallRole output, GErro
 }
 
 char *
-ecall_compose_stimulus (const EcallSchedule *schedule, const EcallTake *take, GstEcallRole output,
-    gboolean as_reference, GError **error)
+ecall_compose_stimulus (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
+    GstEcallRole output, gboolean as_reference, GError **error)
 {
   const EcallOptions *options = &schedule->options;
   const char *role = gst_ecall_role_get_name (output);
-  g_autofree char *fragment = g_strdup (take->stimuli[output]);
+  g_autofree char *fragment = g_strdup (acquisition->stimuli[output]);
   ecall_fragment_offer (&fragment, "role", role);
   ecall_fragment_offer (&fragment, "band", p1140_band_name (options->band));
   ecall_fragment_offer (&fragment, "speech-dir", options->speech_dir);
@@ -63,8 +63,8 @@ offer_volume (char **device, const char *volume, GError **error)
 }
 
 gboolean
-ecall_compose_device (
-    const EcallSchedule *schedule, const EcallTake *take, char **device, GError **error)
+ecall_compose_device (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
+    char **device, GError **error)
 {
   const EcallOptions *options = &schedule->options;
   *device = g_strdup (gst_ecall_rig_get_value (options->rig, "rig", "device"));
@@ -78,13 +78,13 @@ ecall_compose_device (
     return TRUE;
 
   ecall_fragment_offer (device, "band", p1140_band_name (options->band));
-  ecall_fragment_offer (device, "seat", ecall_seats[take->setup.seat]);
-  if (take->setup.is_moving) {
+  ecall_fragment_offer (device, "seat", ecall_seats[acquisition->arrangement.seat]);
+  if (acquisition->arrangement.is_moving) {
     ecall_fragment_offer (device, "moving-path", "true");
-    ecall_fragment_offer_number (device, "moving-path-start-s", take->moving_from_s);
+    ecall_fragment_offer_number (device, "moving-path-start-s", acquisition->moving_from_s);
   }
-  if (take->setup.volume > 0 &&
-      !offer_volume (device, schedule->volumes[take->setup.volume], error))
+  if (acquisition->arrangement.volume > 0 &&
+      !offer_volume (device, schedule->volumes[acquisition->arrangement.volume], error))
     return FALSE;
   return ecall_fragment_check (*device, error);
 }

@@ -4,14 +4,15 @@
 
 #include <gst/ecall/plan/schedule.h>
 
-/* What @take plays on @output, up to its caps. A reference is the sound that the output is meant
- * to make: on the role's own scale, and with no equalisation. */
-char *ecall_compose_stimulus (const EcallSchedule *schedule, const EcallTake *take,
+/* What @acquisition plays on @output, up to its caps. A reference is the sound that the output is
+ * meant to make: on the role's own scale, and with no equalisation. */
+char *ecall_compose_stimulus (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
     GstEcallRole output, gboolean as_reference, GError **error);
 
-/* Sets *device to the rig's device in the take's setup, or to NULL if the rig has none. */
-gboolean ecall_compose_device (
-    const EcallSchedule *schedule, const EcallTake *take, char **device, GError **error);
+/* Sets *device to the rig's device in the acquisition's arrangement, or to NULL if the rig has
+ * none. */
+gboolean ecall_compose_device (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
+    char **device, GError **error);
 
 /* The last two paths are used only if the item has a baseline, or a reference from a file. */
 char *ecall_compose_meter (const EcallSchedule *schedule, const EcallItem *item,

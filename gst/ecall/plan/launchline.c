@@ -16,45 +16,45 @@ typedef struct {
 } Writer;
 
 static double
-duration_s (const Writer *writer, const EcallTake *take)
+duration_s (const Writer *writer, const EcallAcquisition *acquisition)
 {
-  return (double) ecall_stimuli_lay_out (writer->stimuli, take).length /
+  return (double) ecall_stimuli_lay_out (writer->stimuli, acquisition).length /
       gst_ecall_rig_get_rate (writer->rig);
 }
 
 static double
-live_duration_s (const Writer *writer, const EcallTake *take)
+live_duration_s (const Writer *writer, const EcallAcquisition *acquisition)
 {
-  return duration_s (writer, take) +
+  return duration_s (writer, acquisition) +
       gst_ecall_rig_get_number (writer->rig, "rig", "max-latency-ms") / 1000;
 }
 
 /* interleave runs to the end of its longest input, so a silent channel matters only where no
- * stimulus is as long as the take. */
+ * stimulus is as long as the acquisition. */
 static char *
-channel_source (const Writer *writer, const EcallTake *take, guint channel)
+channel_source (const Writer *writer, const EcallAcquisition *acquisition, guint channel)
 {
   for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
-    if (take->stimuli[output] && gst_ecall_rig_has_channel (writer->rig, output, channel))
-      return ecall_compose_stimulus (writer->schedule, take, output, FALSE, writer->error);
+    if (acquisition->stimuli[output] && gst_ecall_rig_has_channel (writer->rig, output, channel))
+      return ecall_compose_stimulus (writer->schedule, acquisition, output, FALSE, writer->error);
   }
   guint rate_hz = gst_ecall_rig_get_rate (writer->rig);
   return g_strdup_printf ("audiotestsrc wave=silence num-buffers=1 samplesperbuffer=%u "
                           "! audio/x-raw,format=F32LE,channels=1,rate=%u",
-      MAX ((guint) (take->duration_s * rate_hz), 1), rate_hz);
+      MAX ((guint) (acquisition->duration_s * rate_hz), 1), rate_hz);
 }
 
-/* A description whose open end gives the rig's capture channels while the take plays. */
+/* A description whose open end gives the rig's capture channels while the acquisition plays. */
 static char *
-describe_bench (const Writer *writer, const EcallTake *take)
+describe_bench (const Writer *writer, const EcallAcquisition *acquisition)
 {
   g_autofree char *device = NULL;
-  if (!ecall_compose_device (writer->schedule, take, &device, writer->error))
+  if (!ecall_compose_device (writer->schedule, acquisition, &device, writer->error))
     return NULL;
   g_autoptr (GString) text = g_string_new (NULL);
   for (guint channel = 0; channel < MAX (gst_ecall_rig_get_playback_channels (writer->rig), 1);
        channel++) {
-    g_autofree char *source = channel_source (writer, take, channel);
+    g_autofree char *source = channel_source (writer, acquisition, channel);
     if (!source)
       return NULL;
     g_string_append_printf (text, "%s ! outputs.sink_%u ", source, channel);
@@ -95,20 +95,20 @@ add_file (Writer *writer, char *source, const EcallItem *item, const char *kind)
 }
 
 static char *
-describe_baseline (const Writer *writer, const EcallTake *take)
+describe_baseline (const Writer *writer, const EcallAcquisition *acquisition)
 {
-  g_autofree char *bench = describe_bench (writer, take);
+  g_autofree char *bench = describe_bench (writer, acquisition);
   if (!bench || !gst_ecall_rig_is_live (writer->rig))
     return g_steal_pointer (&bench);
   return g_strdup_printf (
       "%s ! audiobuffersplit output-buffer-duration=1/10 ! identity eos-after=%d", bench,
-      (int) ceil (live_duration_s (writer, take) * 10) + 1);
+      (int) ceil (live_duration_s (writer, acquisition) * 10) + 1);
 }
 
 static gboolean
 add_measurement (Writer *writer, const EcallItem *item, const char *baseline, const char *reference)
 {
-  g_autofree char *bench = describe_bench (writer, item->take);
+  g_autofree char *bench = describe_bench (writer, item->acquisition);
   if (!bench)
     return FALSE;
   const char *rig_path = gst_ecall_rig_get_path (writer->rig);
@@ -119,7 +119,8 @@ add_measurement (Writer *writer, const EcallItem *item, const char *baseline, co
   if (is_live) {
     g_autofree char *start_s = ecall_fragment_get (meter, "start-s");
     ecall_fragment_offer_number (&meter, "duration-s",
-        live_duration_s (writer, item->take) - (start_s ? g_ascii_strtod (start_s, NULL) : 0));
+        live_duration_s (writer, item->acquisition) -
+            (start_s ? g_ascii_strtod (start_s, NULL) : 0));
   }
   g_autofree char *description =
       g_strdup_printf ("%s ! %s ! ecallreport%s", bench, meter, is_live ? " stop-after=1" : "");
@@ -139,7 +140,7 @@ write_line (Writer *writer, const EcallItem *item)
   if (item->file_reference >= 0 &&
       !(reference = add_file (writer,
             ecall_compose_stimulus (
-                writer->schedule, item->take, item->file_reference, TRUE, writer->error),
+                writer->schedule, item->acquisition, item->file_reference, TRUE, writer->error),
             item, "reference")))
     return FALSE;
   return add_measurement (writer, item, baseline, reference);
@@ -151,17 +152,17 @@ ecall_launch_lines (const EcallSchedule *schedule, GError **error)
   GstEcallRig *rig = schedule->options.rig;
   if (!ecall_bench_check (rig, error))
     return NULL;
-  /* A live line needs each take's length, and must not pass a ceiling either. */
-  g_autoptr (GPtrArray) takes =
+  /* A live line needs each acquisition's length, and must not pass a ceiling either. */
+  g_autoptr (GPtrArray) acquisitions =
       gst_ecall_rig_is_live (rig) ? ecall_schedule_list_needed (schedule) : g_ptr_array_new ();
-  g_autoptr (EcallStimuli) stimuli = ecall_stimuli_new (schedule, takes, NULL, error);
+  g_autoptr (EcallStimuli) stimuli = ecall_stimuli_new (schedule, acquisitions, NULL, error);
   if (!stimuli)
     return NULL;
 
   g_autoptr (GStrvBuilder) lines = g_strv_builder_new ();
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    if (!item->is_selected || !item->take)
+    if (!item->is_selected || !item->acquisition)
       continue;
     g_autoptr (GString) line = g_string_new (NULL);
     Writer writer = { schedule, rig, stimuli, line, error };

@@ -10,23 +10,24 @@
 #include <string.h>
 
 static char *
-rig_path (const EcallSchedule *schedule, const EcallTake *take)
+rig_path (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
 {
-  return g_strdup_printf ("%s/" ECALL_RECORDINGS "/%s.rig", schedule->options.out_dir, take->name);
+  return g_strdup_printf (
+      "%s/" ECALL_RECORDINGS "/%s.rig", schedule->options.out_dir, acquisition->name);
 }
 
 char *
-ecall_measure_recording_name (const EcallTake *take)
+ecall_measure_recording_name (const EcallAcquisition *acquisition)
 {
-  return g_strdup_printf (ECALL_RECORDINGS "/%s.wav", take->name);
+  return g_strdup_printf (ECALL_RECORDINGS "/%s.wav", acquisition->name);
 }
 
 gboolean
-ecall_measure_prepare (
-    const EcallSchedule *schedule, const EcallTake *take, const EcallRecord *record, GError **error)
+ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
+    const EcallRecord *record, GError **error)
 {
   g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
-  g_autofree char *path = rig_path (schedule, take);
+  g_autofree char *path = rig_path (schedule, acquisition);
   return ecall_rig_copy_inputs (schedule->options.rig, names, path, error);
 }
 
@@ -34,13 +35,14 @@ static gboolean
 run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
     GPtrArray *results, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *rig = rig_path (schedule, item->take);
-  g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, item->take, ".wav");
+  g_autofree char *rig = rig_path (schedule, item->acquisition);
+  g_autofree char *recording =
+      ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ".wav");
   g_autofree char *baseline = item->baseline
       ? ecall_archive_path (archive, ECALL_RECORDINGS, item->baseline, ".wav")
       : NULL;
   g_autofree char *reference = item->file_reference >= 0
-      ? ecall_archive_reference_path (archive, item->take, item->file_reference)
+      ? ecall_archive_reference_path (archive, item->acquisition, item->file_reference)
       : NULL;
   g_autofree char *meter = ecall_compose_meter (schedule, item, rig, baseline, reference);
   g_autofree char *location = ecall_fragment_quote (recording);
@@ -89,7 +91,7 @@ name_files (GstEcallResult *result, const EcallItem *item)
     if (tail)
       set_text_setting (result, settings[i], tail + 1);
   }
-  g_autofree char *recording = ecall_measure_recording_name (item->take);
+  g_autofree char *recording = ecall_measure_recording_name (item->acquisition);
   set_text_setting (result, "recording", recording);
 }
 
@@ -114,7 +116,7 @@ GPtrArray *
 ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
     const EcallRecord *records, GCancellable *cancellable, GError **error)
 {
-  const EcallRecord *record = &records[item->take->index];
+  const EcallRecord *record = &records[item->acquisition->index];
   const EcallRecord *baseline = item->baseline ? &records[item->baseline->index] : record;
   const char *fault = record->fault ? record->fault : baseline->fault;
   g_autoptr (GPtrArray) results =

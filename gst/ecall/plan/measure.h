@@ -5,12 +5,12 @@
 #include <gio/gio.h>
 #include <gst/ecall/plan/archive.h>
 
-/* Writes the rig that the meters read the take's recording with. */
-gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallTake *take,
+/* Writes the rig that the meters read the acquisition's recording with. */
+gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
     const EcallRecord *record, GError **error);
 
 /* The test's GstEcallResults: at least one, which is invalid if the meter could not run. NULL only
- * when cancelled. @records is indexed by take. */
+ * when cancelled. @records is indexed by acquisition. */
 GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule,
     const EcallItem *item, const EcallRecord *records, GCancellable *cancellable, GError **error);
 
@@ -18,4 +18,4 @@ GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *sche
 const char *ecall_results_find_gap (GPtrArray *results);
 
 /* The recording's name in a report. */
-char *ecall_measure_recording_name (const EcallTake *take);
+char *ecall_measure_recording_name (const EcallAcquisition *acquisition);

@@ -6,28 +6,28 @@
 
 #define INTERVAL_S 0.1
 
-struct EcallProgress {
+struct EcallRunProgress {
   const EcallSchedule *schedule;
   EcallWork *work;
   GMutex lock; /* over what follows */
-  double *duration_s, *position_s; /* by take */
+  double *duration_s, *position_s; /* by acquisition */
   gint64 start_us, last_us;
 };
 
-EcallProgress *
-ecall_progress_new (const EcallSchedule *schedule, EcallWork *work)
+EcallRunProgress *
+ecall_run_progress_new (const EcallSchedule *schedule, EcallWork *work)
 {
-  EcallProgress *progress = g_new0 (EcallProgress, 1);
+  EcallRunProgress *progress = g_new0 (EcallRunProgress, 1);
   progress->schedule = schedule;
   progress->work = work;
-  progress->duration_s = g_new0 (double, schedule->takes->len);
-  progress->position_s = g_new0 (double, schedule->takes->len);
+  progress->duration_s = g_new0 (double, schedule->acquisitions->len);
+  progress->position_s = g_new0 (double, schedule->acquisitions->len);
   g_mutex_init (&progress->lock);
   return progress;
 }
 
 void
-ecall_progress_free (EcallProgress *progress)
+ecall_run_progress_free (EcallRunProgress *progress)
 {
   g_mutex_clear (&progress->lock);
   g_free (progress->duration_s);
@@ -36,33 +36,34 @@ ecall_progress_free (EcallProgress *progress)
 }
 
 void
-ecall_progress_expect (EcallProgress *progress, const EcallTake *take, double duration_s)
+ecall_run_progress_expect (
+    EcallRunProgress *progress, const EcallAcquisition *acquisition, double duration_s)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
-  progress->duration_s[take->index] = duration_s;
+  progress->duration_s[acquisition->index] = duration_s;
   progress->start_us = g_get_monotonic_time ();
 }
 
 static char *
-describe (const EcallSchedule *schedule, const EcallTake *take)
+describe (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
 {
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    if (!item->is_selected || (item->take != take && item->baseline != take))
+    if (!item->is_selected || (item->acquisition != acquisition && item->baseline != acquisition))
       continue;
     g_autofree char *test = ecall_test_describe (item->test);
-    return g_strconcat (test, item->take == take ? "" : ", baseline", NULL);
+    return g_strconcat (test, item->acquisition == acquisition ? "" : ", baseline", NULL);
   }
-  return g_strdup (take->name);
+  return g_strdup (acquisition->name);
 }
 
 /* Called with the lock held, so that listeners get the figures in order. */
 static void
-announce (EcallProgress *progress, const EcallTake *take)
+announce (EcallRunProgress *progress, const EcallAcquisition *acquisition)
 {
   const EcallOptions *options = &progress->schedule->options;
   double total_s = 0, done_s = 0;
-  for (guint i = 0; i < progress->schedule->takes->len; i++) {
+  for (guint i = 0; i < progress->schedule->acquisitions->len; i++) {
     total_s += progress->duration_s[i];
     done_s += MIN (progress->position_s[i], progress->duration_s[i]);
   }
@@ -70,13 +71,13 @@ announce (EcallProgress *progress, const EcallTake *take)
   double elapsed_s = (double) (progress->last_us - progress->start_us) / G_USEC_PER_SEC;
   gboolean is_real_time = gst_ecall_rig_is_live (options->rig) && !options->recordings_dir;
   double pace = is_real_time ? 1 : elapsed_s / done_s;
-  g_autofree char *activity = describe (progress->schedule, take);
+  g_autofree char *activity = describe (progress->schedule, acquisition);
   if (done_s > 0)
     ecall_work_progress (progress->work, activity, done_s / total_s, (total_s - done_s) * pace);
 }
 
 static void
-announce_levels (EcallProgress *progress, const EcallCapture *capture, gssize end)
+announce_levels (EcallRunProgress *progress, const EcallCapture *capture, gssize end)
 {
   for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
     int channel = gst_ecall_rig_get_channel (progress->schedule->options.rig, role);
@@ -91,23 +92,23 @@ announce_levels (EcallProgress *progress, const EcallCapture *capture, gssize en
 }
 
 void
-ecall_progress_advance (
-    EcallProgress *progress, const EcallTake *take, const EcallCapture *capture, gsize captured)
+ecall_run_progress_advance (EcallRunProgress *progress, const EcallAcquisition *acquisition,
+    const EcallCapture *capture, gsize captured)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
-  progress->position_s[take->index] =
+  progress->position_s[acquisition->index] =
       (double) captured / gst_ecall_rig_get_rate (progress->schedule->options.rig);
   if (captured == 0 ||
       (double) (g_get_monotonic_time () - progress->last_us) < INTERVAL_S * G_USEC_PER_SEC)
     return;
   announce_levels (progress, capture, (gssize) captured);
-  announce (progress, take);
+  announce (progress, acquisition);
 }
 
 void
-ecall_progress_finish (EcallProgress *progress, const EcallTake *take)
+ecall_run_progress_finish (EcallRunProgress *progress, const EcallAcquisition *acquisition)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&progress->lock);
-  progress->position_s[take->index] = progress->duration_s[take->index];
-  announce (progress, take);
+  progress->position_s[acquisition->index] = progress->duration_s[acquisition->index];
+  announce (progress, acquisition);
 }

@@ -6,16 +6,18 @@
 #include <gst/ecall/util/work.h>
 #include <gst/ecall/plan/schedule.h>
 
-typedef struct EcallProgress EcallProgress;
+typedef struct EcallRunProgress EcallRunProgress;
 
-EcallProgress *ecall_progress_new (const EcallSchedule *schedule, EcallWork *work);
-void ecall_progress_free (EcallProgress *progress);
+EcallRunProgress *ecall_run_progress_new (const EcallSchedule *schedule, EcallWork *work);
+void ecall_run_progress_free (EcallRunProgress *progress);
 
-/* Counts a take that plays for so long. The time left is reckoned from the last such call. */
-void ecall_progress_expect (EcallProgress *progress, const EcallTake *take, double duration_s);
+/* Counts an acquisition that plays for so long. The time left is reckoned from the last such call.
+ */
+void ecall_run_progress_expect (
+    EcallRunProgress *progress, const EcallAcquisition *acquisition, double duration_s);
 
-/* @capture holds the take's first @captured frames. */
-void ecall_progress_advance (
-    EcallProgress *progress, const EcallTake *take, const EcallCapture *capture, gsize captured);
+/* @capture holds the acquisition's first @captured frames. */
+void ecall_run_progress_advance (EcallRunProgress *progress, const EcallAcquisition *acquisition,
+    const EcallCapture *capture, gsize captured);
 
-void ecall_progress_finish (EcallProgress *progress, const EcallTake *take);
+void ecall_run_progress_finish (EcallRunProgress *progress, const EcallAcquisition *acquisition);

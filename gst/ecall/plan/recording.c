@@ -7,7 +7,7 @@
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 
-/* The recipe of a take that other equipment plays. */
+/* The recipe of an acquisition that other equipment plays. */
 #define EXPORTED "exported"
 
 static void
@@ -18,21 +18,23 @@ replace (char **field, char *text)
 }
 
 char *
-ecall_recording_recipe (const EcallSchedule *schedule, const EcallTake *take, GError **error)
+ecall_recording_recipe (
+    const EcallSchedule *schedule, const EcallAcquisition *acquisition, GError **error)
 {
   GstEcallRig *rig = schedule->options.rig;
   g_autofree char *device = NULL;
-  if (!ecall_compose_device (schedule, take, &device, error))
+  if (!ecall_compose_device (schedule, acquisition, &device, error))
     return NULL;
   g_autoptr (GString) text = g_string_new (device);
   g_string_append_printf (text, "\n%u %s %s %u", gst_ecall_rig_get_rate (rig),
-      ecall_exact (take->duration_s).text, schedule->volumes[take->setup.volume], take->references);
+      ecall_exact (acquisition->duration_s).text,
+      schedule->volumes[acquisition->arrangement.volume], acquisition->references);
 
   for (int role = 0; role < ECALL_N_ROLES; role++) {
     g_autofree char *detail = NULL;
-    if (ecall_role_is_output (role) && take->stimuli[role])
-      detail = ecall_compose_stimulus (schedule, take, role, FALSE, error);
-    else if (take->inputs & ECALL_ROLE_BIT (role))
+    if (ecall_role_is_output (role) && acquisition->stimuli[role])
+      detail = ecall_compose_stimulus (schedule, acquisition, role, FALSE, error);
+    else if (acquisition->inputs & ECALL_ROLE_BIT (role))
       detail = g_strdup (
           ecall_exact (gst_ecall_rig_get_number (rig, gst_ecall_role_get_name (role), "scale-db"))
               .text);
@@ -48,11 +50,11 @@ ecall_recording_recipe (const EcallSchedule *schedule, const EcallTake *take, GE
 
 /* Notes what a reader of the results must know about the stimuli, and saves the references. */
 static gboolean
-store_stimuli (EcallArchive *archive, const EcallStimuli *stimuli, const EcallTake *take,
-    EcallRecord *record, GError **error)
+store_stimuli (EcallArchive *archive, const EcallStimuli *stimuli,
+    const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
 {
   for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
-    const EcallStimulus *played = ecall_stimuli_get (stimuli, take, output, FALSE);
+    const EcallStimulus *played = ecall_stimuli_get (stimuli, acquisition, output, FALSE);
     if (played && played->stand_in && !record->stand_in)
       record->stand_in = g_strdup (played->stand_in);
     if (played && played->limited_samples > 0)
@@ -60,8 +62,8 @@ store_stimuli (EcallArchive *archive, const EcallStimuli *stimuli, const EcallTa
           g_strdup_printf ("%u samples of the %s were limited to G.711 full scale.",
               played->limited_samples, gst_ecall_role_get_name (output)));
 
-    const EcallStimulus *reference = ecall_stimuli_get (stimuli, take, output, TRUE);
-    g_autofree char *path = ecall_archive_reference_path (archive, take, output);
+    const EcallStimulus *reference = ecall_stimuli_get (stimuli, acquisition, output, TRUE);
+    g_autofree char *path = ecall_archive_reference_path (archive, acquisition, output);
     if (reference &&
         !ecall_wav_write (path, &reference->signal, 1, reference->signal.length,
             reference->signal.rate_hz, FALSE, error))
@@ -70,13 +72,15 @@ store_stimuli (EcallArchive *archive, const EcallStimuli *stimuli, const EcallTa
   return TRUE;
 }
 
-/* Only the channels that the take's tests read: a whole plan is a quarter of an hour of audio. */
+/* Only the channels that the acquisition's tests read: a whole plan is a quarter of an hour of
+ * audio. */
 static gboolean
-store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallTake *take,
+store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallAcquisition *acquisition,
     const EcallCapture *capture, EcallRecord *record, GError **error)
 {
   DspSignal channels[ECALL_N_ROLES] = { { NULL, 0, 0 } };
-  const EcallRoles groups[] = { take->inputs & ~take->evidence, take->evidence };
+  const EcallRoles groups[] = { acquisition->inputs & ~acquisition->evidence,
+    acquisition->evidence };
   g_autoptr (GString) inputs = g_string_new (NULL);
   guint n_channels = 0;
   for (gsize i = 0; i < G_N_ELEMENTS (groups); i++) {
@@ -88,7 +92,7 @@ store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallTake *take,
       channels[n_channels++] = capture->channels[gst_ecall_rig_get_channel (rig, role)];
     }
   }
-  g_autofree char *path = ecall_archive_path (archive, ECALL_RECORDINGS, take, ".wav");
+  g_autofree char *path = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
   if (!ecall_wav_write (path, channels, n_channels, channels[0].length,
           gst_ecall_rig_get_rate (rig), gst_ecall_rig_is_live (rig), error))
     return FALSE;
@@ -101,18 +105,18 @@ store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallTake *take,
 
 gboolean
 ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
-    const EcallStimuli *stimuli, const EcallTake *take, EcallPlayback playback, EcallRecord *record,
-    GCancellable *cancellable, GError **error)
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition, EcallPlayback playback,
+    EcallRecord *record, GCancellable *cancellable, GError **error)
 {
   GstEcallRig *rig = schedule->options.rig;
   g_autofree char *device = NULL;
-  if (!ecall_compose_device (schedule, take, &device, error))
+  if (!ecall_compose_device (schedule, acquisition, &device, error))
     return FALSE;
   playback.device = device;
   /* Live, the other channels give levels to watch, and microphones in which a hole shows. */
   for (int role = ECALL_N_OUTPUTS; role < ECALL_N_ROLES; role++) {
     int channel = gst_ecall_rig_get_channel (rig, role);
-    if (channel >= 0 && (!device || (take->inputs & ECALL_ROLE_BIT (role))))
+    if (channel >= 0 && (!device || (acquisition->inputs & ECALL_ROLE_BIT (role))))
       playback.wanted |= G_GUINT64_CONSTANT (1) << channel;
   }
 
@@ -123,39 +127,41 @@ ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
   if (!device)
     ecall_capture_align (capture, rig, &playback);
   replace (&record->time, g_date_time_format (now, "%FT%TZ"));
-  return store_stimuli (archive, stimuli, take, record, error) &&
-      store_capture (archive, rig, take, capture, record, error);
+  return store_stimuli (archive, stimuli, acquisition, record, error) &&
+      store_capture (archive, rig, acquisition, capture, record, error);
 }
 
 static gboolean
-export_take (EcallArchive *archive, const EcallSchedule *schedule, const EcallStimuli *stimuli,
-    const EcallTake *take, GError **error)
+export_acquisition (EcallArchive *archive, const EcallSchedule *schedule,
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition, GError **error)
 {
   GstEcallRig *rig = schedule->options.rig;
-  EcallPlayback playback = ecall_stimuli_lay_out (stimuli, take);
-  g_autofree char *path = ecall_archive_path (archive, ECALL_STIMULI, take, ".wav");
+  EcallPlayback playback = ecall_stimuli_lay_out (stimuli, acquisition);
+  g_autofree char *path = ecall_archive_path (archive, ECALL_STIMULI, acquisition, ".wav");
   g_auto (EcallRecord) record = { .recipe = g_strdup (EXPORTED) };
   return ecall_wav_write (path, playback.channels,
              MAX (gst_ecall_rig_get_playback_channels (rig), 1), playback.length,
              gst_ecall_rig_get_rate (rig), FALSE, error) &&
-      store_stimuli (archive, stimuli, take, &record, error) &&
-      ecall_archive_put (archive, take, &record, error);
+      store_stimuli (archive, stimuli, acquisition, &record, error) &&
+      ecall_archive_put (archive, acquisition, &record, error);
 }
 
 static gboolean
-write_order (const EcallSchedule *schedule, GPtrArray *takes, const char *folder, GError **error)
+write_order (
+    const EcallSchedule *schedule, GPtrArray *acquisitions, const char *folder, GError **error)
 {
   g_autoptr (GString) text = g_string_new (
       "Play these files in this order. Start each capture before its playback, and\n"
       "save it under the same name in ../" ECALL_CAPTURES ", with the rig's channels.\n");
-  const EcallSetup *setup = NULL;
-  for (guint i = 0; i < takes->len; i++) {
-    const EcallTake *take = takes->pdata[i];
-    g_autofree char *change = ecall_schedule_describe_change (schedule, setup, &take->setup);
+  const EcallArrangement *arrangement = NULL;
+  for (guint i = 0; i < acquisitions->len; i++) {
+    const EcallAcquisition *acquisition = acquisitions->pdata[i];
+    g_autofree char *change =
+        ecall_schedule_describe_change (schedule, arrangement, &acquisition->arrangement);
     if (change)
       g_string_append_printf (text, "\n%s\n", change);
-    g_string_append_printf (text, "  %s.wav\n", take->name);
-    setup = &take->setup;
+    g_string_append_printf (text, "  %s.wav\n", acquisition->name);
+    arrangement = &acquisition->arrangement;
   }
   g_autofree char *path = g_build_filename (folder, "order.txt", NULL);
   return ecall_file_write (path, text->str, -1, error);
@@ -166,28 +172,28 @@ ecall_recording_export (const EcallSchedule *schedule, GCancellable *cancellable
 {
   g_autofree char *played = g_build_filename (schedule->options.out_dir, ECALL_STIMULI, NULL);
   g_autofree char *captures = g_build_filename (schedule->options.out_dir, ECALL_CAPTURES, NULL);
-  g_autoptr (GPtrArray) takes = ecall_schedule_list_needed (schedule);
+  g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_needed (schedule);
   g_autoptr (EcallArchive) archive = ecall_archive_create (&schedule->options, error);
   g_autoptr (EcallStimuli) stimuli =
-      archive ? ecall_stimuli_new (schedule, takes, cancellable, error) : NULL;
+      archive ? ecall_stimuli_new (schedule, acquisitions, cancellable, error) : NULL;
   if (!stimuli || !ecall_folder_prepare (played, error) ||
       !ecall_folder_prepare (captures, error) ||
       !ecall_archive_begin (archive, schedule, NULL, error))
     return FALSE;
-  for (guint i = 0; i < takes->len; i++) {
+  for (guint i = 0; i < acquisitions->len; i++) {
     if (g_cancellable_set_error_if_cancelled (cancellable, error) ||
-        !export_take (archive, schedule, stimuli, takes->pdata[i], error))
+        !export_acquisition (archive, schedule, stimuli, acquisitions->pdata[i], error))
       return FALSE;
   }
-  return write_order (schedule, takes, played, error);
+  return write_order (schedule, acquisitions, played, error);
 }
 
 gboolean
-ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule, const EcallTake *take,
-    EcallRecord *record, GError **error)
+ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule,
+    const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
 {
-  g_autofree char *capture_path = ecall_archive_path (archive, ECALL_CAPTURES, take, ".wav");
-  g_autofree char *stimulus_path = ecall_archive_path (archive, ECALL_STIMULI, take, ".wav");
+  g_autofree char *capture_path = ecall_archive_path (archive, ECALL_CAPTURES, acquisition, ".wav");
+  g_autofree char *stimulus_path = ecall_archive_path (archive, ECALL_STIMULI, acquisition, ".wav");
   if (g_strcmp0 (record->recipe, EXPORTED) != 0 || !g_file_test (capture_path, G_FILE_TEST_EXISTS))
     return TRUE;
 
@@ -204,6 +210,6 @@ ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule, co
   for (guint channel = 0; channel < outputs; channel++)
     playback.channels[channel] = played->channels[channel];
   ecall_capture_align (capture, rig, &playback);
-  return store_capture (archive, rig, take, capture, record, error) &&
-      ecall_archive_put (archive, take, record, error);
+  return store_capture (archive, rig, acquisition, capture, record, error) &&
+      ecall_archive_put (archive, acquisition, record, error);
 }

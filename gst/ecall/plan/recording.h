@@ -1,23 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Brings a take into the archive: from the bench, or by way of files that other equipment plays. */
+/* Brings an acquisition into the archive: from the bench, or by way of files that other equipment
+ * plays. */
 #pragma once
 
 #include <gst/ecall/plan/archive.h>
 #include <gst/ecall/plan/stimuli.h>
 
-/* A digest of all that decides what @take plays and how it is recorded. */
-char *ecall_recording_recipe (const EcallSchedule *schedule, const EcallTake *take, GError **error);
+/* A digest of all that decides what @acquisition plays and how it is recorded. */
+char *ecall_recording_recipe (
+    const EcallSchedule *schedule, const EcallAcquisition *acquisition, GError **error);
 
-/* Plays the take as @playback lays it out, and saves what comes back. Fills in @record, but leaves
- * it to the caller to put that in the archive. */
+/* Plays the acquisition as @playback lays it out, and saves what comes back. Fills in @record, but
+ * leaves it to the caller to put that in the archive. */
 gboolean ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
-    const EcallStimuli *stimuli, const EcallTake *take, EcallPlayback playback, EcallRecord *record,
-    GCancellable *cancellable, GError **error);
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition, EcallPlayback playback,
+    EcallRecord *record, GCancellable *cancellable, GError **error);
 
 /* Writes what the selected tests play, and a list of it, for other equipment. */
 gboolean ecall_recording_export (
     const EcallSchedule *schedule, GCancellable *cancellable, GError **error);
 
-/* Makes the take's recording from the user's capture of an exported stimulus, if there is one. */
+/* Makes the acquisition's recording from the user's capture of an exported stimulus, if there is
+ * one. */
 gboolean ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule,
-    const EcallTake *take, EcallRecord *record, GError **error);
+    const EcallAcquisition *acquisition, EcallRecord *record, GError **error);

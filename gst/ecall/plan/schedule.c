@@ -10,13 +10,13 @@
 #define MAX_VOLUME_ID_BYTES 30
 
 static void
-take_free (gpointer data)
+acquisition_free (gpointer data)
 {
-  EcallTake *take = data;
+  EcallAcquisition *acquisition = data;
   for (int role = 0; role < ECALL_N_OUTPUTS; role++)
-    g_free (take->stimuli[role]);
-  g_free (take->name);
-  g_free (take);
+    g_free (acquisition->stimuli[role]);
+  g_free (acquisition->name);
+  g_free (acquisition);
 }
 
 static void
@@ -35,7 +35,7 @@ ecall_schedule_free (EcallSchedule *schedule)
   g_clear_pointer (&schedule->plan, ecall_plan_free);
   g_strfreev (schedule->volumes);
   g_ptr_array_unref (schedule->items);
-  g_ptr_array_unref (schedule->takes);
+  g_ptr_array_unref (schedule->acquisitions);
   g_free (schedule);
 }
 
@@ -117,13 +117,14 @@ evidence_of (GstEcallRig *rig, EcallRoles outputs)
 }
 
 static gboolean
-is_default (const EcallSetup *setup)
+is_default (const EcallArrangement *arrangement)
 {
-  return setup->seat == 0 && setup->volume == 0 && !setup->is_moving;
+  return arrangement->seat == 0 && arrangement->volume == 0 && !arrangement->is_moving;
 }
 
 static char *
-find_obstacle (GstEcallRig *rig, EcallRoles outputs, EcallRoles inputs, const EcallSetup *setup)
+find_obstacle (
+    GstEcallRig *rig, EcallRoles outputs, EcallRoles inputs, const EcallArrangement *arrangement)
 {
   EcallRoles lacking = (outputs | inputs) & ~roles_of (rig);
   g_autofree char *names =
@@ -137,21 +138,21 @@ find_obstacle (GstEcallRig *rig, EcallRoles outputs, EcallRoles inputs, const Ec
   if (*names)
     return g_strdup_printf (
         "The rig has no scale-db for %s. \"gst-ecall calibrate\" measures it.", names);
-  if (device && !is_default (setup) && !ecall_fragment_has_element (device, "ivssim"))
+  if (device && !is_default (arrangement) && !ecall_fragment_has_element (device, "ivssim"))
     return g_strdup ("The rig's device has no seats, volume control or moving echo path.");
   return NULL;
 }
 
 static char *
-expand (GstEcallRig *rig, const char *fragment, const EcallSetup *setup)
+expand (GstEcallRig *rig, const char *fragment, const EcallArrangement *arrangement)
 {
   double offset_ms = gst_ecall_rig_get_number (rig, "rig", "double-talk-offset-ms");
-  return ecall_plan_expand (fragment, ecall_seats[setup->seat],
+  return ecall_plan_expand (fragment, ecall_seats[arrangement->seat],
       isnan (offset_ms) ? gst_ecall_rig_get_receive_system_delay_ms (rig) : offset_ms);
 }
 
 int
-ecall_setup_compare (const EcallSetup *a, const EcallSetup *b)
+ecall_arrangement_compare (const EcallArrangement *a, const EcallArrangement *b)
 {
   if (a->seat != b->seat)
     return (int) a->seat - (int) b->seat;
@@ -161,44 +162,46 @@ ecall_setup_compare (const EcallSetup *a, const EcallSetup *b)
 static gboolean
 plays_the_same (gconstpointer first, gconstpointer second)
 {
-  const EcallTake *a = first, *b = second;
+  const EcallAcquisition *a = first, *b = second;
   for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
     if (g_strcmp0 (a->stimuli[role], b->stimuli[role]) != 0)
       return FALSE;
   }
-  return ecall_setup_compare (&a->setup, &b->setup) == 0 && a->moving_from_s == b->moving_from_s &&
-      a->duration_s == b->duration_s;
+  return ecall_arrangement_compare (&a->arrangement, &b->arrangement) == 0 &&
+      a->moving_from_s == b->moving_from_s && a->duration_s == b->duration_s;
 }
 
-/* The take that plays these @outputs of @entry: an earlier one, or else a new one called @name. */
-static EcallTake *
-find_take (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outputs,
-    const char *changes, EcallSetup setup, const char *name)
+/* The acquisition that plays these @outputs of @entry: an earlier one, or else a new one called
+ * @name. */
+static EcallAcquisition *
+find_acquisition (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outputs,
+    const char *changes, EcallArrangement arrangement, const char *name)
 {
   GstEcallRig *rig = schedule->options.rig;
-  g_autofree char *expanded_changes = changes ? expand (rig, changes, &setup) : NULL;
-  EcallTake *take = g_new0 (EcallTake, 1);
-  *take = (EcallTake){ .name = g_strdup (name),
-    .setup = setup,
-    .moving_from_s = setup.is_moving ? entry->moving_from_s : -1,
+  g_autofree char *expanded_changes = changes ? expand (rig, changes, &arrangement) : NULL;
+  EcallAcquisition *acquisition = g_new0 (EcallAcquisition, 1);
+  *acquisition = (EcallAcquisition){ .name = g_strdup (name),
+    .arrangement = arrangement,
+    .moving_from_s = arrangement.is_moving ? entry->moving_from_s : -1,
     .duration_s = entry->duration_s };
   for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
     if (outputs & ECALL_ROLE_BIT (role))
-      take->stimuli[role] = expand (rig, entry->stimuli[role], &setup);
-    if (take->stimuli[role] && expanded_changes)
-      ecall_fragment_override (&take->stimuli[role], "p1140src", expanded_changes);
+      acquisition->stimuli[role] = expand (rig, entry->stimuli[role], &arrangement);
+    if (acquisition->stimuli[role] && expanded_changes)
+      ecall_fragment_override (&acquisition->stimuli[role], "p1140src", expanded_changes);
   }
   /* These show where the sound lies in a capture, and whether the capture is whole. */
   if (!gst_ecall_rig_get_value (rig, "rig", "device"))
-    take->inputs = monitors_of (outputs) & roles_of (rig);
+    acquisition->inputs = monitors_of (outputs) & roles_of (rig);
 
   guint index;
-  if (g_ptr_array_find_with_equal_func (schedule->takes, take, plays_the_same, &index)) {
-    take_free (take);
-    return schedule->takes->pdata[index];
+  if (g_ptr_array_find_with_equal_func (
+          schedule->acquisitions, acquisition, plays_the_same, &index)) {
+    acquisition_free (acquisition);
+    return schedule->acquisitions->pdata[index];
   }
-  g_ptr_array_add (schedule->takes, take);
-  return take;
+  g_ptr_array_add (schedule->acquisitions, acquisition);
+  return acquisition;
 }
 
 static char *
@@ -226,17 +229,18 @@ volume_id (const EcallSchedule *schedule, guint volume)
 }
 
 static GstEcallTest *
-new_test (const EcallSchedule *schedule, const EcallPlanEntry *entry, const EcallSetup *setup)
+new_test (
+    const EcallSchedule *schedule, const EcallPlanEntry *entry, const EcallArrangement *arrangement)
 {
   GstEcallTest *test = g_atomic_rc_box_new0 (GstEcallTest);
   g_autofree char *repeat = NULL;
   if (entry->repeat == ECALL_REPEAT_SEATS) {
-    test->id = g_strdup_printf ("%s_%s", entry->name, ecall_seats[setup->seat]);
-    repeat = g_strdup_printf ("%s seat", ecall_seats[setup->seat]);
+    test->id = g_strdup_printf ("%s_%s", entry->name, ecall_seats[arrangement->seat]);
+    repeat = g_strdup_printf ("%s seat", ecall_seats[arrangement->seat]);
   } else if (entry->repeat == ECALL_REPEAT_VOLUMES) {
-    g_autofree char *volume = volume_id (schedule, setup->volume);
+    g_autofree char *volume = volume_id (schedule, arrangement->volume);
     test->id = g_strdup_printf ("%s_%s", entry->name, volume);
-    repeat = g_strdup_printf ("volume %s", schedule->volumes[setup->volume]);
+    repeat = g_strdup_printf ("volume %s", schedule->volumes[arrangement->volume]);
   } else {
     test->id = g_strdup (entry->name);
   }
@@ -248,13 +252,13 @@ new_test (const EcallSchedule *schedule, const EcallPlanEntry *entry, const Ecal
 }
 
 static void
-add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallSetup setup)
+add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement arrangement)
 {
   GstEcallRig *rig = schedule->options.rig;
   EcallItem *item = g_new0 (EcallItem, 1);
-  *item = (EcallItem){ .test = new_test (schedule, entry, &setup),
+  *item = (EcallItem){ .test = new_test (schedule, entry, &arrangement),
     .index = schedule->items->len,
-    .meter = expand (rig, entry->meter, &setup),
+    .meter = expand (rig, entry->meter, &arrangement),
     .file_reference = -1 };
   g_ptr_array_add (schedule->items, item);
 
@@ -268,21 +272,22 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallSetup setup
     item->file_reference = g_bit_nth_lsf (references, -1);
     inputs &= ~monitors_of (references);
   }
-  item->test->obstacle = find_obstacle (rig, outputs, inputs, &setup);
+  item->test->obstacle = find_obstacle (rig, outputs, inputs, &arrangement);
   if (item->test->obstacle)
     return;
 
   /* The baseline comes second, so that its noise does not prepare the unit's gain control. */
-  item->take = find_take (schedule, entry, outputs, NULL, setup, item->test->id);
-  item->take->inputs |= inputs;
-  item->take->evidence |= entry->probe ? evidence_of (rig, outputs_of (entry)) : 0;
+  item->acquisition =
+      find_acquisition (schedule, entry, outputs, NULL, arrangement, item->test->id);
+  item->acquisition->inputs |= inputs;
+  item->acquisition->evidence |= entry->probe ? evidence_of (rig, outputs_of (entry)) : 0;
   item->has_probe = (entry->probe & outputs) != 0;
-  item->take->references |= item->file_reference >= 0 ? references : 0;
+  item->acquisition->references |= item->file_reference >= 0 ? references : 0;
   if (entry->baseline) {
     g_autofree char *name = g_strconcat (item->test->id, "_baseline", NULL);
-    setup.is_moving = FALSE;
-    item->baseline =
-        find_take (schedule, entry, outputs & entry->baseline, entry->baseline_with, setup, name);
+    arrangement.is_moving = FALSE;
+    item->baseline = find_acquisition (
+        schedule, entry, outputs & entry->baseline, entry->baseline_with, arrangement, name);
   }
 }
 
@@ -290,14 +295,14 @@ static void
 add_items (EcallSchedule *schedule, const EcallPlanEntry *entry)
 {
   gboolean is_moving = entry->moving_from_s >= 0;
-  add_item (schedule, entry, (EcallSetup){ 0, 0, is_moving });
+  add_item (schedule, entry, (EcallArrangement){ 0, 0, is_moving });
   for (guint seat = 1; entry->repeat == ECALL_REPEAT_SEATS && ecall_seats[seat]; seat++) {
     if (has_seat (schedule->options.rig, seat))
-      add_item (schedule, entry, (EcallSetup){ seat, 0, is_moving });
+      add_item (schedule, entry, (EcallArrangement){ seat, 0, is_moving });
   }
   for (guint volume = 1; entry->repeat == ECALL_REPEAT_VOLUMES && schedule->volumes[volume];
        volume++)
-    add_item (schedule, entry, (EcallSetup){ 0, volume, is_moving });
+    add_item (schedule, entry, (EcallArrangement){ 0, volume, is_moving });
 }
 
 /* A meter reads a baseline by the channel numbers of the recording itself. */
@@ -308,22 +313,26 @@ match_baselines (EcallSchedule *schedule)
     changed = FALSE;
     for (guint i = 0; i < schedule->items->len; i++) {
       EcallItem *item = schedule->items->pdata[i];
-      EcallTake *take = item->take, *baseline = item->baseline;
-      if (baseline && (baseline->inputs != take->inputs || baseline->evidence != take->evidence)) {
-        take->inputs = baseline->inputs |= take->inputs;
-        take->evidence = baseline->evidence |= take->evidence;
+      EcallAcquisition *acquisition = item->acquisition, *baseline = item->baseline;
+      if (baseline &&
+          (baseline->inputs != acquisition->inputs ||
+              baseline->evidence != acquisition->evidence)) {
+        acquisition->inputs = baseline->inputs |= acquisition->inputs;
+        acquisition->evidence = baseline->evidence |= acquisition->evidence;
         changed = TRUE;
       }
     }
   }
 }
 
-/* Within a setup, noise comes last: it leaves a unit louder than the quiet tests should find it. */
+/* Within an arrangement, noise comes last: it leaves a unit louder than the quiet tests should find
+ * it. */
 static int
-compare_takes (gconstpointer first, gconstpointer second)
+compare_acquisitions (gconstpointer first, gconstpointer second)
 {
-  const EcallTake *a = *(EcallTake *const *) first, *b = *(EcallTake *const *) second;
-  int order = ecall_setup_compare (&a->setup, &b->setup);
+  const EcallAcquisition *a = *(EcallAcquisition *const *) first,
+                         *b = *(EcallAcquisition *const *) second;
+  int order = ecall_arrangement_compare (&a->arrangement, &b->arrangement);
   return order ? order : !b->stimuli[GST_ECALL_ROLE_NOISE] - !a->stimuli[GST_ECALL_ROLE_NOISE];
 }
 
@@ -334,7 +343,7 @@ ecall_schedule_new (const EcallOptions *options, GError **error)
   ecall_options_copy (&schedule->options, options);
   schedule->volumes = list_volumes (options->rig);
   schedule->items = g_ptr_array_new_with_free_func (item_free);
-  schedule->takes = g_ptr_array_new_with_free_func (take_free);
+  schedule->acquisitions = g_ptr_array_new_with_free_func (acquisition_free);
   if (ecall_options_read_band (&schedule->options, error))
     schedule->plan = ecall_plan_load (options->plan_path, schedule->options.band, error);
   if (!schedule->plan)
@@ -351,12 +360,12 @@ ecall_schedule_new (const EcallOptions *options, GError **error)
     }
   }
   match_baselines (schedule);
-  g_ptr_array_sort (schedule->takes, compare_takes);
-  for (guint i = 0; i < schedule->takes->len; i++) {
-    EcallTake *take = schedule->takes->pdata[i];
-    take->index = i;
-    take->evidence &= ~take->inputs;
-    take->inputs |= take->evidence;
+  g_ptr_array_sort (schedule->acquisitions, compare_acquisitions);
+  for (guint i = 0; i < schedule->acquisitions->len; i++) {
+    EcallAcquisition *acquisition = schedule->acquisitions->pdata[i];
+    acquisition->index = i;
+    acquisition->evidence &= ~acquisition->inputs;
+    acquisition->inputs |= acquisition->evidence;
   }
   return g_steal_pointer (&schedule);
 }
@@ -390,8 +399,8 @@ select_items (EcallSchedule *schedule, const char *choice)
     if (choice && !leads (choice, item->test->clause, '.') && !leads (choice, item->test->id, '_'))
       continue;
     found = item->is_selected = TRUE;
-    if (item->take)
-      item->take->is_needed = TRUE;
+    if (item->acquisition)
+      item->acquisition->is_needed = TRUE;
     if (item->baseline)
       item->baseline->is_needed = TRUE;
   }
@@ -418,7 +427,7 @@ ecall_schedule_select (EcallSchedule *schedule, GError **error)
   g_autoptr (GString) obstacles = g_string_new (NULL);
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    if (item->is_selected && item->take)
+    if (item->is_selected && item->acquisition)
       return TRUE;
     g_autofree char *test = ecall_test_describe (item->test);
     if (item->is_selected)
@@ -432,17 +441,17 @@ ecall_schedule_select (EcallSchedule *schedule, GError **error)
 GPtrArray *
 ecall_schedule_list_needed (const EcallSchedule *schedule)
 {
-  GPtrArray *takes = g_ptr_array_new ();
-  for (guint i = 0; i < schedule->takes->len; i++) {
-    if (((EcallTake *) schedule->takes->pdata[i])->is_needed)
-      g_ptr_array_add (takes, schedule->takes->pdata[i]);
+  GPtrArray *acquisitions = g_ptr_array_new ();
+  for (guint i = 0; i < schedule->acquisitions->len; i++) {
+    if (((EcallAcquisition *) schedule->acquisitions->pdata[i])->is_needed)
+      g_ptr_array_add (acquisitions, schedule->acquisitions->pdata[i]);
   }
-  return takes;
+  return acquisitions;
 }
 
 char *
 ecall_schedule_describe_change (
-    const EcallSchedule *schedule, const EcallSetup *from, const EcallSetup *to)
+    const EcallSchedule *schedule, const EcallArrangement *from, const EcallArrangement *to)
 {
   g_autoptr (GString) text = g_string_new (NULL);
   if (!to->is_moving && (!from || from->is_moving))

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A plan joined with a rig: each test under each of its conditions, and the takes that they need.
+/* A plan joined with a rig: each test under each of its conditions, and the acquisitions that they
+ * need.
  */
 #pragma once
 
@@ -16,29 +17,30 @@ typedef struct {
   guint seat; /* in ecall_seats */
   guint volume; /* in the schedule's volumes */
   gboolean is_moving;
-} EcallSetup;
+} EcallArrangement;
 
-/* Orders setups so that the head moves least. */
-int ecall_setup_compare (const EcallSetup *a, const EcallSetup *b);
+/* Orders arrangements so that the head moves least. */
+int ecall_arrangement_compare (const EcallArrangement *a, const EcallArrangement *b);
 
 /* One playback and its recording. Tests that would play the same share one. */
 typedef struct {
   char *name;
-  guint index; /* in the schedule's takes */
-  EcallSetup setup;
+  guint index; /* in the schedule's acquisitions */
+  EcallArrangement arrangement;
   double moving_from_s, duration_s;
   char *stimuli[ECALL_N_OUTPUTS]; /* as the plan has them; NULL for a silent output */
   EcallRoles inputs; /* what is recorded, in the order of the roles */
   EcallRoles evidence; /* those of them that only prove that the test took place; they come last */
   EcallRoles references; /* outputs whose stimulus is saved, as the rig cannot capture it */
   gboolean is_needed;
-} EcallTake;
+} EcallAcquisition;
 
 typedef struct {
   GstEcallTest *test;
   guint index; /* in the schedule's items */
   char *meter;
-  EcallTake *take, *baseline; /* NULL with an obstacle; the baseline may be NULL anyway */
+  EcallAcquisition *acquisition,
+      *baseline; /* NULL with an obstacle; the baseline may be NULL anyway */
   int file_reference; /* the output whose saved stimulus is the reference, or -1 */
   gboolean has_probe;
   gboolean is_selected;
@@ -49,7 +51,7 @@ typedef struct {
   EcallPlan *plan;
   GStrv volumes; /* "nominal" first */
   GPtrArray *items; /* in the plan's order */
-  GPtrArray *takes; /* in the order that needs the fewest changes of setup */
+  GPtrArray *acquisitions; /* in the order that needs the fewest changes of arrangement */
 } EcallSchedule;
 
 EcallSchedule *ecall_schedule_new (const EcallOptions *options, GError **error);
@@ -60,12 +62,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallSchedule, ecall_schedule_free)
 gboolean ecall_schedule_select (EcallSchedule *schedule, GError **error);
 gboolean ecall_schedule_covers (const EcallSchedule *schedule, const char *clause);
 
-/* The takes of the selected tests, in order. They stay the schedule's. */
+/* The acquisitions of the selected tests, in order. They stay the schedule's. */
 GPtrArray *ecall_schedule_list_needed (const EcallSchedule *schedule);
 
-/* What a person must do to get from one setup to the next, or NULL. @from is NULL if unknown. */
+/* What a person must do to get from one arrangement to the next, or NULL. @from is NULL if unknown.
+ */
 char *ecall_schedule_describe_change (
-    const EcallSchedule *schedule, const EcallSetup *from, const EcallSetup *to);
+    const EcallSchedule *schedule, const EcallArrangement *from, const EcallArrangement *to);
 
 /* The clause, title and condition in one line. */
 char *ecall_test_describe (const GstEcallTest *test);

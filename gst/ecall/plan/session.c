@@ -13,7 +13,7 @@
 #define MAX_ATTEMPTS 3
 /* Before a repeat, for the computer and the unit to come to rest. */
 #define REST_MS 3000
-/* A simulation finishes takes faster than its reports are worth writing. */
+/* A simulation finishes acquisitions faster than its reports are worth writing. */
 #define SAVE_INTERVAL_US G_USEC_PER_SEC
 /* What a stored recording counts for in the progress, against the seconds that another plays. */
 #define ANALYSIS_S 0.5
@@ -25,15 +25,16 @@ typedef struct {
   gboolean is_live, is_simulated;
   EcallArchive *archive;
   EcallStimuli *stimuli;
-  EcallProgress *progress;
-  EcallRecord *records; /* by take; each belongs to its take's job until that settles it */
+  EcallRunProgress *progress;
+  EcallRecord
+      *records; /* by acquisition; each belongs to its acquisition's job until that settles it */
 
   /* The bench as last arranged. A live run has one thread. */
-  const EcallSetup *setup, *refused_setup;
+  const EcallArrangement *arrangement, *refused_arrangement;
   gboolean is_assumed;
 
   GMutex lock; /* over what follows */
-  const EcallRecord **settled; /* by take; NULL until its record is final */
+  const EcallRecord **settled; /* by acquisition; NULL until its record is final */
   GPtrArray **results; /* by item */
   gboolean writes_reports;
   gint64 saved_us;
@@ -41,7 +42,7 @@ typedef struct {
 
 typedef struct {
   Session *session;
-  const EcallTake *take;
+  const EcallAcquisition *acquisition;
 } Playing;
 
 /* Called with the lock held. */
@@ -70,22 +71,22 @@ keep_report_current (Session *session, GError **error)
 }
 
 static gboolean
-has_recording (const Session *session, const EcallTake *take)
+has_recording (const Session *session, const EcallAcquisition *acquisition)
 {
-  return session->settled[take->index] && session->settled[take->index]->sha256;
+  return session->settled[acquisition->index] && session->settled[acquisition->index]->sha256;
 }
 
-/* Makes the take's record final. Returns the selected tests that waited for it alone. */
+/* Makes the acquisition's record final. Returns the selected tests that waited for it alone. */
 static GPtrArray *
-settle (Session *session, const EcallTake *take)
+settle (Session *session, const EcallAcquisition *acquisition)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
   GPtrArray *ready = g_ptr_array_new ();
-  session->settled[take->index] = &session->records[take->index];
+  session->settled[acquisition->index] = &session->records[acquisition->index];
   for (guint i = 0; i < session->schedule->items->len; i++) {
     EcallItem *item = session->schedule->items->pdata[i];
-    if (item->is_selected && (item->take == take || item->baseline == take) &&
-        has_recording (session, item->take) &&
+    if (item->is_selected && (item->acquisition == acquisition || item->baseline == acquisition) &&
+        has_recording (session, item->acquisition) &&
         (!item->baseline || has_recording (session, item->baseline)))
       g_ptr_array_add (ready, item);
   }
@@ -101,16 +102,16 @@ publish (Session *session, const EcallItem *item, GPtrArray *results)
     ecall_work_emit (session->work, "result", item->test, results->pdata[i]);
 }
 
-/* Measures the tests that @take completes. If @gap is given and a meter finds one, it is set to the
- * reason, and nothing is published. */
+/* Measures the tests that @acquisition completes. If @gap is given and a meter finds one, it is set
+ * to the reason, and nothing is published. */
 static gboolean
-conclude (
-    Session *session, const EcallTake *take, char **gap, GCancellable *cancellable, GError **error)
+conclude (Session *session, const EcallAcquisition *acquisition, char **gap,
+    GCancellable *cancellable, GError **error)
 {
-  const EcallRecord *record = &session->records[take->index];
-  if (record->sha256 && !ecall_measure_prepare (session->schedule, take, record, error))
+  const EcallRecord *record = &session->records[acquisition->index];
+  if (record->sha256 && !ecall_measure_prepare (session->schedule, acquisition, record, error))
     return FALSE;
-  g_autoptr (GPtrArray) items = settle (session, take);
+  g_autoptr (GPtrArray) items = settle (session, acquisition);
   g_autoptr (GPtrArray) outcomes =
       g_ptr_array_new_with_free_func ((GDestroyNotify) g_ptr_array_unref);
   for (guint i = 0; i < items->len; i++) {
@@ -124,25 +125,26 @@ conclude (
   }
   for (guint i = 0; i < items->len; i++)
     publish (session, items->pdata[i], outcomes->pdata[i]);
-  ecall_progress_finish (session->progress, take);
+  ecall_run_progress_finish (session->progress, acquisition);
   return keep_report_current (session, error);
 }
 
 static gboolean
-measure_stored (gpointer take, gpointer data, GCancellable *cancellable, GError **error)
+measure_stored (gpointer acquisition, gpointer data, GCancellable *cancellable, GError **error)
 {
-  return conclude (data, take, NULL, cancellable, error);
+  return conclude (data, acquisition, NULL, cancellable, error);
 }
 
-/* Asks for the take's seat, volume and echo path, and notes the answer in its record. */
+/* Asks for the acquisition's seat, volume and echo path, and notes the answer in its record. */
 static gboolean
-arrange (Session *session, const EcallTake *take, GCancellable *cancellable, GError **error)
+arrange (Session *session, const EcallAcquisition *acquisition, GCancellable *cancellable,
+    GError **error)
 {
-  EcallRecord *record = &session->records[take->index];
-  g_autofree char *request =
-      ecall_schedule_describe_change (session->schedule, session->setup, &take->setup);
-  gboolean is_refused =
-      session->refused_setup && ecall_setup_compare (session->refused_setup, &take->setup) == 0;
+  EcallRecord *record = &session->records[acquisition->index];
+  g_autofree char *request = ecall_schedule_describe_change (
+      session->schedule, session->arrangement, &acquisition->arrangement);
+  gboolean is_refused = session->refused_arrangement &&
+      ecall_arrangement_compare (session->refused_arrangement, &acquisition->arrangement) == 0;
   if (request && !is_refused) {
     if (!ecall_archive_set_rearranged (session->archive, error))
       return FALSE;
@@ -150,7 +152,8 @@ arrange (Session *session, const EcallTake *take, GCancellable *cancellable, GEr
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
     is_refused = answer == GST_ECALL_ANSWER_SKIP;
-    *(is_refused ? &session->refused_setup : &session->setup) = &take->setup;
+    *(is_refused ? &session->refused_arrangement : &session->arrangement) =
+        &acquisition->arrangement;
     session->is_assumed = answer == GST_ECALL_ANSWER_ASSUME;
   }
   if (is_refused)
@@ -164,20 +167,21 @@ static void
 on_captured (const EcallCapture *capture, gsize captured, gpointer data)
 {
   const Playing *playing = data;
-  ecall_progress_advance (playing->session->progress, playing->take, capture, captured);
+  ecall_run_progress_advance (playing->session->progress, playing->acquisition, capture, captured);
 }
 
 static gboolean
-play (Session *session, const EcallTake *take, GCancellable *cancellable, GError **error)
+play (Session *session, const EcallAcquisition *acquisition, GCancellable *cancellable,
+    GError **error)
 {
-  EcallRecord *record = &session->records[take->index];
-  Playing playing = { session, take };
-  EcallPlayback playback = ecall_stimuli_lay_out (session->stimuli, take);
+  EcallRecord *record = &session->records[acquisition->index];
+  Playing playing = { session, acquisition };
+  EcallPlayback playback = ecall_stimuli_lay_out (session->stimuli, acquisition);
   playback.progress = on_captured;
   playback.data = &playing;
-  return ecall_recording_make (session->archive, session->schedule, session->stimuli, take,
+  return ecall_recording_make (session->archive, session->schedule, session->stimuli, acquisition,
              playback, record, cancellable, error) &&
-      ecall_archive_put (session->archive, take, record, error);
+      ecall_archive_put (session->archive, acquisition, record, error);
 }
 
 static void
@@ -189,30 +193,31 @@ rest (GCancellable *cancellable)
 }
 
 static gboolean
-record_take (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
+record_acquisition (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
   Session *session = data;
-  const EcallTake *take = job;
-  EcallRecord *record = &session->records[take->index];
-  if (session->is_live && !arrange (session, take, cancellable, error))
+  const EcallAcquisition *acquisition = job;
+  EcallRecord *record = &session->records[acquisition->index];
+  if (session->is_live && !arrange (session, acquisition, cancellable, error))
     return FALSE;
   if (record->skipped)
-    return ecall_archive_put (session->archive, take, record, error) &&
-        conclude (session, take, NULL, cancellable, error);
+    return ecall_archive_put (session->archive, acquisition, record, error) &&
+        conclude (session, acquisition, NULL, cancellable, error);
 
   for (int attempt = 1;; attempt++) {
-    if (!play (session, take, cancellable, error))
+    if (!play (session, acquisition, cancellable, error))
       return FALSE;
     if (!record->fault &&
-        !conclude (session, take, session->is_live ? &record->fault : NULL, cancellable, error))
+        !conclude (
+            session, acquisition, session->is_live ? &record->fault : NULL, cancellable, error))
       return FALSE;
     if (!record->fault)
       return TRUE;
     /* With its fault in the archive, a resumed run makes the recording again. */
-    if (!ecall_archive_put (session->archive, take, record, error))
+    if (!ecall_archive_put (session->archive, acquisition, record, error))
       return FALSE;
     if (attempt == MAX_ATTEMPTS)
-      return conclude (session, take, NULL, cancellable, error);
+      return conclude (session, acquisition, NULL, cancellable, error);
     g_free (record->repeated);
     record->repeated = g_strdup_printf (
         "This is attempt %d. The one before was broken: %s", attempt + 1, record->fault);
@@ -225,13 +230,14 @@ static gboolean
 find_reusable (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
   Session *session = data;
-  const EcallTake *take = job;
-  EcallRecord *record = &session->records[take->index];
-  g_autofree char *recipe = ecall_recording_recipe (session->schedule, take, error);
+  const EcallAcquisition *acquisition = job;
+  EcallRecord *record = &session->records[acquisition->index];
+  g_autofree char *recipe = ecall_recording_recipe (session->schedule, acquisition, error);
   if (!recipe)
     return FALSE;
-  ecall_archive_get (session->archive, take, record);
-  g_autofree char *path = ecall_archive_path (session->archive, ECALL_RECORDINGS, take, ".wav");
+  ecall_archive_get (session->archive, acquisition, record);
+  g_autofree char *path =
+      ecall_archive_path (session->archive, ECALL_RECORDINGS, acquisition, ".wav");
   gboolean fits = record->sha256 && !record->fault && g_strcmp0 (record->recipe, recipe) == 0;
   g_autofree char *sha256 = fits ? ecall_file_sha256 (path, NULL) : NULL;
   if (!sha256 || !g_str_equal (sha256, record->sha256)) {
@@ -246,18 +252,20 @@ static gboolean
 find_and_measure (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
   Session *session = data;
-  const EcallTake *take = job;
-  EcallRecord *record = &session->records[take->index];
-  ecall_archive_get (session->archive, take, record);
-  if (!ecall_recording_import (session->archive, session->schedule, take, record, error))
+  const EcallAcquisition *acquisition = job;
+  EcallRecord *record = &session->records[acquisition->index];
+  ecall_archive_get (session->archive, acquisition, record);
+  if (!ecall_recording_import (session->archive, session->schedule, acquisition, record, error))
     return FALSE;
-  g_autofree char *path = ecall_archive_path (session->archive, ECALL_RECORDINGS, take, ".wav");
+  g_autofree char *path =
+      ecall_archive_path (session->archive, ECALL_RECORDINGS, acquisition, ".wav");
   char *sha256 = record->sha256 ? ecall_file_sha256 (path, NULL) : NULL;
   if (sha256 && !g_str_equal (sha256, record->sha256))
-    record->changed = g_strdup_printf ("%s.wav is not the file that the run recorded.", take->name);
+    record->changed =
+        g_strdup_printf ("%s.wav is not the file that the run recorded.", acquisition->name);
   g_free (record->sha256);
   record->sha256 = sha256;
-  return conclude (session, take, NULL, cancellable, error);
+  return conclude (session, acquisition, NULL, cancellable, error);
 }
 
 static gboolean
@@ -291,14 +299,15 @@ was_simulated (const Session *session)
 static gboolean
 analyse (Session *session, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (GPtrArray) takes = ecall_schedule_list_needed (session->schedule);
-  for (guint i = 0; i < takes->len; i++)
-    ecall_progress_expect (session->progress, takes->pdata[i], ANALYSIS_S);
+  g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_needed (session->schedule);
+  for (guint i = 0; i < acquisitions->len; i++)
+    ecall_run_progress_expect (session->progress, acquisitions->pdata[i], ANALYSIS_S);
   session->archive = ecall_archive_open (session->options->recordings_dir, error);
   session->is_simulated |= session->archive && was_simulated (session);
   session->writes_reports = session->archive && prepare_measuring (session, error) &&
       ecall_summary_check_folder (session->options->out_dir, error) &&
-      ecall_for_each (takes, find_and_measure, session, ECALL_THREAD_PER_CORE, cancellable, error);
+      ecall_for_each (
+          acquisitions, find_and_measure, session, ECALL_THREAD_PER_CORE, cancellable, error);
   return session->writes_reports;
 }
 
@@ -309,10 +318,10 @@ expect (Session *session, GPtrArray *stored, GPtrArray *missing)
   double latency_s =
       session->is_live ? gst_ecall_rig_get_number (rig, "rig", "max-latency-ms") / 1000 : 0;
   for (guint i = 0; i < stored->len; i++)
-    ecall_progress_expect (session->progress, stored->pdata[i], ANALYSIS_S);
+    ecall_run_progress_expect (session->progress, stored->pdata[i], ANALYSIS_S);
   for (guint i = 0; i < missing->len; i++) {
     gsize length = ecall_stimuli_lay_out (session->stimuli, missing->pdata[i]).length;
-    ecall_progress_expect (session->progress, missing->pdata[i],
+    ecall_run_progress_expect (session->progress, missing->pdata[i],
         (double) length / gst_ecall_rig_get_rate (rig) + latency_s);
   }
 }
@@ -322,29 +331,30 @@ expect (Session *session, GPtrArray *stored, GPtrArray *missing)
 static gboolean
 record (Session *session, GCancellable *cancellable, GError **error)
 {
-  static const EcallSetup usual_setup;
-  GPtrArray *takes = session->schedule->takes;
+  static const EcallArrangement usual_arrangement;
+  GPtrArray *acquisitions = session->schedule->acquisitions;
   if (!ecall_bench_check (session->options->rig, error) ||
       !(session->archive = ecall_archive_create (session->options, error)) ||
       !ecall_summary_check_folder (session->options->out_dir, error) ||
-      !ecall_for_each (takes, find_reusable, session, ECALL_THREAD_PER_CORE, cancellable, error))
+      !ecall_for_each (
+          acquisitions, find_reusable, session, ECALL_THREAD_PER_CORE, cancellable, error))
     return FALSE;
 
   g_autoptr (GPtrArray) kept = g_ptr_array_new ();
   g_autoptr (GPtrArray) stored = g_ptr_array_new ();
   g_autoptr (GPtrArray) missing = g_ptr_array_new ();
-  for (guint i = 0; i < takes->len; i++) {
-    EcallTake *take = takes->pdata[i];
+  for (guint i = 0; i < acquisitions->len; i++) {
+    EcallAcquisition *acquisition = acquisitions->pdata[i];
     if (session->records[i].sha256)
-      g_ptr_array_add (kept, take);
-    if (take->is_needed)
-      g_ptr_array_add (session->records[i].sha256 ? stored : missing, take);
+      g_ptr_array_add (kept, acquisition);
+    if (acquisition->is_needed)
+      g_ptr_array_add (session->records[i].sha256 ? stored : missing, acquisition);
   }
   session->stimuli = ecall_stimuli_new (session->schedule, missing, cancellable, error);
   if (!session->stimuli)
     return FALSE;
   expect (session, stored, missing);
-  session->setup = ecall_archive_is_rearranged (session->archive) ? NULL : &usual_setup;
+  session->arrangement = ecall_archive_is_rearranged (session->archive) ? NULL : &usual_arrangement;
 
   if (!prepare_measuring (session, error) ||
       !ecall_for_each (
@@ -353,14 +363,14 @@ record (Session *session, GCancellable *cancellable, GError **error)
     return FALSE;
   session->writes_reports = TRUE;
   return keep_report_current (session, error) &&
-      ecall_for_each (missing, record_take, session, session->is_live ? 1 : ECALL_THREAD_PER_CORE,
-          cancellable, error);
+      ecall_for_each (missing, record_acquisition, session,
+          session->is_live ? 1 : ECALL_THREAD_PER_CORE, cancellable, error);
 }
 
 static void
 session_clear (Session *session)
 {
-  for (guint i = 0; i < session->schedule->takes->len; i++)
+  for (guint i = 0; i < session->schedule->acquisitions->len; i++)
     ecall_record_clear (&session->records[i]);
   for (guint i = 0; i < session->schedule->items->len; i++)
     g_clear_pointer (&session->results[i], g_ptr_array_unref);
@@ -369,7 +379,7 @@ session_clear (Session *session)
   g_free (session->results);
   g_clear_pointer (&session->archive, ecall_archive_free);
   g_clear_pointer (&session->stimuli, ecall_stimuli_free);
-  ecall_progress_free (session->progress);
+  ecall_run_progress_free (session->progress);
   g_mutex_clear (&session->lock);
 }
 
@@ -383,9 +393,9 @@ ecall_session_run (const EcallSchedule *schedule, EcallWork *work, GstEcallRepor
     .work = work,
     .is_live = gst_ecall_rig_is_live (options->rig),
     .is_simulated = has_device (options->rig),
-    .progress = ecall_progress_new (schedule, work),
-    .records = g_new0 (EcallRecord, schedule->takes->len),
-    .settled = g_new0 (const EcallRecord *, schedule->takes->len),
+    .progress = ecall_run_progress_new (schedule, work),
+    .records = g_new0 (EcallRecord, schedule->acquisitions->len),
+    .settled = g_new0 (const EcallRecord *, schedule->acquisitions->len),
     .results = g_new0 (GPtrArray *, schedule->items->len) };
   g_mutex_init (&session.lock);
 

@@ -13,19 +13,19 @@ typedef struct {
   EcallStimulus stimulus;
   EcallStimuli *owner;
   char *fragment;
-  const EcallTake *first_user;
+  const EcallAcquisition *first_user;
   GstEcallRole output;
   gboolean is_reference;
   GArray *samples;
 } Rendering;
 
-typedef const Rendering *TakeRenderings[2][ECALL_N_OUTPUTS]; /* played, then as references */
+typedef const Rendering *AcquisitionRenderings[2][ECALL_N_OUTPUTS]; /* played, then as references */
 
 struct EcallStimuli {
   GstEcallRig *rig;
   guint rate_hz;
   GPtrArray *renderings;
-  TakeRenderings *by_take;
+  AcquisitionRenderings *by_acquisition;
   gssize bytes; /* atomic */
 };
 
@@ -43,7 +43,7 @@ void
 ecall_stimuli_free (EcallStimuli *stimuli)
 {
   g_ptr_array_unref (stimuli->renderings);
-  g_free (stimuli->by_take);
+  g_free (stimuli->by_acquisition);
   g_free (stimuli);
 }
 
@@ -117,13 +117,14 @@ render (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 }
 
 static gboolean
-add (EcallStimuli *stimuli, const EcallSchedule *schedule, const EcallTake *take,
+add (EcallStimuli *stimuli, const EcallSchedule *schedule, const EcallAcquisition *acquisition,
     GstEcallRole output, gboolean as_reference, GError **error)
 {
-  g_autofree char *fragment = ecall_compose_stimulus (schedule, take, output, as_reference, error);
+  g_autofree char *fragment =
+      ecall_compose_stimulus (schedule, acquisition, output, as_reference, error);
   if (!fragment)
     return FALSE;
-  const Rendering **slot = &stimuli->by_take[take->index][as_reference][output];
+  const Rendering **slot = &stimuli->by_acquisition[acquisition->index][as_reference][output];
   for (guint i = 0; i < stimuli->renderings->len; i++) {
     *slot = stimuli->renderings->pdata[i];
     if ((*slot)->output == output && (*slot)->is_reference == as_reference &&
@@ -134,7 +135,7 @@ add (EcallStimuli *stimuli, const EcallSchedule *schedule, const EcallTake *take
   Rendering *rendering = g_new0 (Rendering, 1);
   *rendering = (Rendering){ .owner = stimuli,
     .fragment = g_steal_pointer (&fragment),
-    .first_user = take,
+    .first_user = acquisition,
     .output = output,
     .is_reference = as_reference,
     .samples = g_array_new (FALSE, FALSE, sizeof (float)) };
@@ -144,21 +145,22 @@ add (EcallStimuli *stimuli, const EcallSchedule *schedule, const EcallTake *take
 }
 
 EcallStimuli *
-ecall_stimuli_new (
-    const EcallSchedule *schedule, GPtrArray *takes, GCancellable *cancellable, GError **error)
+ecall_stimuli_new (const EcallSchedule *schedule, GPtrArray *acquisitions,
+    GCancellable *cancellable, GError **error)
 {
   g_autoptr (EcallStimuli) stimuli = g_new0 (EcallStimuli, 1);
   stimuli->rig = schedule->options.rig;
   stimuli->rate_hz = gst_ecall_rig_get_rate (stimuli->rig);
   stimuli->renderings = g_ptr_array_new_with_free_func (rendering_free);
-  stimuli->by_take = g_new0 (TakeRenderings, schedule->takes->len);
-  for (guint i = 0; i < takes->len; i++) {
-    const EcallTake *take = takes->pdata[i];
+  stimuli->by_acquisition = g_new0 (AcquisitionRenderings, schedule->acquisitions->len);
+  for (guint i = 0; i < acquisitions->len; i++) {
+    const EcallAcquisition *acquisition = acquisitions->pdata[i];
     for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
-      if (take->stimuli[output] && !add (stimuli, schedule, take, output, FALSE, error))
+      if (acquisition->stimuli[output] &&
+          !add (stimuli, schedule, acquisition, output, FALSE, error))
         return NULL;
-      if ((take->references & ECALL_ROLE_BIT (output)) &&
-          !add (stimuli, schedule, take, output, TRUE, error))
+      if ((acquisition->references & ECALL_ROLE_BIT (output)) &&
+          !add (stimuli, schedule, acquisition, output, TRUE, error))
         return NULL;
     }
   }
@@ -169,19 +171,19 @@ ecall_stimuli_new (
 }
 
 const EcallStimulus *
-ecall_stimuli_get (
-    const EcallStimuli *stimuli, const EcallTake *take, GstEcallRole output, gboolean as_reference)
+ecall_stimuli_get (const EcallStimuli *stimuli, const EcallAcquisition *acquisition,
+    GstEcallRole output, gboolean as_reference)
 {
-  const Rendering *rendering = stimuli->by_take[take->index][as_reference][output];
+  const Rendering *rendering = stimuli->by_acquisition[acquisition->index][as_reference][output];
   return rendering ? &rendering->stimulus : NULL;
 }
 
 EcallPlayback
-ecall_stimuli_lay_out (const EcallStimuli *stimuli, const EcallTake *take)
+ecall_stimuli_lay_out (const EcallStimuli *stimuli, const EcallAcquisition *acquisition)
 {
-  EcallPlayback playback = { .length = (gsize) (take->duration_s * stimuli->rate_hz) };
+  EcallPlayback playback = { .length = (gsize) (acquisition->duration_s * stimuli->rate_hz) };
   for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
-    const EcallStimulus *stimulus = ecall_stimuli_get (stimuli, take, output, FALSE);
+    const EcallStimulus *stimulus = ecall_stimuli_get (stimuli, acquisition, output, FALSE);
     for (guint channel = 0; stimulus && channel < ECALL_MAX_CHANNELS; channel++) {
       if (!gst_ecall_rig_has_channel (stimuli->rig, output, channel))
         continue;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the takes play, rendered before any sound and held in memory, each fragment once. */
+/* What the acquisitions play, rendered before any sound and held in memory, each fragment once. */
 #pragma once
 
 #include <gst/ecall/bench/bench.h>
@@ -13,15 +13,16 @@ typedef struct {
 
 typedef struct EcallStimuli EcallStimuli;
 
-/* Renders all that @takes play. Fails if one stimulus passes its output's ceiling. */
-EcallStimuli *ecall_stimuli_new (
-    const EcallSchedule *schedule, GPtrArray *takes, GCancellable *cancellable, GError **error);
+/* Renders all that @acquisitions play. Fails if one stimulus passes its output's ceiling. */
+EcallStimuli *ecall_stimuli_new (const EcallSchedule *schedule, GPtrArray *acquisitions,
+    GCancellable *cancellable, GError **error);
 void ecall_stimuli_free (EcallStimuli *stimuli);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallStimuli, ecall_stimuli_free)
 
-/* NULL if the take has none. */
-const EcallStimulus *ecall_stimuli_get (
-    const EcallStimuli *stimuli, const EcallTake *take, GstEcallRole output, gboolean as_reference);
+/* NULL if the acquisition has none. */
+const EcallStimulus *ecall_stimuli_get (const EcallStimuli *stimuli,
+    const EcallAcquisition *acquisition, GstEcallRole output, gboolean as_reference);
 
-/* The take's stimuli on the rig's channels, and its length. */
-EcallPlayback ecall_stimuli_lay_out (const EcallStimuli *stimuli, const EcallTake *take);
+/* The acquisition's stimuli on the rig's channels, and its length. */
+EcallPlayback ecall_stimuli_lay_out (
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition);

@@ -93,10 +93,10 @@ add_recordings (
     GstEcallReport *report, const EcallSchedule *schedule, const EcallRecord *const *records)
 {
   const char *first_time = NULL;
-  for (guint i = 0; i < schedule->takes->len; i++) {
+  for (guint i = 0; i < schedule->acquisitions->len; i++) {
     if (!records[i] || !records[i]->sha256)
       continue;
-    g_autofree char *name = ecall_measure_recording_name (schedule->takes->pdata[i]);
+    g_autofree char *name = ecall_measure_recording_name (schedule->acquisitions->pdata[i]);
     gst_ecall_report_add_recording (report, name, records[i]->sha256);
     if (records[i]->time && (!first_time || strcmp (records[i]->time, first_time) < 0))
       first_time = records[i]->time;
@@ -111,8 +111,8 @@ seats_of (const EcallSchedule *schedule, const char *clause)
   guint seats = 0;
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    if (item->is_selected && item->take && g_str_equal (item->test->clause, clause))
-      seats |= 1U << item->take->setup.seat;
+    if (item->is_selected && item->acquisition && g_str_equal (item->test->clause, clause))
+      seats |= 1U << item->acquisition->arrangement.seat;
   }
   return seats;
 }
@@ -139,9 +139,9 @@ add_seat_deviation (GstEcallReport *report, const EcallSchedule *schedule)
 }
 
 static const char *
-why_skipped (const EcallTake *take, const EcallRecord *const *records)
+why_skipped (const EcallAcquisition *acquisition, const EcallRecord *const *records)
 {
-  return take && records[take->index] ? records[take->index]->skipped : NULL;
+  return acquisition && records[acquisition->index] ? records[acquisition->index]->skipped : NULL;
 }
 
 /* Whether the test was due to be measured, and is not. */
@@ -149,7 +149,7 @@ static gboolean
 add_not_run (GstEcallReport *report, const EcallItem *item, const EcallRecord *const *records)
 {
   const GstEcallTest *test = item->test;
-  const char *reason = test->obstacle ? test->obstacle : why_skipped (item->take, records);
+  const char *reason = test->obstacle ? test->obstacle : why_skipped (item->acquisition, records);
   if (!reason)
     reason = why_skipped (item->baseline, records);
   g_autofree char *title = g_strjoin (", ", test->title, test->condition, NULL);

@@ -6,7 +6,7 @@
 #include <gst/ecall/plan/archive.h>
 
 /* @results has an array for each item, or NULL while it is not measured; @records is indexed by
- * take. A test that has neither a result nor a reason makes the report incomplete, as does a
+ * acquisition. A test that has neither a result nor a reason makes the report incomplete, as does a
  * @trouble that ended the run. @is_simulated tells where the recordings came from. */
 GstEcallReport *ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
     const EcallRecord *const *records, gboolean is_simulated, const char *trouble);

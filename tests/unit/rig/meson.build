@@ -1,5 +1,4 @@
 unit_tests += {
   'rig': [files('rig.c'), ecall_private_dep],
   'curve': [files('curve.c'), ecall_private_dep],
-  'continuity': [files('continuity.c'), ecall_private_dep],
 }

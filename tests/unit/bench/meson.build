@@ -1,0 +1,1 @@
+unit_tests += {'continuity': [files('continuity.c'), ecall_private_dep]}
