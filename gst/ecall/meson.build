@@ -3,7 +3,7 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan', 'postcrash']
   subdir(part)
 endforeach
 
@@ -41,3 +41,4 @@ import('pkgconfig').generate(ecall_lib,
   subdirs: 'gstreamer-1.0', requires: ecall_public_deps)
 
 subdir('introspection')
+subdir('campaign')

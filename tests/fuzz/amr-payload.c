@@ -2,7 +2,7 @@
 /* The payload of an RTP packet with AMR, as the IMS test receives it, in both packings. */
 #include "fuzz.h"
 
-#include <pipelines/tool/campaign/amrpayload.h>
+#include <gst/ecall/campaign/amrpayload.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)

@@ -2,7 +2,7 @@
 /* A campaign's table of trials. */
 #include "fuzz.h"
 
-#include <pipelines/tool/campaign/table.h>
+#include <gst/ecall/campaign/table.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)

@@ -7,7 +7,7 @@ fuzz_targets = {
   'modem': [],
   'msd': [],
   'plan': [],
-  'post-crash': postcrash_form_sources,
+  'post-crash': [],
   'report': [],
   'rig': [],
   'tables': [],

@@ -2,7 +2,7 @@
 /* The answers file of the post-crash test. What is saved must read back the same. */
 #include "fuzz.h"
 
-#include <pipelines/tool/postcrash/form.h>
+#include <gst/ecall/postcrash/form.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)

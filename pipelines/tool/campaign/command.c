@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall campaign: the command line, and the files that it leaves. */
-#include "interrupt.h"
-#include "verdicts.h"
+#include <gst/ecall/campaign/interrupt.h>
+#include <gst/ecall/campaign/verdicts.h>
 
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>

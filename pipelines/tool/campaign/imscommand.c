@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall ims: the command line and the sockets. */
-#include "child.h"
-#include "ims.h"
-#include "interrupt.h"
+#include <gst/ecall/campaign/child.h>
+#include <gst/ecall/campaign/imstries.h>
+#include <gst/ecall/campaign/interrupt.h>
 
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>

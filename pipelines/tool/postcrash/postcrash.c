@@ -2,7 +2,7 @@
 /* gst-ecall post-crash: takes the call, asks the testers, and writes one report. */
 #include "../msd/argument.h"
 #include "../report/finish.h"
-#include "judge.h"
+#include <gst/ecall/postcrash/judge.h>
 
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/keyfile.h>

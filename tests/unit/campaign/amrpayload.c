@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The bit layouts of RFC 4867 4.3 and 4.4, written out by hand. */
-#include <pipelines/tool/campaign/amrpayload.h>
+#include <gst/ecall/campaign/amrpayload.h>
 #include <string.h>
 
 /* 244 bits: a one, zeros, a one. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every limit of TS 26.269, on made-up calls that end exactly at it and one frame later. */
-#include <pipelines/tool/campaign/verdicts.h>
+#include <gst/ecall/campaign/verdicts.h>
 #include <string.h>
 
 typedef struct {

@@ -3,7 +3,7 @@
  * hold up the line. */
 #pragma once
 
-#include "call.h"
+#include "crashcall.h"
 
 typedef struct Headset Headset;
 

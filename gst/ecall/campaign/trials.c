@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "campaign.h"
+#include "trials.h"
 
 #include <gst/ecall/util/number.h>
 #include <math.h>

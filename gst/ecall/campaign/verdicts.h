@@ -2,7 +2,7 @@
 /* Holds a finished campaign against TS 26.269 5.2 and annex C. */
 #pragma once
 
-#include "campaign.h"
+#include "trials.h"
 #include "tones.h"
 
 #include <gst/ecall/report/report.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "ims.h"
+#include "imstries.h"
 
 #include "child.h"
 #include "interrupt.h"

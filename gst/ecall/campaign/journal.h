@@ -3,7 +3,7 @@
  * is found by a checksum of all that decides its call, so it is never used for other settings. */
 #pragma once
 
-#include "call.h"
+#include "trialcall.h"
 
 #define JOURNAL_NAME "journal.txt"
 

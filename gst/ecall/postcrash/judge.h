@@ -2,7 +2,7 @@
 /* Turns a call and a form into one report. */
 #pragma once
 
-#include "call.h"
+#include "crashcall.h"
 #include "form.h"
 
 GstEcallReport *judge (const Call *call, const Form *form);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Shares a campaign's calls among threads. A call depends on its row alone and has its own place
  * for the outcome, so the number of threads changes nothing. */
-#include "campaign.h"
+#include "trials.h"
 
 #include <unistd.h>
 
