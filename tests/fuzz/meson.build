@@ -13,7 +13,7 @@ fuzz_targets = {
   'tables': [],
 }
 
-fuzz_dep = declare_dependency(dependencies: campaign_dep,
+fuzz_dep = declare_dependency(dependencies: campaign_private_dep,
   compile_args: '-DPLUGIN_BUILD_DIR="@0@"'.format(meson.project_build_root() / 'plugins'))
 fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
 fuzzers = []

@@ -17,7 +17,7 @@ fuzz_one (const guint8 *data, gsize size)
 
   g_autofree char *saved = form_to_text (&form);
   g_assert_true (form_parse (&again, saved, "saved", NULL));
-  for (ItemId id = 0; id < N_ITEMS; id++) {
+  for (FormItemId id = 0; id < N_ITEMS; id++) {
     g_assert_cmpstr (form.answers[id].text, ==, again.answers[id].text);
     g_assert_cmpint (form_is_open (&form, id), ==, form_is_open (&again, id));
   }

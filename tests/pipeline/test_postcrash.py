@@ -252,7 +252,8 @@ def test_the_testers_end_a_live_call(tmp_path, key):
     with subprocess.Popen(command, stdin=terminal, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
                           text=True) as process:
         try:
-            assert "Enter ends the call" in process.stderr.readline()
+            shown = "".join(process.stderr.readline() for _ in range(3))
+            assert "Voice check" in shown and "Enter ends this step" in shown
             if key == "enter":
                 os.write(keyboard, b"\n")
             else:

@@ -12,8 +12,9 @@ os.environ.update(
     GST_PLUGIN_PATH=str(BUILD / "plugins"),
     GST_REGISTRY=str(BUILD / "registry.bin"),
     GI_TYPELIB_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
-                                    for folder in ("ecall", "ecall/introspection")),
-    LD_LIBRARY_PATH=str(BUILD / "gst/ecall"),
+                                    for folder in ("ecall", "ecall/introspection", "ecall/campaign")),
+    LD_LIBRARY_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
+                                    for folder in ("ecall", "ecall/campaign")),
     XDG_DATA_HOME=str(BUILD / "test-results/data"),
     OPENBLAS_NUM_THREADS="1",
     PATH=f"{BUILD / 'pipelines/tool'}{os.pathsep}{os.environ['PATH']}",

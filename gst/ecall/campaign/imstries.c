@@ -2,12 +2,11 @@
 #include "imstries.h"
 
 #include "child.h"
-#include "interrupt.h"
 
-#include <gst/ecall/util/number.h>
+#include <gst/ecall/util/debug.h>
 #include <math.h>
-#include <poll.h>
-#include <unistd.h>
+
+ECALL_DEBUG_CATEGORY ("ecallcampaign", "Modem campaigns and the IMS test")
 
 /* 6.3 and 6.4, step 3 */
 #define SYNC_LIMIT_S 20
@@ -16,27 +15,30 @@
 
 #define FRAME_MS 20
 #define STEP_MS 2
+#define PROGRESS_INTERVAL_MS 1000
 #define PAUSE_US G_USEC_PER_SEC /* between calls, so that a unit notices the end of one */
 #define HANG_UP_MS 2000
 
 typedef struct {
   const ImsSetup *setup;
-  int tries;
+  EcallWork *work;
+  GCancellable *cancellable;
+  int max_tries, tries;
   double sync_s; /* NaN until the PSAP has heard a burst */
   RtpCounts counts;
   char *fault; /* of the IVS program, in the last try */
-} Test;
+} ImsTries;
 
 typedef struct {
-  RtpLink *links[MODEM_ROLES];
-  Modem *modems[MODEM_ROLES];
+  RtpLink *links[MODEM_ENDS];
+  Modem *modems[MODEM_ENDS];
   GPid trigger;
 } Bearer;
 
 static void
 bearer_clear (Bearer *bearer)
 {
-  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+  for (CallRole role = 0; role < MODEM_ENDS; role++) {
     g_clear_pointer (&bearer->links[role], rtp_link_free);
     g_clear_pointer (&bearer->modems[role], modem_close);
   }
@@ -50,15 +52,15 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Bearer, bearer_clear)
 
 /* Each try and each end has its own jitter (6.4, step 3b). */
 static gboolean
-open_end (const Test *test, Bearer *bearer, ModemRole role, GError **error)
+open_end (const ImsTries *test, Bearer *bearer, CallRole role, GError **error)
 {
   static const guint8 msd[INBAND_PAYLOAD_BYTES];
   const ImsSetup *setup = test->setup;
   g_autoptr (GSocketAddress) psap = g_socket_get_local_address (setup->socket, NULL);
   RtpSettings rtp = setup->rtp;
 
-  rtp.seed = (rtp.seed * TIME_WARPING_TRIES + test->tries) * MODEM_ROLES + role;
-  bearer->links[role] = role == MODEM_PSAP
+  rtp.seed = (rtp.seed * TIME_WARPING_TRIES + test->tries) * MODEM_ENDS + role;
+  bearer->links[role] = role == CALL_ROLE_PSAP
       ? rtp_link_new (setup->socket, setup->peer, &rtp, error)
       : rtp_link_new (setup->simulated_ivs, G_INET_SOCKET_ADDRESS (psap), &rtp, error);
   if (bearer->links[role])
@@ -67,37 +69,28 @@ open_end (const Test *test, Bearer *bearer, ModemRole role, GError **error)
   return bearer->modems[role] != NULL;
 }
 
-static void
-wait_for_operator (const Test *test)
-{
-  struct pollfd input = { STDIN_FILENO, POLLIN };
-  char line[256];
-
-  g_printerr ("Try %d: place the call, and press Enter when the bearer is up. ", test->tries);
-  if (poll (&input, 1, -1) > 0 && read (STDIN_FILENO, line, sizeof line) <= 0)
-    g_printerr ("\n");
-}
-
 /* 6.2, step 4 */
 static gboolean
-place_call (const Test *test, Bearer *bearer, GError **error)
+place_call (const ImsTries *test, Bearer *bearer, GError **error)
 {
   const ImsSetup *setup = test->setup;
 
   if (setup->simulated_ivs)
-    return open_end (test, bearer, MODEM_IVS, error);
+    return open_end (test, bearer, CALL_ROLE_IVS, error);
   if (test->tries > 1)
     g_usleep (PAUSE_US);
   if (setup->trigger)
     return g_spawn_async (NULL, setup->trigger, NULL, CHILD_SPAWN_FLAGS, child_prepare, NULL,
         &bearer->trigger, error);
-  if (isatty (STDIN_FILENO))
-    wait_for_operator (test);
+
+  g_autofree char *request =
+      g_strdup_printf ("Try %d: place the call, and wait until the bearer is up.", test->tries);
+  ecall_work_ask (test->work, request);
   return TRUE;
 }
 
 static void
-trade_frame (Test *test, const Bearer *bearer, ModemRole role, int now_ms)
+trade_frame (ImsTries *test, const Bearer *bearer, CallRole role, int now_ms)
 {
   g_autoptr (GError) fault = NULL;
   gint16 frame[INBAND_FRAME_SAMPLES];
@@ -106,14 +99,26 @@ trade_frame (Test *test, const Bearer *bearer, ModemRole role, int now_ms)
   rtp_link_read (bearer->links[role], frame);
   if (!modem_process (bearer->modems[role], frame, &heard, &fault))
     test->fault = g_strdup (fault->message);
-  else if (role == MODEM_PSAP && (heard.burst || heard.has_msd))
+  else if (role == CALL_ROLE_PSAP && (heard.burst || heard.has_msd))
     test->sync_s = (now_ms + FRAME_MS) / 1000.0;
   rtp_link_write (bearer->links[role], frame, now_ms);
 }
 
+/* The time left is that of the worst case, in which no try succeeds. */
+static void
+tell_progress (const ImsTries *test, int now_ms)
+{
+  g_autofree char *activity = g_strdup_printf ("Try %d of %d", test->tries, test->max_tries);
+  double spent_s = (test->tries - 1) * SYNC_LIMIT_S + now_ms / 1000.0;
+  double allowed_s = test->max_tries * SYNC_LIMIT_S;
+
+  ecall_work_progress (test->work, activity, spent_s / allowed_s,
+      test->setup->simulated_ivs ? 0 : allowed_s - spent_s);
+}
+
 /* A simulated IVS runs in step with the PSAP, so only a real one needs the clock. */
 static gboolean
-converse (Test *test, const Bearer *bearer, GError **error)
+converse (ImsTries *test, const Bearer *bearer, GError **error)
 {
   gint64 start_us = g_get_monotonic_time ();
 
@@ -121,11 +126,13 @@ converse (Test *test, const Bearer *bearer, GError **error)
        now_ms += STEP_MS) {
     gint64 early_us = start_us + 1000 * now_ms - g_get_monotonic_time ();
 
-    if (interrupt_check (error))
+    if (g_cancellable_set_error_if_cancelled (test->cancellable, error))
       return FALSE;
+    if (now_ms == 0 || (now_ms % PROGRESS_INTERVAL_MS == 0 && !test->setup->simulated_ivs))
+      tell_progress (test, now_ms);
     if (early_us > 0 && !test->setup->simulated_ivs)
       g_usleep ((gulong) early_us);
-    for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+    for (CallRole role = 0; role < MODEM_ENDS; role++) {
       if (bearer->links[role] && now_ms % FRAME_MS == 0)
         trade_frame (test, bearer, role, now_ms);
       if (bearer->links[role] && !rtp_link_service (bearer->links[role], now_ms, error))
@@ -136,23 +143,25 @@ converse (Test *test, const Bearer *bearer, GError **error)
 }
 
 static gboolean
-try_once (Test *test, GError **error)
+try_once (ImsTries *test, GError **error)
 {
   g_auto (Bearer) bearer = { { NULL } };
 
   test->tries++;
   g_clear_pointer (&test->fault, g_free);
-  if (!place_call (test, &bearer, error) || !open_end (test, &bearer, MODEM_PSAP, error) ||
+  if (!place_call (test, &bearer, error) || !open_end (test, &bearer, CALL_ROLE_PSAP, error) ||
       !converse (test, &bearer, error))
     return FALSE;
 
-  RtpCounts counts = rtp_link_counts (bearer.links[MODEM_PSAP]);
+  RtpCounts counts = rtp_link_counts (bearer.links[CALL_ROLE_PSAP]);
   test->counts.received += counts.received;
   test->counts.usable += counts.usable;
   test->counts.late += counts.late;
   test->counts.other_mode += counts.other_mode;
+  GST_INFO ("try %d: sync after %.2f s; of %u packets, %u were usable and %u late", test->tries,
+      test->sync_s, counts.received, counts.usable, counts.late);
   if (isnan (test->sync_s))
-    g_printerr ("Try %d: %s; %u packets received.\n", test->tries,
+    ecall_work_notice (test->work, "Try %d: %s; %u packets received.", test->tries,
         test->fault ? test->fault : "no sync within " G_STRINGIFY (SYNC_LIMIT_S) " s",
         counts.received);
   return TRUE;
@@ -160,7 +169,7 @@ try_once (Test *test, GError **error)
 
 /* Without a bearer as 6.2 describes it, silence says nothing about the unit's modem. */
 static void
-explain_failure (const Test *test, GstEcallResult *result)
+explain_failure (const ImsTries *test, GstEcallResult *result)
 {
   const RtpCounts *counts = &test->counts;
 
@@ -181,7 +190,7 @@ explain_failure (const Test *test, GstEcallResult *result)
 }
 
 static GstEcallResult *
-judge (const Test *test, int max_tries)
+judge (const ImsTries *test)
 {
   const ImsSetup *setup = test->setup;
   gboolean synchronised = !isnan (test->sync_s);
@@ -194,12 +203,12 @@ judge (const Test *test, int max_tries)
   if (synchronised)
     gst_ecall_result_add_check (
         result, "Time to the sync", test->sync_s, "s", NAN, SYNC_LIMIT_S, TRUE, TRUE);
-  gst_ecall_result_add_check (
-      result, "Failed tries", failed, "tries", NAN, max_tries - 1, TRUE, failed < max_tries);
+  gst_ecall_result_add_check (result, "Failed tries", failed, "tries", NAN, test->max_tries - 1,
+      TRUE, failed < test->max_tries);
   gst_ecall_result_set_details (result, "tries", G_TYPE_INT, test->tries, "packets-received",
       G_TYPE_INT, (int) test->counts.received, "packets-usable", G_TYPE_INT,
       (int) test->counts.usable, "packets-late", G_TYPE_INT, (int) test->counts.late, NULL);
-  if (setup->simulated_ivs && !setup->modems->commands[MODEM_IVS])
+  if (setup->simulated_ivs && !setup->modems->commands[CALL_ROLE_IVS])
     gst_ecall_result_add_warning (result, "simulated-ivs",
         "The IVS was gst-ecall's own. To test a unit, give its address as --peer.");
   if (!synchronised)
@@ -208,16 +217,19 @@ judge (const Test *test, int max_tries)
 }
 
 GstEcallResult *
-ims_test (const ImsSetup *setup, GError **error)
+ims_make_tries (const ImsSetup *setup, EcallWork *work, GCancellable *cancellable, GError **error)
 {
-  int max_tries = setup->time_warping ? TIME_WARPING_TRIES : TRIES;
-  Test test = { setup, .sync_s = NAN };
+  ImsTries test = { setup, work, cancellable, setup->time_warping ? TIME_WARPING_TRIES : TRIES,
+    .sync_s = NAN };
   gboolean made = TRUE;
 
-  while (made && test.tries < max_tries && isnan (test.sync_s))
+  while (made && test.tries < test.max_tries && isnan (test.sync_s))
     made = try_once (&test, error);
 
-  GstEcallResult *result = made ? judge (&test, max_tries) : NULL;
+  if (made)
+    ecall_work_progress (work, "Done", 1, 0);
+
+  GstEcallResult *result = made ? judge (&test) : NULL;
   g_free (test.fault);
   return result;
 }

@@ -6,6 +6,7 @@
 #include "rtplink.h"
 
 #include <gst/ecall/report/result.h>
+#include <gst/ecall/util/work.h>
 
 typedef struct {
   const ModemChoice *modems;
@@ -18,4 +19,5 @@ typedef struct {
 } ImsSetup;
 
 /* Calls until the PSAP hears a burst or the tries are spent. NULL if the test could not be made. */
-GstEcallResult *ims_test (const ImsSetup *setup, GError **error);
+GstEcallResult *ims_make_tries (
+    const ImsSetup *setup, EcallWork *work, GCancellable *cancellable, GError **error);

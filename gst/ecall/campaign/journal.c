@@ -7,7 +7,6 @@
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #define MAX_BYTES ((gsize) 512 << 20)
@@ -15,9 +14,10 @@
 #define DIGEST_DIGITS 32
 #define FIELDS (MOMENTS + 4)
 
-struct Journal {
+struct CampaignJournal {
   char *path;
   int descriptor;
+  EcallFileLock *lock;
   char *modem_checksum;
   GHashTable *outcomes; /* key to CallOutcome */
 };
@@ -32,9 +32,9 @@ digest (const char *text, gssize length)
 }
 
 static char *
-key_of (const Journal *self, const Call *call)
+key_of (const CampaignJournal *self, const TrialCall *call)
 {
-  g_autofree char *description = call_describe (call);
+  g_autofree char *description = trial_call_describe (call);
   g_autofree char *text = g_strconcat (self->modem_checksum, description, NULL);
 
   return digest (text, -1);
@@ -52,7 +52,7 @@ parse_number (const char *text, int *number)
 
 /* A line that a kill or a full disk tore is passed over, and its call is made again. */
 static void
-take_line (Journal *self, const char *start, gsize length)
+read_line (CampaignJournal *self, const char *start, gsize length)
 {
   g_autofree char *line = g_strndup (start, length);
   g_auto (GStrv) fields = g_strsplit (line, " ", FIELDS);
@@ -72,16 +72,16 @@ take_line (Journal *self, const char *start, gsize length)
 }
 
 static gboolean
-fail (const Journal *self, int code, GError **error)
+fail (const CampaignJournal *self, int code, GError **error)
 {
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
-      "Cannot write %s: %s. Make room, or choose another --out.", self->path, g_strerror (code));
+      "Cannot write %s: %s. Make room, or choose another folder.", self->path, g_strerror (code));
   return FALSE;
 }
 
 /* One write for a line, so that those of several threads do not mix. */
 static gboolean
-append (const Journal *self, const char *text, gsize length, GError **error)
+append (const CampaignJournal *self, const char *text, gsize length, GError **error)
 {
   gssize written = write (self->descriptor, text, length);
 
@@ -89,7 +89,7 @@ append (const Journal *self, const char *text, gsize length, GError **error)
 }
 
 static gboolean
-load (Journal *self, GError **error)
+load (CampaignJournal *self, GError **error)
 {
   g_autoptr (GBytes) bytes = ecall_file_read (self->path, MAX_BYTES, error);
   gsize left;
@@ -103,16 +103,17 @@ load (Journal *self, GError **error)
     gsize length = (gsize) (end - line);
 
     if (length <= MAX_LINE_BYTES)
-      take_line (self, line, length);
+      read_line (self, line, length);
     left -= length + 1;
   }
   return left == 0 || append (self, "\n", 1, error);
 }
 
-Journal *
-journal_open (const char *folder, const ModemChoice *modems, gboolean restart, GError **error)
+CampaignJournal *
+campaign_journal_open (
+    const char *folder, const ModemChoice *modems, gboolean restart, GError **error)
 {
-  g_autoptr (Journal) self = g_new0 (Journal, 1);
+  g_autoptr (CampaignJournal) self = g_new0 (CampaignJournal, 1);
 
   self->path = g_build_filename (folder, JOURNAL_NAME, NULL);
   self->modem_checksum = modem_choice_checksum (modems);
@@ -122,19 +123,18 @@ journal_open (const char *folder, const ModemChoice *modems, gboolean restart, G
     fail (self, errno, error);
     return NULL;
   }
-  if (flock (self->descriptor, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
-        "Another campaign is writing to %s. Wait for it, or choose another --out.", folder);
+  self->lock = ecall_folder_lock (folder, JOURNAL_NAME, "campaign", error);
+  if (!self->lock)
     return NULL;
-  }
-  return (restart ? journal_clear : load) (self, error) ? g_steal_pointer (&self) : NULL;
+  return (restart ? campaign_journal_clear : load) (self, error) ? g_steal_pointer (&self) : NULL;
 }
 
 void
-journal_close (Journal *journal)
+campaign_journal_close (CampaignJournal *journal)
 {
   if (journal->descriptor >= 0)
     close (journal->descriptor);
+  g_clear_pointer (&journal->lock, ecall_file_unlock);
   g_hash_table_unref (journal->outcomes);
   g_free (journal->modem_checksum);
   g_free (journal->path);
@@ -142,7 +142,7 @@ journal_close (Journal *journal)
 }
 
 gboolean
-journal_find (const Journal *journal, const Call *call, CallOutcome *outcome)
+campaign_journal_find (const CampaignJournal *journal, const TrialCall *call, CallOutcome *outcome)
 {
   g_autofree char *key = key_of (journal, call);
   const CallOutcome *found = g_hash_table_lookup (journal->outcomes, key);
@@ -153,7 +153,8 @@ journal_find (const Journal *journal, const Call *call, CallOutcome *outcome)
 }
 
 gboolean
-journal_add (Journal *journal, const Call *call, const CallOutcome *outcome, GError **error)
+campaign_journal_add (
+    CampaignJournal *journal, const TrialCall *call, const CallOutcome *outcome, GError **error)
 {
   /* A program's fault may have been the machine's, so a resumed campaign tries that call again. */
   if (outcome->fault)
@@ -170,7 +171,7 @@ journal_add (Journal *journal, const Call *call, const CallOutcome *outcome, GEr
 }
 
 gboolean
-journal_clear (Journal *journal, GError **error)
+campaign_journal_clear (CampaignJournal *journal, GError **error)
 {
   return ftruncate (journal->descriptor, 0) == 0 || fail (journal, errno, error);
 }

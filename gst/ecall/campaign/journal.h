@@ -7,20 +7,21 @@
 
 #define JOURNAL_NAME "journal.txt"
 
-typedef struct Journal Journal;
+typedef struct CampaignJournal CampaignJournal;
 
 /* Locks the folder against other campaigns. With @restart, forgets what is there. */
-Journal *journal_open (
+CampaignJournal *campaign_journal_open (
     const char *folder, const ModemChoice *modems, gboolean restart, GError **error);
-void journal_close (Journal *journal);
+void campaign_journal_close (CampaignJournal *journal);
 
 /* Whether the call was in the journal when it was opened. */
-gboolean journal_find (const Journal *journal, const Call *call, CallOutcome *outcome);
+gboolean campaign_journal_find (
+    const CampaignJournal *journal, const TrialCall *call, CallOutcome *outcome);
 
 /* Safe from several threads. */
-gboolean journal_add (
-    Journal *journal, const Call *call, const CallOutcome *outcome, GError **error);
+gboolean campaign_journal_add (
+    CampaignJournal *journal, const TrialCall *call, const CallOutcome *outcome, GError **error);
 
-gboolean journal_clear (Journal *journal, GError **error);
+gboolean campaign_journal_clear (CampaignJournal *journal, GError **error);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (Journal, journal_close)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (CampaignJournal, campaign_journal_close)

@@ -3,37 +3,38 @@
 
 #include "child.h"
 
+#include <dlfcn.h>
 #include <gst/ecall/util/file.h>
-#include <signal.h>
 #include <string.h>
 
 const char *
-modem_role_name (ModemRole role)
+modem_role_name (CallRole role)
 {
-  return role == MODEM_IVS ? "IVS" : "PSAP";
+  return role == CALL_ROLE_IVS ? "IVS" : "PSAP";
+}
+
+GParamSpec *
+modem_timeout_spec (void)
+{
+  return g_param_spec_double ("timeout-s", "Timeout",
+      "The seconds that a modem program may take over one frame", 0.01, 3600, 5,
+      G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS);
 }
 
 ModemChoice *
 modem_choice_new (
-    char *const commands[MODEM_ROLES], const char *tables_path, double timeout_s, GError **error)
+    char *const commands[MODEM_ENDS], const char *tables_path, double timeout_s, GError **error)
 {
   g_autoptr (ModemChoice) choice = g_new0 (ModemChoice, 1);
 
-  if (!(timeout_s >= 0.01 && timeout_s <= 3600)) {
-    g_set_error (
-        error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "--timeout-s takes 0.01 to 3600 seconds.");
-    return NULL;
-  }
   choice->timeout_s = timeout_s;
-  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+  for (CallRole role = 0; role < MODEM_ENDS; role++) {
     if (!commands[role])
       continue;
     choice->commands[role] = child_split_command (
-        commands[role], role == MODEM_IVS ? "--ivs-command" : "--psap-command", error);
+        commands[role], role == CALL_ROLE_IVS ? "--ivs-command" : "--psap-command", error);
     if (!choice->commands[role])
       return NULL;
-    /* A write to a program that has died must be an error, not our end. */
-    signal (SIGPIPE, SIG_IGN);
   }
   choice->tables = ecall_tables_load (tables_path, error);
   return choice->tables ? g_steal_pointer (&choice) : NULL;
@@ -42,22 +43,29 @@ modem_choice_new (
 void
 modem_choice_free (ModemChoice *choice)
 {
-  for (ModemRole role = 0; role < MODEM_ROLES; role++)
+  for (CallRole role = 0; role < MODEM_ENDS; role++)
     g_strfreev (choice->commands[role]);
   g_clear_pointer (&choice->tables, ecall_tables_free);
   g_free (choice);
 }
 
 gboolean
+modem_choice_has_program (const ModemChoice *choice)
+{
+  return choice->commands[CALL_ROLE_IVS] || choice->commands[CALL_ROLE_PSAP];
+}
+
+gboolean
 modem_choice_uses_stand_ins (const ModemChoice *choice)
 {
-  return choice->tables->stand_in && !(choice->commands[MODEM_IVS] && choice->commands[MODEM_PSAP]);
+  return choice->tables->stand_in &&
+      !(choice->commands[CALL_ROLE_IVS] && choice->commands[CALL_ROLE_PSAP]);
 }
 
 void
 modem_choice_describe (const ModemChoice *choice, GstEcallReport *report)
 {
-  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+  for (CallRole role = 0; role < MODEM_ENDS; role++) {
     g_autofree char *words = choice->commands[role]
         ? g_strjoinv (" ", choice->commands[role])
         : g_strconcat ("gst-ecall's own, with ",
@@ -78,14 +86,24 @@ add_word (GChecksum *checksum, const char *word, const char *path)
   g_checksum_update (checksum, (const guchar *) (content ? content : ""), -1);
 }
 
+/* The file that holds our modem and the channel, whichever program has loaded it. */
+static const char *
+library_path (void)
+{
+  static const char anchor;
+  Dl_info library;
+
+  return dladdr (&anchor, &library) ? library.dli_fname : NULL;
+}
+
 char *
 modem_choice_checksum (const ModemChoice *choice)
 {
   g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA256);
 
-  add_word (checksum, gst_ecall_version (), "/proc/self/exe");
+  add_word (checksum, gst_ecall_version (), library_path ());
   g_checksum_update (checksum, (const guchar *) &choice->tables->tables, sizeof (InbandTables));
-  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+  for (CallRole role = 0; role < MODEM_ENDS; role++) {
     char **words = choice->commands[role];
     g_autofree char *program = words ? g_find_program_in_path (words[0]) : NULL;
 
@@ -97,7 +115,7 @@ modem_choice_checksum (const ModemChoice *choice)
 }
 
 Modem *
-modem_open (const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error)
+modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error)
 {
   return (choice->commands[role] ? pipe_modem_open : own_modem_open) (choice, role, task, error);
 }

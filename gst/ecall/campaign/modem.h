@@ -2,20 +2,17 @@
 /* One end of one call: our own modem, or a program that trades frames over pipes. */
 #pragma once
 
+#include <gio/gio.h>
+#include <gst/ecall/call/setup.h>
 #include <gst/ecall/report/report.h>
 #include <gst/ecall/tables/tables.h>
 #include <inband/modem.h>
 
-#define MODEM_DEFAULT_TIMEOUT_S 5.0
-
-typedef enum {
-  MODEM_IVS,
-  MODEM_PSAP,
-  MODEM_ROLES
-} ModemRole;
+/* CALL_ROLE_IVS and CALL_ROLE_PSAP; a monitor is no end of a call. */
+#define MODEM_ENDS (CALL_ROLE_PSAP + 1)
 
 typedef struct {
-  char **commands[MODEM_ROLES]; /* the words of a program; NULL for our own modem */
+  char **commands[MODEM_ENDS]; /* the words of a program; NULL for our own modem */
   EcallTables *tables;
   double timeout_s; /* how long a program may take over one frame */
 } ModemChoice;
@@ -40,11 +37,17 @@ struct Modem {
   void (*close) (Modem *modem);
 };
 
+/* The property that sets ModemChoice.timeout_s. */
+GParamSpec *modem_timeout_spec (void);
+
 /* Splits the commands, which may be NULL, checks that their programs exist, and loads the tables:
  * those of @tables_path, else the imported ones, else the stand-ins. */
 ModemChoice *modem_choice_new (
-    char *const commands[MODEM_ROLES], const char *tables_path, double timeout_s, GError **error);
+    char *const commands[MODEM_ENDS], const char *tables_path, double timeout_s, GError **error);
 void modem_choice_free (ModemChoice *choice);
+
+/* Whether a program is at either end. */
+gboolean modem_choice_has_program (const ModemChoice *choice);
 
 /* Whether our own modem is at either end, with the stand-in tables. */
 gboolean modem_choice_uses_stand_ins (const ModemChoice *choice);
@@ -52,14 +55,13 @@ gboolean modem_choice_uses_stand_ins (const ModemChoice *choice);
 /* Names both ends among the settings of @report. */
 void modem_choice_describe (const ModemChoice *choice, GstEcallReport *report);
 
-/* A checksum that changes with this program, the tables, the commands and the files they name. */
+/* A checksum that changes with this library, the tables, the commands and the files they name. */
 char *modem_choice_checksum (const ModemChoice *choice);
 
 /* "IVS" or "PSAP". */
-const char *modem_role_name (ModemRole role);
+const char *modem_role_name (CallRole role);
 
-Modem *modem_open (
-    const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error);
+Modem *modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error);
 void modem_close (Modem *modem);
 
 /* Replaces the frame heard with the frame to send. Fails if a program hangs, dies or breaks the
@@ -70,9 +72,9 @@ gboolean modem_frame_has_sound (const gint16 *frame);
 
 /* The two kinds, for modem_open(). */
 Modem *own_modem_open (
-    const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error);
+    const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error);
 Modem *pipe_modem_open (
-    const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error);
+    const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ModemChoice, modem_choice_free)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Modem, modem_close)

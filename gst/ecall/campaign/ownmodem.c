@@ -53,13 +53,13 @@ own_close (Modem *modem)
 }
 
 Modem *
-own_modem_open (const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error)
+own_modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error)
 {
   InbandSettings settings = inband_settings_default ();
   OwnModem self = { { own_process, own_close } };
 
   settings.push = task->push;
-  if (role == MODEM_IVS) {
+  if (role == CALL_ROLE_IVS) {
     self.ivs = inband_ivs_new (&settings, &choice->tables->tables, task->msd);
   } else {
     settings.hlack = task->hlack;

@@ -19,7 +19,7 @@
 
 typedef struct {
   Modem modem;
-  ModemRole role;
+  CallRole role;
   double timeout_s;
   GPid pid;
   int input, output, events;
@@ -51,6 +51,25 @@ blame_for_ending (const PipeModem *self, GError **error)
       info.si_code == CLD_EXITED ? "with status" : "by signal", info.si_status);
 }
 
+/* A write to a program that has died must be an error, not the end of our host, whose handling of
+ * SIGPIPE is not ours to change. */
+static gssize
+write_without_sigpipe (int descriptor, const guint8 *bytes, gsize size)
+{
+  sigset_t sigpipe, before;
+
+  sigemptyset (&sigpipe);
+  sigaddset (&sigpipe, SIGPIPE);
+  pthread_sigmask (SIG_BLOCK, &sigpipe, &before);
+  gssize count = write (descriptor, bytes, size);
+  int cause = errno;
+  if (count < 0 && cause == EPIPE)
+    sigtimedwait (&sigpipe, NULL, &(struct timespec){ 0 });
+  pthread_sigmask (SIG_SETMASK, &before, NULL);
+  errno = cause;
+  return count;
+}
+
 static gboolean
 transfer (PipeModem *self, int descriptor, guint8 *bytes, gint64 deadline_us, GError **error)
 {
@@ -58,7 +77,7 @@ transfer (PipeModem *self, int descriptor, guint8 *bytes, gint64 deadline_us, GE
 
   for (gsize done = 0; done < FRAME_BYTES;) {
     struct pollfd wanted = { descriptor, writing ? POLLOUT : POLLIN };
-    gssize count = writing ? write (descriptor, bytes + done, FRAME_BYTES - done)
+    gssize count = writing ? write_without_sigpipe (descriptor, bytes + done, FRAME_BYTES - done)
                            : read (descriptor, bytes + done, FRAME_BYTES - done);
 
     if (count > 0) {
@@ -158,10 +177,10 @@ set_variable (char ***variables, const char *name, const char *value)
 
 /* Each end learns only what it would know in a real call. */
 static char **
-describe_task (ModemRole role, const ModemTask *task)
+describe_task (CallRole role, const ModemTask *task)
 {
   char **variables = g_get_environ ();
-  gboolean ivs = role == MODEM_IVS;
+  gboolean ivs = role == CALL_ROLE_IVS;
 
   set_variable (&variables, "ECALL_ROLE", ivs ? "ivs" : "psap");
   set_variable (&variables, "ECALL_MODE", task->push ? "push" : "pull");
@@ -172,7 +191,7 @@ describe_task (ModemRole role, const ModemTask *task)
 }
 
 Modem *
-pipe_modem_open (const ModemChoice *choice, ModemRole role, const ModemTask *task, GError **error)
+pipe_modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task, GError **error)
 {
   g_autofree PipeModem *self = g_new0 (PipeModem, 1);
   g_auto (GStrv) variables = describe_task (role, task);

@@ -59,12 +59,12 @@ typedef enum {
   RUN_GAIN_PLUS_6,
   RUN_GAIN_PLUS_12,
   RUNS
-} Run;
+} CampaignRun;
 
 typedef struct {
   const char *name;
   const char *title;
-  Run run;
+  CampaignRun run;
   double full_limit_s, error_free_limit_s;
 } StandardMetric;
 

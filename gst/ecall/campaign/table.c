@@ -3,6 +3,7 @@
 
 #include "standard.h"
 
+#include <gst/ecall/msd/hex.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/text.h>
@@ -23,28 +24,27 @@ typedef struct {
   guint number;
   guint count;
   char *fields[RESULT_COLUMNS];
-} Line;
+} TableLine;
 
 TableMsd
 table_format_msd (const guint8 *msd)
 {
-  static const char digits[] = "0123456789abcdef";
+  g_autofree char *upper = ecall_hex_format (msd, INBAND_PAYLOAD_BYTES);
   TableMsd hex = { { 0 } };
 
   for (int i = 0; i < TABLE_MSD_DIGITS; i++)
-    hex.text[i] = digits[i % 2 ? msd[i / 2] & 15 : msd[i / 2] >> 4];
+    hex.text[i] = g_ascii_tolower (upper[i]);
   return hex;
 }
 
 gboolean
 table_parse_msd (const char *text, guint8 *msd)
 {
-  if (g_ascii_strncasecmp (text, "0x", 2) == 0)
-    text += 2;
-  if (strspn (text, "0123456789abcdefABCDEF") != TABLE_MSD_DIGITS || text[TABLE_MSD_DIGITS])
+  MsdBytes bytes;
+
+  if (!ecall_hex_parse (text, &bytes, NULL) || bytes.size != INBAND_PAYLOAD_BYTES)
     return FALSE;
-  for (int i = 0; i < INBAND_PAYLOAD_BYTES; i++)
-    msd[i] = g_ascii_xdigit_value (text[2 * i]) << 4 | g_ascii_xdigit_value (text[2 * i + 1]);
+  memcpy (msd, bytes.data, INBAND_PAYLOAD_BYTES);
   return TRUE;
 }
 
@@ -113,7 +113,7 @@ unquote (char *field)
 /* Blanks separate the columns, or a spreadsheet's semicolons or commas. Beside another separator,
  * a comma is a decimal mark. */
 static void
-split (char *text, Line *line)
+split (char *text, TableLine *line)
 {
   guint commas = 0;
   char *rest;
@@ -134,7 +134,7 @@ split (char *text, Line *line)
 }
 
 static gboolean
-refuse (const Line *line, guint column, const char *expected, GError **error)
+refuse (const TableLine *line, guint column, const char *expected, GError **error)
 {
   g_autofree char *value = g_utf8_substring (
       line->fields[column], 0, MIN (g_utf8_strlen (line->fields[column], -1), 40));
@@ -145,7 +145,7 @@ refuse (const Line *line, guint column, const char *expected, GError **error)
 }
 
 static gboolean
-parse_count (const Line *line, guint column, guint max, guint *count, GError **error)
+parse_count (const TableLine *line, guint column, guint max, guint *count, GError **error)
 {
   gint64 value;
 
@@ -174,7 +174,7 @@ names_mode (const char *text, SpeechCodecId codec)
 }
 
 static gboolean
-parse_codec (const Line *line, SpeechCodecId *codec, GError **error)
+parse_codec (const TableLine *line, SpeechCodecId *codec, GError **error)
 {
   g_autofree char *type = g_strdelimit (g_ascii_strup (line->fields[2], -1), "-", '_');
 
@@ -191,7 +191,7 @@ parse_codec (const Line *line, SpeechCodecId *codec, GError **error)
 }
 
 static gboolean
-parse_leg (const Line *line, guint column, TableLeg *leg, GError **error)
+parse_leg (const TableLine *line, guint column, TableLeg *leg, GError **error)
 {
   const char *errors = line->fields[column + 2];
 
@@ -204,7 +204,7 @@ parse_leg (const Line *line, guint column, TableLeg *leg, GError **error)
 }
 
 static gboolean
-parse_row (const Line *line, TableRow *row, GError **error)
+parse_row (const TableLine *line, TableRow *row, GError **error)
 {
   if (line->count != COLUMNS && line->count != RESULT_COLUMNS)
     return ecall_text_fail (error, line->name, line->number,
@@ -226,7 +226,7 @@ parse_lines (EcallLines *lines, const char *name, GArray *rows, GError **error)
   g_autoptr (GHashTable) indices = g_hash_table_new (NULL, NULL);
 
   for (char *text; (text = ecall_lines_next (lines));) {
-    Line line = { name, lines->number };
+    TableLine line = { name, lines->number };
     TableRow row = { 0 };
 
     split (text, &line);

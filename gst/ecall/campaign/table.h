@@ -36,7 +36,7 @@ GArray *table_load (const char *path, GError **error);
 /* The 12 columns, with no line end. */
 void table_append_row (GString *text, const TableRow *row);
 
-/* An MSD in hexadecimal, by value: good until the end of the statement. */
+/* An MSD in the tables' lower-case hexadecimal, by value: good until the end of the statement. */
 typedef struct {
   char text[TABLE_MSD_DIGITS + 1];
 } TableMsd;

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "tones.h"
 
-#include "interrupt.h"
-
 #include <gst/ecall/util/file.h>
 #include <math.h>
 
@@ -14,11 +12,11 @@
 typedef struct {
   double hz[2]; /* the second may be 0 */
   int on_ms, off_ms;
-} Tone;
+} NetworkTone;
 
 /* Tones of the kinds that European networks play. The last two are not: they have the pitch and
  * the rhythm of the modem's own sync tones. */
-static const Tone cadences[] = {
+static const NetworkTone cadences[] = {
   { { 425 }, 2400, 0 }, /* dial */
   { { 350, 440 }, 2400, 0 },
   { { 425 }, 1000, 1400 }, /* ringing */
@@ -38,7 +36,7 @@ static const Tone cadences[] = {
 };
 
 static void
-append_tone (GByteArray *bytes, Tone tone, double peak)
+append_tone (GByteArray *bytes, NetworkTone tone, double peak)
 {
   for (int i = 0; i < (tone.on_ms + tone.off_ms) * SAMPLES_PER_MS; i++) {
     double phase = 2 * G_PI * i / INBAND_RATE_HZ;
@@ -57,8 +55,8 @@ append_dtmf (GByteArray *bytes, int length_ms, double peak)
   static const double rows_hz[] = { 697, 770, 852, 941 }, columns_hz[] = { 1209, 1336, 1477, 1633 };
 
   for (int key = 0; key < 16; key++)
-    append_tone (
-        bytes, (Tone){ { rows_hz[key / 4], columns_hz[key % 4] }, length_ms, length_ms }, peak);
+    append_tone (bytes,
+        (NetworkTone){ { rows_hz[key / 4], columns_hz[key % 4] }, length_ms, length_ms }, peak);
 }
 
 static GBytes *
@@ -70,7 +68,7 @@ generate (void)
   for (gsize level = 0; level < G_N_ELEMENTS (peaks); level++) {
     append_dtmf (bytes, 50, peaks[level]);
     append_dtmf (bytes, 200, peaks[level]);
-    for (const Tone *tone = cadences; tone < cadences + G_N_ELEMENTS (cadences); tone++)
+    for (const NetworkTone *tone = cadences; tone < cadences + G_N_ELEMENTS (cadences); tone++)
       for (int ms = 0; ms < CADENCE_MS; ms += tone->on_ms + tone->off_ms)
         append_tone (bytes, *tone, peaks[level]);
   }
@@ -99,10 +97,11 @@ tones_load (const char *path, GError **error)
 }
 
 gboolean
-tones_play (GBytes *tones, const ModemChoice *modems, TonesOutcome *outcome, GError **error)
+tones_play (GBytes *tones, const ModemChoice *modems, TonesOutcome *outcome,
+    GCancellable *cancellable, GError **error)
 {
   static const guint8 msd[INBAND_PAYLOAD_BYTES];
-  g_autoptr (Modem) ivs = modem_open (modems, MODEM_IVS, &(ModemTask){ .msd = msd }, error);
+  g_autoptr (Modem) ivs = modem_open (modems, CALL_ROLE_IVS, &(ModemTask){ .msd = msd }, error);
   const guint8 *data = g_bytes_get_data (tones, NULL);
   gsize length = g_bytes_get_size (tones) / 2;
   gboolean was_sending = FALSE;
@@ -115,7 +114,7 @@ tones_play (GBytes *tones, const ModemChoice *modems, TonesOutcome *outcome, GEr
     gint16 frame[INBAND_FRAME_SAMPLES] = { 0 };
     ModemHeard heard;
 
-    if (interrupt_check (error))
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
     for (gsize i = 0; i < INBAND_FRAME_SAMPLES && at + i < length; i++)
       frame[i] = (gint16) GST_READ_UINT16_LE (data + 2 * (at + i));

@@ -16,5 +16,5 @@ typedef struct {
  * and call-progress tones. */
 GBytes *tones_load (const char *path, GError **error);
 
-gboolean tones_play (
-    GBytes *tones, const ModemChoice *modems, TonesOutcome *outcome, GError **error);
+gboolean tones_play (GBytes *tones, const ModemChoice *modems, TonesOutcome *outcome,
+    GCancellable *cancellable, GError **error);

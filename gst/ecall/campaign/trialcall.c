@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "trialcall.h"
 
-#include "interrupt.h"
-
+#include <gst/ecall/util/debug.h>
 #include <string.h>
 #include <time.h>
+
+ECALL_DEBUG_CATEGORY ("ecallcampaign", "Modem campaigns and the IMS test")
 
 #define LIMIT_FRAMES (STANDARD_CALL_LIMIT_S * SPEECH_FRAMES_PER_S)
 
@@ -14,10 +15,10 @@
   ((1 + (int) (acks) + STANDARD_MAX_HLACKS) * STANDARD_MESSAGE_FRAMES + 12)
 
 typedef struct {
-  const Call *call;
+  const TrialCall *call;
   CallOutcome *outcome;
   ModemTask task;
-  Modem *modems[MODEM_ROLES];
+  Modem *modems[MODEM_ENDS];
   VoiceChannel *channels[VOICE_DIRECTIONS];
   int uplink_delay_frames;
   int now, last_ivs_sound;
@@ -45,7 +46,7 @@ row_seed (const TableRow *row, VoiceDirection direction)
 }
 
 static VoiceChannelSettings
-channel_settings (const Call *call, VoiceDirection direction)
+channel_settings (const TrialCall *call, VoiceDirection direction)
 {
   VoiceChannelSettings settings = call->condition->channels[direction];
   const TableLeg *leg = &call->row->legs[direction];
@@ -78,7 +79,7 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
     if (!self->channels[direction])
       return FALSE;
   }
-  for (ModemRole role = 0; role < MODEM_ROLES; role++) {
+  for (CallRole role = 0; role < MODEM_ENDS; role++) {
     self->modems[role] = modem_open (modems, role, &self->task, error);
     if (!self->modems[role])
       return FALSE;
@@ -89,7 +90,7 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
 static void
 hang_up (Connection *self)
 {
-  for (ModemRole role = 0; role < MODEM_ROLES; role++)
+  for (CallRole role = 0; role < MODEM_ENDS; role++)
     g_clear_pointer (&self->modems[role], modem_close);
   for (VoiceDirection direction = 0; direction < VOICE_DIRECTIONS; direction++)
     g_clear_pointer (&self->channels[direction], voice_channel_free);
@@ -139,7 +140,7 @@ watch_psap (Connection *self, const gint16 *sent, const ModemHeard *heard)
 }
 
 static gboolean
-pass_modem (Connection *self, ModemRole role, gint16 *frame)
+pass_modem (Connection *self, CallRole role, gint16 *frame)
 {
   g_autoptr (GError) error = NULL;
   ModemHeard heard;
@@ -148,7 +149,7 @@ pass_modem (Connection *self, ModemRole role, gint16 *frame)
   gboolean answered = modem_process (self->modems[role], frame, &heard, &error);
   self->outcome->modem_cpu_s += thread_cpu_s ();
   if (answered)
-    (role == MODEM_IVS ? watch_ivs : watch_psap) (self, frame, &heard);
+    (role == CALL_ROLE_IVS ? watch_ivs : watch_psap) (self, frame, &heard);
   else
     self->outcome->fault = g_strdup (error->message);
   return answered;
@@ -162,24 +163,24 @@ is_over (const Connection *self)
   /* An IVS that stays silent gets as long to begin as it has to finish. */
   if (frames[MOMENT_MSD] == CALL_NEVER)
     return self->now >= MAX (frames[MOMENT_IVS_SOUND], 0) + LIMIT_FRAMES;
-  if (self->call->run > RUN_PUSH || !call_succeeded (self->call, self->outcome))
+  if (self->call->run > RUN_PUSH || !trial_call_succeeded (self->call, self->outcome))
     return TRUE;
   return frames[MOMENT_HLACK_HEARD] != CALL_NEVER ||
       self->now > frames[MOMENT_MSD] + HLACK_WAIT_FRAMES (self->call->acks);
 }
 
 static gboolean
-converse (Connection *self, GError **error)
+converse (Connection *self, GCancellable *cancellable, GError **error)
 {
   gint16 frame[INBAND_FRAME_SAMPLES] = { 0 };
 
   for (; !is_over (self); self->now++) {
-    if (interrupt_check (error))
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    if (!pass_modem (self, MODEM_IVS, frame))
+    if (!pass_modem (self, CALL_ROLE_IVS, frame))
       break;
     voice_channel_process (self->channels[VOICE_UPLINK], frame, INBAND_FRAME_SAMPLES);
-    if (!pass_modem (self, MODEM_PSAP, frame))
+    if (!pass_modem (self, CALL_ROLE_PSAP, frame))
       break;
     voice_channel_process (self->channels[VOICE_DOWNLINK], frame, INBAND_FRAME_SAMPLES);
   }
@@ -187,35 +188,42 @@ converse (Connection *self, GError **error)
 }
 
 gboolean
-call_run (const Call *call, const ModemChoice *modems, CallOutcome *outcome, GError **error)
+trial_call_run (const TrialCall *call, const ModemChoice *modems, CallOutcome *outcome,
+    GCancellable *cancellable, GError **error)
 {
   Connection connection = { call, outcome, .last_ivs_sound = CALL_NEVER };
 
   *outcome = (CallOutcome){ .cpu_s = -thread_cpu_s () };
   for (Moment moment = 0; moment < MOMENTS; moment++)
     outcome->frames[moment] = CALL_NEVER;
-  gboolean made = connect_call (&connection, modems, error) && converse (&connection, error);
+  gboolean made =
+      connect_call (&connection, modems, error) && converse (&connection, cancellable, error);
   hang_up (&connection);
   outcome->cpu_s += thread_cpu_s ();
+  if (made)
+    GST_DEBUG ("row %u, %s: the IVS began in frame %d, the MSD came in %d and the HLACK in %d; %s",
+        call->row->index, standard_runs[call->run].name, outcome->frames[MOMENT_IVS_SOUND],
+        outcome->frames[MOMENT_MSD], outcome->frames[MOMENT_HLACK_HEARD],
+        outcome->fault ? outcome->fault : "no fault of a program");
   return made;
 }
 
 gboolean
-call_delivered_wrong_msd (const Call *call, const CallOutcome *outcome)
+trial_call_delivered_wrong_msd (const TrialCall *call, const CallOutcome *outcome)
 {
   return outcome->frames[MOMENT_MSD] != CALL_NEVER &&
       memcmp (outcome->msd, call->row->msd, sizeof outcome->msd) != 0;
 }
 
 gboolean
-call_succeeded (const Call *call, const CallOutcome *outcome)
+trial_call_succeeded (const TrialCall *call, const CallOutcome *outcome)
 {
   return !outcome->fault && outcome->frames[MOMENT_IVS_SOUND] != CALL_NEVER &&
-      outcome->frames[MOMENT_MSD] != CALL_NEVER && !call_delivered_wrong_msd (call, outcome);
+      outcome->frames[MOMENT_MSD] != CALL_NEVER && !trial_call_delivered_wrong_msd (call, outcome);
 }
 
 double
-call_time_s (const Call *call, const CallOutcome *outcome, Metric metric)
+trial_call_time_s (const TrialCall *call, const CallOutcome *outcome, Metric metric)
 {
   const int *frames = outcome->frames;
   const int spans[METRICS][2] = {
@@ -227,14 +235,14 @@ call_time_s (const Call *call, const CallOutcome *outcome, Metric metric)
   };
   int from = spans[metric][0], to = spans[metric][1];
 
-  if (!call_succeeded (call, outcome) || from == CALL_NEVER || to < from)
+  if (!trial_call_succeeded (call, outcome) || from == CALL_NEVER || to < from)
     return STANDARD_CALL_LIMIT_S;
   /* The first and the last frame both count. */
   return (double) MIN (to - from + 1, LIMIT_FRAMES) / SPEECH_FRAMES_PER_S;
 }
 
 char *
-call_describe (const Call *call)
+trial_call_describe (const TrialCall *call)
 {
   GString *text = g_string_new (standard_runs[call->run].name);
   TableRow row = *call->row;

@@ -11,9 +11,9 @@
 typedef struct {
   const Condition *condition;
   const TableRow *row;
-  Run run;
+  CampaignRun run;
   guint acks; /* before the HLACKs */
-} Call;
+} TrialCall;
 
 /* The things that happen in a call, in the order of a journal's columns. */
 typedef enum {
@@ -33,15 +33,15 @@ typedef struct {
   double cpu_s, modem_cpu_s; /* of this process; 0 for a call from the journal */
 } CallOutcome;
 
-/* Fails only if the call could not be made, or was interrupted. A bad modem is an outcome. */
-gboolean call_run (
-    const Call *call, const ModemChoice *modems, CallOutcome *outcome, GError **error);
+/* Fails only if the call could not be made, or was cancelled. A bad modem is an outcome. */
+gboolean trial_call_run (const TrialCall *call, const ModemChoice *modems, CallOutcome *outcome,
+    GCancellable *cancellable, GError **error);
 
-gboolean call_succeeded (const Call *call, const CallOutcome *outcome);
-gboolean call_delivered_wrong_msd (const Call *call, const CallOutcome *outcome);
+gboolean trial_call_succeeded (const TrialCall *call, const CallOutcome *outcome);
+gboolean trial_call_delivered_wrong_msd (const TrialCall *call, const CallOutcome *outcome);
 
 /* STANDARD_CALL_LIMIT_S if the call failed, or one of the metric's two moments never came. */
-double call_time_s (const Call *call, const CallOutcome *outcome, Metric metric);
+double trial_call_time_s (const TrialCall *call, const CallOutcome *outcome, Metric metric);
 
 /* Everything but the modems that decides the outcome, as text. */
-char *call_describe (const Call *call);
+char *trial_call_describe (const TrialCall *call);

@@ -11,7 +11,7 @@ trial_clear (gpointer trial)
 }
 
 static GArray *
-list_trials (const GPtrArray *conditions, Run run, guint acks)
+list_trials (const GPtrArray *conditions, CampaignRun run, guint acks)
 {
   GArray *trials = g_array_new (FALSE, FALSE, sizeof (Trial));
 
@@ -28,29 +28,29 @@ list_trials (const GPtrArray *conditions, Run run, guint acks)
   return trials;
 }
 
-Campaign *
-campaign_new (const GPtrArray *conditions, const ModemChoice *modems, guint runs, guint acks)
+TrialSet *
+trial_set_new (const GPtrArray *conditions, const ModemChoice *modems, guint runs, guint acks)
 {
-  Campaign *campaign = g_new0 (Campaign, 1);
+  TrialSet *campaign = g_new0 (TrialSet, 1);
 
   campaign->conditions = conditions;
   campaign->modems = modems;
-  for (Run run = 0; run < RUNS; run++)
+  for (CampaignRun run = 0; run < RUNS; run++)
     if (runs & 1U << run)
       campaign->trials[run] = list_trials (conditions, run, acks);
   return campaign;
 }
 
 void
-campaign_free (Campaign *campaign)
+trial_set_free (TrialSet *campaign)
 {
-  for (Run run = 0; run < RUNS; run++)
+  for (CampaignRun run = 0; run < RUNS; run++)
     g_clear_pointer (&campaign->trials[run], g_array_unref);
   g_free (campaign);
 }
 
 TrialSpan
-campaign_span (const Campaign *campaign, Run run, guint condition)
+trial_set_span (const TrialSet *campaign, CampaignRun run, guint condition)
 {
   TrialSpan span = { &g_array_index (campaign->trials[run], Trial, 0), 0 };
 
@@ -67,18 +67,19 @@ trial_span_mean_s (TrialSpan span, Metric metric)
   double sum_s = 0;
 
   for (const Trial *trial = span.first; trial < span.first + span.count; trial++)
-    sum_s += call_time_s (&trial->call, &trial->outcome, metric);
+    sum_s += trial_call_time_s (&trial->call, &trial->outcome, metric);
   return sum_s / span.count;
 }
 
 double
-campaign_mean_s (const Campaign *campaign, Run run, Metric metric, gboolean error_free_only)
+trial_set_mean_s (
+    const TrialSet *campaign, CampaignRun run, Metric metric, gboolean error_free_only)
 {
   double sum_s = 0;
   guint count = 0;
 
   for (guint i = 0; i < campaign->conditions->len; i++) {
-    TrialSpan span = campaign_span (campaign, run, i);
+    TrialSpan span = trial_set_span (campaign, run, i);
 
     if (span.first->call.condition->error_free || !error_free_only) {
       sum_s += trial_span_mean_s (span, metric);
@@ -98,7 +99,7 @@ compare_rows (gconstpointer a, gconstpointer b)
 }
 
 char *
-campaign_format_results (const Campaign *campaign, Run run)
+trial_set_format_results (const TrialSet *campaign, CampaignRun run)
 {
   g_autoptr (GArray) trials = g_array_new (FALSE, FALSE, sizeof (Trial));
   GString *text = g_string_new (NULL);
@@ -106,13 +107,13 @@ campaign_format_results (const Campaign *campaign, Run run)
   g_array_append_vals (trials, campaign->trials[run]->data, campaign->trials[run]->len);
   g_array_sort (trials, compare_rows);
   for (guint i = 0; i < trials->len; i++) {
-    const Call *call = &g_array_index (trials, Trial, i).call;
+    const TrialCall *call = &g_array_index (trials, Trial, i).call;
     const CallOutcome *outcome = &g_array_index (trials, Trial, i).outcome;
 
     table_append_row (text, call->row);
     g_string_append_printf (text, " %s %c %s\n",
-        ecall_fixed (call_time_s (call, outcome, METRIC_FOM), 2).text,
-        call_succeeded (call, outcome) ? 'S' : 'F',
+        ecall_fixed (trial_call_time_s (call, outcome, METRIC_FOM), 2).text,
+        trial_call_succeeded (call, outcome) ? 'S' : 'F',
         outcome->frames[MOMENT_MSD] == CALL_NEVER ? "-" : table_format_msd (outcome->msd).text);
   }
   return g_string_free (text, FALSE);

@@ -4,8 +4,10 @@
 
 #include "journal.h"
 
+#include <gst/ecall/util/work.h>
+
 typedef struct {
-  Call call;
+  TrialCall call;
   CallOutcome outcome;
 } Trial;
 
@@ -14,7 +16,7 @@ typedef struct {
   const ModemChoice *modems;
   /* For each run: a Trial for each row, condition by condition; NULL if it was not asked for. */
   GArray *trials[RUNS];
-} Campaign;
+} TrialSet;
 
 /* The trials of one condition in one run. */
 typedef struct {
@@ -23,20 +25,22 @@ typedef struct {
 } TrialSpan;
 
 /* @runs has bit 1 << run for each run to make. Borrows the other arguments. */
-Campaign *campaign_new (
+TrialSet *trial_set_new (
     const GPtrArray *conditions, const ModemChoice *modems, guint runs, guint acks);
-void campaign_free (Campaign *campaign);
+void trial_set_free (TrialSet *campaign);
 
-/* Makes the calls that the journal lacks, and shows its progress on standard error. */
-gboolean campaign_run (Campaign *campaign, Journal *journal, guint jobs, GError **error);
+/* Makes the calls that the journal lacks, @jobs at a time, and tells @work of its progress. */
+gboolean trial_set_run (TrialSet *campaign, CampaignJournal *journal, guint jobs, EcallWork *work,
+    GCancellable *cancellable, GError **error);
 
-TrialSpan campaign_span (const Campaign *campaign, Run run, guint condition);
+TrialSpan trial_set_span (const TrialSet *campaign, CampaignRun run, guint condition);
 double trial_span_mean_s (TrialSpan span, Metric metric);
 
 /* The unweighted mean of the conditions' means (PD3 4); NaN if there is no such condition. */
-double campaign_mean_s (const Campaign *campaign, Run run, Metric metric, gboolean error_free_only);
+double trial_set_mean_s (
+    const TrialSet *campaign, CampaignRun run, Metric metric, gboolean error_free_only);
 
 /* PD3's table of 15 columns, in the order of the configuration table. */
-char *campaign_format_results (const Campaign *campaign, Run run);
+char *trial_set_format_results (const TrialSet *campaign, CampaignRun run);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (Campaign, campaign_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (TrialSet, trial_set_free)

@@ -10,12 +10,12 @@
 #define NO_LIMIT NAN
 
 typedef struct {
-  const Campaign *campaign;
+  const TrialSet *campaign;
   GstEcallReport *report;
   gboolean has_all, has_error_free; /* of the standard's conditions */
-} Judge;
+} CampaignJudge;
 
-typedef gboolean (*TrialTest) (const Call *call, const CallOutcome *outcome);
+typedef gboolean (*TrialTest) (const TrialCall *call, const CallOutcome *outcome);
 
 static GstEcallResult *
 new_result (const char *test, const char *clause, const char *title)
@@ -28,7 +28,7 @@ new_result (const char *test, const char *clause, const char *title)
 
 /* Part of a campaign can show a failure, but not that the modem passes. */
 static void
-add_result (const Judge *judge, GstEcallResult *result)
+add_result (const CampaignJudge *judge, GstEcallResult *result)
 {
   if (!judge->has_all)
     gst_ecall_result_withhold (
@@ -45,7 +45,7 @@ check_at_most (GstEcallResult *result, const char *name, double value, const cha
 }
 
 static void
-warn_of_stand_ins (const Judge *judge, GstEcallResult *result)
+warn_of_stand_ins (const CampaignJudge *judge, GstEcallResult *result)
 {
   const GPtrArray *conditions = judge->campaign->conditions;
   gboolean rssi = FALSE;
@@ -78,9 +78,10 @@ warn_of_stand_ins (const Judge *judge, GstEcallResult *result)
 
 /* The mean of a metric over the whole campaign, with a curve of the conditions' means. */
 static GstEcallResult *
-judge_mean (const Judge *judge, GstEcallResult *result, Run run, Metric metric, double limit_s)
+judge_mean (const CampaignJudge *judge, GstEcallResult *result, CampaignRun run, Metric metric,
+    double limit_s)
 {
-  double mean_s = campaign_mean_s (judge->campaign, run, metric, FALSE);
+  double mean_s = trial_set_mean_s (judge->campaign, run, metric, FALSE);
   double numbers[CONDITION_MAX_COUNT], means_s[CONDITION_MAX_COUNT];
   guint count = judge->campaign->conditions->len;
 
@@ -88,7 +89,7 @@ judge_mean (const Judge *judge, GstEcallResult *result, Run run, Metric metric, 
   check_at_most (result, "Full campaign", mean_s, "s", limit_s, judge->has_all);
   for (guint i = 0; i < count; i++) {
     numbers[i] = i + 1;
-    means_s[i] = trial_span_mean_s (campaign_span (judge->campaign, run, i), metric);
+    means_s[i] = trial_span_mean_s (trial_set_span (judge->campaign, run, i), metric);
   }
   if (metric == METRIC_FOM)
     gst_ecall_result_add_curve (
@@ -98,10 +99,10 @@ judge_mean (const Judge *judge, GstEcallResult *result, Run run, Metric metric, 
 
 /* Returns the mean, or NaN if there are no error-free conditions. */
 static double
-check_error_free (const Judge *judge, GstEcallResult *result, Metric metric)
+check_error_free (const CampaignJudge *judge, GstEcallResult *result, Metric metric)
 {
   const StandardMetric *standard = &standard_metrics[metric];
-  double mean_s = campaign_mean_s (judge->campaign, standard->run, metric, TRUE);
+  double mean_s = trial_set_mean_s (judge->campaign, standard->run, metric, TRUE);
 
   if (!isnan (mean_s))
     check_at_most (
@@ -110,7 +111,7 @@ check_error_free (const Judge *judge, GstEcallResult *result, Metric metric)
 }
 
 static void
-judge_figure_of_merit (const Judge *judge)
+judge_figure_of_merit (const CampaignJudge *judge)
 {
   const StandardMetric *fom = &standard_metrics[METRIC_FOM];
   const char *error_free_title = "Figure of merit, error-free";
@@ -121,7 +122,7 @@ judge_figure_of_merit (const Judge *judge)
   warn_of_stand_ins (judge, result);
   add_result (judge, judge_mean (judge, result, RUN_PULL, METRIC_FOM, fom->full_limit_s));
 
-  if (isnan (campaign_mean_s (judge->campaign, RUN_PULL, METRIC_FOM, TRUE))) {
+  if (isnan (trial_set_mean_s (judge->campaign, RUN_PULL, METRIC_FOM, TRUE))) {
     gst_ecall_report_add_not_run (
         judge->report, "5.2.1.2", error_free_title, "No row is free of errors.");
     return;
@@ -132,9 +133,9 @@ judge_figure_of_merit (const Judge *judge)
 }
 
 static void
-judge_noise_and_gains (const Judge *judge)
+judge_noise_and_gains (const CampaignJudge *judge)
 {
-  for (Run run = RUN_NOISE; run < RUNS; run++) {
+  for (CampaignRun run = RUN_NOISE; run < RUNS; run++) {
     const char *clause = run == RUN_NOISE ? "5.2.1.4" : "5.2.1.5";
     g_autofree char *title = g_strconcat ("Figure of merit, ", standard_runs[run].title, NULL);
 
@@ -147,12 +148,13 @@ judge_noise_and_gains (const Judge *judge)
 
 /* Checks that @is_bad holds for no call of the runs from @first to @last, and names the rows. */
 static GstEcallResult *
-judge_count (const Judge *judge, GstEcallResult *result, Run first, Run last, TrialTest is_bad)
+judge_count (const CampaignJudge *judge, GstEcallResult *result, CampaignRun first,
+    CampaignRun last, TrialTest is_bad)
 {
   g_autoptr (GString) rows = g_string_new (NULL);
   int total = 0, calls = 0;
 
-  for (Run run = first; run <= last; run++) {
+  for (CampaignRun run = first; run <= last; run++) {
     const GArray *trials = judge->campaign->trials[run];
     g_autofree char *name = g_strconcat ("Calls with ", standard_runs[run].title, NULL);
     int before = total;
@@ -176,15 +178,15 @@ judge_count (const Judge *judge, GstEcallResult *result, Run first, Run last, Tr
 }
 
 static gboolean
-failed (const Call *call, const CallOutcome *outcome)
+failed (const TrialCall *call, const CallOutcome *outcome)
 {
-  return !call_succeeded (call, outcome);
+  return !trial_call_succeeded (call, outcome);
 }
 
 static void
-warn_of_first_fault (const Judge *judge, GstEcallResult *result)
+warn_of_first_fault (const CampaignJudge *judge, GstEcallResult *result)
 {
-  for (Run run = 0; run < RUNS; run++) {
+  for (CampaignRun run = 0; run < RUNS; run++) {
     const GArray *trials = judge->campaign->trials[run];
 
     for (guint i = 0; trials && i < trials->len; i++) {
@@ -200,17 +202,17 @@ warn_of_first_fault (const Judge *judge, GstEcallResult *result)
 }
 
 static void
-judge_crc_and_failures (const Judge *judge)
+judge_crc_and_failures (const CampaignJudge *judge)
 {
   gboolean any = FALSE;
 
-  for (Run run = 0; run < RUNS; run++)
+  for (CampaignRun run = 0; run < RUNS; run++)
     any |= judge->campaign->trials[run] != NULL;
   if (!any)
     return;
   add_result (judge,
       judge_count (judge, new_result ("crc", "5.2.2", "Wrong MSDs delivered"), 0, RUNS - 1,
-          call_delivered_wrong_msd));
+          trial_call_delivered_wrong_msd));
 
   GstEcallResult *result = new_result ("failures", "5.2.3", "Transmission failures");
   warn_of_first_fault (judge, result);
@@ -220,7 +222,7 @@ judge_crc_and_failures (const Judge *judge)
 }
 
 static void
-judge_tones (const Judge *judge, const TonesOutcome *tones)
+judge_tones (const CampaignJudge *judge, const TonesOutcome *tones)
 {
   GstEcallResult *result = new_result ("tones", "5.2.4", "False detections on tones");
   gst_ecall_result_set_value (result, tones->detections, "detections");
@@ -239,19 +241,19 @@ judge_tones (const Judge *judge, const TonesOutcome *tones)
 }
 
 static gboolean
-missed_send (const Call *call, const CallOutcome *outcome)
+missed_send (const TrialCall *call, const CallOutcome *outcome)
 {
   return outcome->sends < 1 || outcome->sends > STANDARD_MAX_SENDS;
 }
 
 static gboolean
-missed_hlack (const Call *call, const CallOutcome *outcome)
+missed_hlack (const TrialCall *call, const CallOutcome *outcome)
 {
   return outcome->frames[MOMENT_HLACK_HEARD] == CALL_NEVER;
 }
 
 static void
-judge_push_and_hlack (const Judge *judge)
+judge_push_and_hlack (const CampaignJudge *judge)
 {
   const char *push_title = "PSAP not triggered by five SENDs";
   const char *hlack_title = "HLACK not detected in five messages";
@@ -274,7 +276,7 @@ judge_push_and_hlack (const Judge *judge)
 
 /* A program that delivers MSDs and never tells of this moment cannot be timed from it. */
 static gboolean
-never_reported (const Judge *judge, Run run, Moment moment)
+never_reported (const CampaignJudge *judge, CampaignRun run, Moment moment)
 {
   const GArray *trials = judge->campaign->trials[run];
   gboolean delivered = FALSE;
@@ -284,13 +286,13 @@ never_reported (const Judge *judge, Run run, Moment moment)
 
     if (trial->outcome.frames[moment] != CALL_NEVER)
       return FALSE;
-    delivered |= call_succeeded (&trial->call, &trial->outcome);
+    delivered |= trial_call_succeeded (&trial->call, &trial->outcome);
   }
-  return delivered && judge->campaign->modems->commands[MODEM_IVS];
+  return delivered && judge->campaign->modems->commands[CALL_ROLE_IVS];
 }
 
 static void
-judge_round_trips (const Judge *judge)
+judge_round_trips (const CampaignJudge *judge)
 {
   for (Metric metric = METRIC_PSAP_PUSH; metric < METRICS; metric++) {
     const StandardMetric *standard = &standard_metrics[metric];
@@ -324,7 +326,7 @@ add_distribution (GstEcallResult *result, const char *name, TrialSpan span)
   guint points = MIN (span.count, MAX_CURVE_POINTS);
 
   for (guint i = 0; i < span.count; i++)
-    sorted_s[i] = call_time_s (&span.first[i].call, &span.first[i].outcome, METRIC_FOM);
+    sorted_s[i] = trial_call_time_s (&span.first[i].call, &span.first[i].outcome, METRIC_FOM);
   qsort (sorted_s, span.count, sizeof *sorted_s, compare_doubles);
   times_s[0] = sorted_s[0];
   for (guint i = 1; i <= points; i++) {
@@ -339,7 +341,7 @@ add_distribution (GstEcallResult *result, const char *name, TrialSpan span)
 }
 
 static void
-describe_condition (const Judge *judge, guint index)
+describe_condition (const CampaignJudge *judge, guint index)
 {
   const Condition *condition = judge->campaign->conditions->pdata[index];
   g_autofree char *title = g_strdup_printf ("Condition %u", index + 1);
@@ -347,14 +349,14 @@ describe_condition (const Judge *judge, guint index)
 
   gst_ecall_result_set_condition (result, condition->title);
   gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len, NULL);
-  for (Run run = 0; run < RUNS; run++) {
+  for (CampaignRun run = 0; run < RUNS; run++) {
     gboolean first = isnan (gst_ecall_result_get_value (result));
     /* A plot holds four curves, and the milder gains differ least from the plain run. */
     gboolean mild = run == RUN_GAIN_MINUS_6 || run == RUN_GAIN_PLUS_6;
 
     if (!judge->campaign->trials[run] || run == RUN_PUSH || (mild && !first))
       continue;
-    TrialSpan span = campaign_span (judge->campaign, run, index);
+    TrialSpan span = trial_set_span (judge->campaign, run, index);
     double longest_s = add_distribution (result, standard_runs[run].title, span);
 
     if (first) {
@@ -370,11 +372,11 @@ describe_condition (const Judge *judge, guint index)
 
 /* Runs that were not asked for are not missing. The whole suite asks for half rate too. */
 static void
-note_what_is_left_out (const Judge *judge, gboolean has_tones)
+note_what_is_left_out (const CampaignJudge *judge, gboolean has_tones)
 {
   g_autoptr (GString) names = g_string_new (NULL);
 
-  for (Run run = 0; run < RUNS; run++) {
+  for (CampaignRun run = 0; run < RUNS; run++) {
     if (!judge->campaign->trials[run])
       g_string_append_printf (names, "%s, ", standard_runs[run].name);
   }
@@ -391,9 +393,9 @@ note_what_is_left_out (const Judge *judge, gboolean has_tones)
 }
 
 void
-verdicts_add_to_report (const Campaign *campaign, const TonesOutcome *tones, GstEcallReport *report)
+verdicts_add_to_report (const TrialSet *campaign, const TonesOutcome *tones, GstEcallReport *report)
 {
-  const Judge judge = { campaign, report,
+  const CampaignJudge judge = { campaign, report,
     conditions_count_standard (campaign->conditions, FALSE) == STANDARD_CONDITIONS,
     conditions_count_standard (campaign->conditions, TRUE) == STANDARD_ERROR_FREE_CONDITIONS };
 

@@ -9,4 +9,4 @@
 
 /* @tones is NULL if that test was left out. */
 void verdicts_add_to_report (
-    const Campaign *campaign, const TonesOutcome *tones, GstEcallReport *report);
+    const TrialSet *campaign, const TonesOutcome *tones, GstEcallReport *report);

@@ -3,137 +3,112 @@
  * for the outcome, so the number of threads changes nothing. */
 #include "trials.h"
 
-#include <unistd.h>
+#include <gst/ecall/util/debug.h>
+#include <gst/ecall/util/parallel.h>
 
-#define TERMINAL_INTERVAL_US (G_USEC_PER_SEC / 4)
-#define LOG_INTERVAL_US (10 * G_USEC_PER_SEC)
+ECALL_DEBUG_CATEGORY ("ecallcampaign", "Modem campaigns and the IMS test")
+
+#define PROGRESS_INTERVAL_US (G_USEC_PER_SEC / 10)
 
 typedef struct {
-  const Campaign *campaign;
-  Journal *journal;
+  const TrialSet *campaign;
+  CampaignJournal *journal;
+  EcallWork *work;
   GPtrArray *waiting; /* of Trial */
   guint resumed;
   gint64 start_us;
-  gboolean terminal;
 
   GMutex lock; /* for the rest */
-  guint taken, done, failed;
+  guint done, failed;
   double cpu_s, modem_cpu_s;
-  gint64 shown_us;
-  GError *error;
-} Work;
+  gint64 told_us;
+} Workers;
 
 static void
-show_progress (Work *work)
+tell_progress (Workers *self)
 {
-  gint64 now_us = g_get_monotonic_time ();
-  guint left = work->waiting->len - work->done;
+  guint left = self->waiting->len - self->done, total = self->resumed + self->waiting->len;
+  g_autofree char *activity =
+      g_strdup_printf ("%u of %u calls, %u failed", total - left, total, self->failed);
 
-  if (left > 0 &&
-      now_us - work->shown_us < (work->terminal ? TERMINAL_INTERVAL_US : LOG_INTERVAL_US))
-    return;
-  work->shown_us = now_us;
-  int left_s = (int) ((now_us - work->start_us) / work->done * left / G_USEC_PER_SEC);
-  g_printerr ("%u of %u calls, %u failed, %d:%02d left%s", work->resumed + work->done,
-      work->resumed + work->waiting->len, work->failed, left_s / 60, left_s % 60,
-      work->terminal ? "\033[K\r" : "\n");
-}
-
-static Trial *
-take_trial (Work *work)
-{
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&work->lock);
-
-  if (work->error || work->taken == work->waiting->len)
-    return NULL;
-  return work->waiting->pdata[work->taken++];
+  self->told_us = g_get_monotonic_time ();
+  double elapsed_s = (double) (self->told_us - self->start_us) / G_USEC_PER_SEC;
+  ecall_work_progress (self->work, activity, total ? (double) (total - left) / total : 1,
+      self->done ? elapsed_s / self->done * left : 0);
 }
 
 static void
-finish_trial (Work *work, const Trial *trial, const GError *error)
+count_trial (Workers *self, const Trial *trial)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&work->lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  if (error) {
-    if (!work->error)
-      work->error = g_error_copy (error);
-    return;
-  }
-  work->done++;
-  work->failed += !call_succeeded (&trial->call, &trial->outcome);
-  work->cpu_s += trial->outcome.cpu_s;
-  work->modem_cpu_s += trial->outcome.modem_cpu_s;
-  show_progress (work);
+  self->done++;
+  self->failed += !trial_call_succeeded (&trial->call, &trial->outcome);
+  self->cpu_s += trial->outcome.cpu_s;
+  self->modem_cpu_s += trial->outcome.modem_cpu_s;
+  if (self->done == 1 || self->done == self->waiting->len ||
+      g_get_monotonic_time () - self->told_us >= PROGRESS_INTERVAL_US)
+    tell_progress (self);
 }
 
-static gpointer
-work_through (gpointer data)
+static gboolean
+make_trial (gpointer input, gpointer data, GCancellable *cancellable, GError **error)
 {
-  Work *work = data;
+  Workers *self = data;
+  Trial *trial = input;
 
-  for (Trial *trial; (trial = take_trial (work));) {
-    g_autoptr (GError) error = NULL;
-
-    if (call_run (&trial->call, work->campaign->modems, &trial->outcome, &error))
-      journal_add (work->journal, &trial->call, &trial->outcome, &error);
-    finish_trial (work, trial, error);
-  }
-  return NULL;
+  if (!trial_call_run (&trial->call, self->campaign->modems, &trial->outcome, cancellable, error) ||
+      !campaign_journal_add (self->journal, &trial->call, &trial->outcome, error))
+    return FALSE;
+  count_trial (self, trial);
+  return TRUE;
 }
 
 static void
-find_waiting (Work *work)
+find_waiting (Workers *self)
 {
-  for (Run run = 0; run < RUNS; run++) {
-    GArray *trials = work->campaign->trials[run];
+  for (CampaignRun run = 0; run < RUNS; run++) {
+    GArray *trials = self->campaign->trials[run];
 
     for (guint i = 0; trials && i < trials->len; i++) {
       Trial *trial = &g_array_index (trials, Trial, i);
 
-      if (journal_find (work->journal, &trial->call, &trial->outcome)) {
-        work->resumed++;
-        work->failed += !call_succeeded (&trial->call, &trial->outcome);
+      if (campaign_journal_find (self->journal, &trial->call, &trial->outcome)) {
+        self->resumed++;
+        self->failed += !trial_call_succeeded (&trial->call, &trial->outcome);
       } else {
-        g_ptr_array_add (work->waiting, trial);
+        g_ptr_array_add (self->waiting, trial);
       }
     }
   }
-  if (work->resumed)
-    g_printerr ("Resuming: %u of %u calls are in " JOURNAL_NAME "; --restart makes them again.\n",
-        work->resumed, work->resumed + work->waiting->len);
+  if (self->resumed)
+    ecall_work_notice (self->work,
+        "Resuming: %u of %u calls are in " JOURNAL_NAME "; --restart makes them again.",
+        self->resumed, self->resumed + self->waiting->len);
 }
 
 gboolean
-campaign_run (Campaign *campaign, Journal *journal, guint jobs, GError **error)
+trial_set_run (TrialSet *campaign, CampaignJournal *journal, guint jobs, EcallWork *work,
+    GCancellable *cancellable, GError **error)
 {
   g_autoptr (GPtrArray) waiting = g_ptr_array_new ();
-  g_autoptr (GPtrArray) threads = g_ptr_array_new ();
-  Work work = { campaign, journal, waiting, .terminal = isatty (STDERR_FILENO) };
+  Workers self = { campaign, journal, work, waiting };
 
-  find_waiting (&work);
-  g_mutex_init (&work.lock);
-  work.start_us = work.shown_us = g_get_monotonic_time ();
-  /* This thread is the first worker, so the campaign runs even where no other can start. */
-  for (guint i = 1; i < MIN (jobs, waiting->len); i++)
-    g_ptr_array_add (threads, g_thread_try_new ("campaign", work_through, &work, NULL));
-  work_through (&work);
-  for (guint i = 0; i < threads->len; i++)
-    if (threads->pdata[i])
-      g_thread_join (threads->pdata[i]);
-  g_mutex_clear (&work.lock);
+  find_waiting (&self);
+  GST_INFO ("%u calls come from the journal, and %u are to be made, %u at a time", self.resumed,
+      waiting->len, jobs);
+  self.start_us = g_get_monotonic_time ();
+  if (waiting->len == 0)
+    tell_progress (&self);
+  g_mutex_init (&self.lock);
+  gboolean is_complete = ecall_for_each (waiting, make_trial, &self, jobs, cancellable, error);
+  g_mutex_clear (&self.lock);
 
-  if (work.terminal && work.done)
-    g_printerr ("\n");
-  if (work.error) {
-    g_set_error (error, work.error->domain, work.error->code,
-        "%s\n%u calls are done, and the same command goes on from there.", work.error->message,
-        work.resumed + work.done);
-    g_error_free (work.error);
-    return FALSE;
-  }
-  if (work.done && !campaign->modems->commands[MODEM_IVS] &&
-      !campaign->modems->commands[MODEM_PSAP])
-    g_printerr ("%.1f s of CPU time, %.1f %% of it in the modems.\n", work.cpu_s,
-        100 * work.modem_cpu_s / work.cpu_s);
-  return TRUE;
+  if (!is_complete)
+    ecall_work_notice (work, "%u calls are done, and the same campaign goes on from there.",
+        self.resumed + self.done);
+  else if (self.done && !modem_choice_has_program (campaign->modems))
+    ecall_work_notice (work, "%.1f s of CPU time, %.1f %% of it in the modems.", self.cpu_s,
+        100 * self.modem_cpu_s / self.cpu_s);
+  return is_complete;
 }

@@ -1,41 +1,32 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "crashcall.h"
 
+#include <gst/ecall/msd/msd.h>
 #include <gst/ecall/report/fields.h>
 
-Call
-call_init (void)
+CrashCall *
+crash_call_new (GBytes *msd)
 {
-  return (Call){ .heard = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free) };
+  CrashCall *call = g_new0 (CrashCall, 1);
+
+  call->msd = msd ? g_bytes_ref (msd) : NULL;
+  call->heard = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
+  return call;
 }
 
 void
-call_clear (Call *call)
+crash_call_free (CrashCall *call)
 {
   g_clear_pointer (&call->msd, g_bytes_unref);
   g_ptr_array_unref (call->heard);
   g_free (call->recording);
+  g_free (call->sha256);
   g_free (call->fault);
-}
-
-GstElement *
-call_launch (const char *description, GError **error)
-{
-  GstElement *pipeline =
-      gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, error);
-
-  return pipeline ? gst_object_ref_sink (pipeline) : NULL;
+  g_free (call);
 }
 
 void
-call_pipeline_free (CallPipeline *pipeline)
-{
-  gst_element_set_state (pipeline, GST_STATE_NULL);
-  gst_object_unref (pipeline);
-}
-
-void
-call_take_samples (GstAdapter *queue, gint16 *samples, gsize n_samples)
+crash_call_pop_samples (GstAdapter *queue, gint16 *samples, gsize n_samples)
 {
   gsize size = MIN (gst_adapter_available (queue), n_samples * sizeof *samples);
 
@@ -47,7 +38,7 @@ call_take_samples (GstAdapter *queue, gint16 *samples, gsize n_samples)
 }
 
 const char *
-call_msd_hex (const GstStructure *structure)
+crash_call_msd_hex (const GstStructure *structure)
 {
   const GstStructure *details = ecall_field_structure (structure, "details");
 
@@ -55,18 +46,21 @@ call_msd_hex (const GstStructure *structure)
 }
 
 void
-call_take_message (Call *call, GstMessage *message)
+crash_call_note_fault (CrashCall *call, const GError *fault)
 {
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR && !call->fault) {
-    g_autoptr (GError) error = NULL;
+  if (fault && !call->fault)
+    call->fault = g_strdup (fault->message);
+}
 
-    gst_message_parse_error (message, &error, NULL);
-    call->fault = g_strdup_printf ("%s: %s", GST_MESSAGE_SRC_NAME (message), error->message);
-  }
+void
+crash_call_note_message (GstMessage *message, gpointer data)
+{
+  CrashCall *call = data;
+
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ELEMENT &&
       g_str_equal (GST_MESSAGE_SRC_NAME (message), CALL_MODEM)) {
     const GstStructure *structure = gst_message_get_structure (message);
-    const char *hex = call_msd_hex (structure);
+    const char *hex = crash_call_msd_hex (structure);
 
     g_ptr_array_add (call->heard, gst_structure_copy (structure));
     if (hex && !call->msd)
@@ -75,33 +69,28 @@ call_take_message (Call *call, GstMessage *message)
 }
 
 gboolean
-call_read_recording (Call *call, const char *path, const char *modem, GError **error)
+crash_call_read_recording (CrashCall *call, const CrashSource *source, EcallWork *work,
+    GCancellable *cancellable, GError **error)
 {
   g_autofree char *description =
       g_strdup_printf ("filesrc name=recording ! decodebin ! " CALL_CONVERT " ! " CALL_CAPS
                        " ! ecallmodem %s role=monitor name=" CALL_MODEM " ! fakesink",
-          modem);
-  g_autoptr (CallPipeline) pipeline = call_launch (description, error);
+          source->modem ? source->modem : "");
+  g_autoptr (EcallPipeline) pipeline = ecall_pipeline_new (description, error);
 
   if (!pipeline)
     return FALSE;
+  g_object_set (
+      ecall_pipeline_get (pipeline, "recording"), "location", source->recording_path, NULL);
+  pipeline->on_message = crash_call_note_message;
+  pipeline->message_data = call;
+  ecall_work_progress (work, "Reading the recording", 0, 0);
+  if (!ecall_pipeline_run (pipeline, cancellable, error)) {
+    g_autofree char *name = g_filename_display_name (source->recording_path);
 
-  g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline), "recording");
-  g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
-
-  g_object_set (source, "location", path, NULL);
-  gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  for (gboolean ended = FALSE; !ended && !call->fault;) {
-    g_autoptr (GstMessage) message = gst_bus_timed_pop (bus, GST_CLOCK_TIME_NONE);
-
-    call_take_message (call, message);
-    ended = GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS;
-  }
-  if (call->fault) {
-    g_set_error (
-        error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE, "cannot read %s: %s", path, call->fault);
+    g_prefix_error (error, "cannot read %s: ", name);
     return FALSE;
   }
-  call->recording = g_strdup (path);
+  call->recording = g_strdup (source->recording_path);
   return TRUE;
 }

@@ -180,7 +180,7 @@ read_limit (const char *text, double *number, GError **error)
   return expect (ecall_number_parse (text, number) && *number > 0, "a number above 0", error);
 }
 
-const Item form_items[N_ITEMS] = {
+const FormItem form_items[N_ITEMS] = {
   [ITEM_VIN] = { "truth", "vin", "The vehicle's VIN", ASKED_ALWAYS, read_vin },
   [ITEM_VEHICLE_TYPE] = { "truth", "vehicle-type", "Its type, such as M1", ASKED_FOR_EU,
       read_vehicle_type },
@@ -229,8 +229,29 @@ const Item form_items[N_ITEMS] = {
 void
 form_clear (Form *form)
 {
-  for (ItemId id = 0; id < N_ITEMS; id++)
+  for (FormItemId id = 0; id < N_ITEMS; id++)
     g_clear_pointer (&form->answers[id].text, g_free);
+}
+
+void
+form_fill_from (Form *form, const Form *other)
+{
+  for (FormItemId id = 0; id < N_ITEMS; id++) {
+    const FormAnswer *answer = &other->answers[id];
+
+    if (!form->answers[id].text)
+      form->answers[id] = (FormAnswer){ g_strdup (answer->text), answer->number };
+  }
+}
+
+FormItemId
+form_find_item (const char *key)
+{
+  FormItemId id = 0;
+
+  while (id < N_ITEMS && !g_str_equal (key, form_items[id].key))
+    id++;
+  return id;
 }
 
 /* One line, which cannot run on into the next when it is saved. */
@@ -248,10 +269,10 @@ tidy (const char *given)
 }
 
 gboolean
-form_set (Form *form, ItemId id, const char *text, GError **error)
+form_set (Form *form, FormItemId id, const char *text, GError **error)
 {
   g_autofree char *line = tidy (text);
-  const Item *item = &form_items[id];
+  const FormItem *item = &form_items[id];
   double number = NAN;
 
   if (!*line)
@@ -263,7 +284,7 @@ form_set (Form *form, ItemId id, const char *text, GError **error)
     return FALSE;
   }
   g_free (form->answers[id].text);
-  form->answers[id] = (Answer){ g_steal_pointer (&line), number };
+  form->answers[id] = (FormAnswer){ g_steal_pointer (&line), number };
   return TRUE;
 }
 
@@ -272,10 +293,8 @@ parse_entry (
     Form *form, const char *section, const EcallKeyEntry *entry, const char *name, GError **error)
 {
   g_autoptr (GError) fault = NULL;
-  ItemId id = 0;
+  FormItemId id = form_find_item (entry->key);
 
-  while (id < N_ITEMS && !g_str_equal (entry->key, form_items[id].key))
-    id++;
   if (id == N_ITEMS)
     return ecall_text_fail (error, name, entry->line,
         "there is no item \"%.60s\". \"gst-ecall post-crash --template\" lists them", entry->key);
@@ -307,8 +326,8 @@ form_to_text (const Form *form)
 {
   GString *text = g_string_new ("# For gst-ecall post-crash --answers. A blank item is open.\n");
 
-  for (ItemId id = 0; id < N_ITEMS; id++) {
-    const Item *item = &form_items[id];
+  for (FormItemId id = 0; id < N_ITEMS; id++) {
+    const FormItem *item = &form_items[id];
     const char *answer = form->answers[id].text;
 
     if (id == 0 || !g_str_equal (item->section, item[-1].section))
@@ -323,13 +342,13 @@ form_to_text (const Form *form)
 gboolean
 form_is_eu (const Form *form)
 {
-  const Answer *answer = &form->answers[ITEM_REGULATION];
+  const FormAnswer *answer = &form->answers[ITEM_REGULATION];
 
   return answer->text && g_str_equal (regulations[(int) answer->number], "eu");
 }
 
 gboolean
-form_is_open (const Form *form, ItemId id)
+form_is_open (const Form *form, FormItemId id)
 {
   Asked asked = form_items[id].asked;
 

@@ -28,17 +28,17 @@ typedef enum {
   ITEM_TESTERS,
   ITEM_METHOD,
   N_ITEMS
-} ItemId;
+} FormItemId;
 
 typedef struct {
   char *text; /* as given; NULL while the item is open */
   /* What the text means. Yes is 1, of several grades the lowest counts, a list of names is a bit
    * for each, and "does not apply" is NAN. */
   double number;
-} Answer;
+} FormAnswer;
 
 typedef struct {
-  Answer answers[N_ITEMS];
+  FormAnswer answers[N_ITEMS];
 } Form;
 
 typedef enum {
@@ -53,15 +53,21 @@ typedef struct {
   const char *question;
   Asked asked;
   gboolean (*read) (const char *text, double *number, GError **error); /* NULL for free text */
-} Item;
+} FormItem;
 
-extern const Item form_items[N_ITEMS];
+extern const FormItem form_items[N_ITEMS];
 
 void form_clear (Form *form);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Form, form_clear)
 
+/* Gives @form the answers of @other to the items that it has none for. */
+void form_fill_from (Form *form, const Form *other);
+
+/* The item with this key, or N_ITEMS. */
+FormItemId form_find_item (const char *key);
+
 /* Blank text changes nothing. */
-gboolean form_set (Form *form, ItemId id, const char *text, GError **error);
+gboolean form_set (Form *form, FormItemId id, const char *text, GError **error);
 
 /* @text is decoded already; @name stands for it in messages. */
 gboolean form_parse (Form *form, const char *text, const char *name, GError **error);
@@ -73,4 +79,4 @@ char *form_to_text (const Form *form);
 gboolean form_is_eu (const Form *form);
 
 /* Whether the test needs this item and lacks it. */
-gboolean form_is_open (const Form *form, ItemId id);
+gboolean form_is_open (const Form *form, FormItemId id);

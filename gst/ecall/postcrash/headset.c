@@ -7,53 +7,53 @@
 #define PATIENCE (2 * GST_SECOND)
 
 typedef struct {
-  CallPipeline *pipeline; /* NULL if the operator has no such device */
+  EcallPipeline *pipeline; /* NULL if the operator has no such device */
   GstElement *end; /* the appsink or appsrc in it */
   gboolean is_live;
-} Device;
+} HeadsetDevice;
 
 struct Headset {
-  Device microphone, earpiece;
+  HeadsetDevice microphone, earpiece;
   GstAdapter *spoken;
 };
 
 static void
-device_report (const Device *device, Call *call)
+device_report (const HeadsetDevice *device, CrashCall *call)
 {
-  if (device->pipeline) {
-    g_autoptr (GstBus) bus = gst_element_get_bus (device->pipeline);
-    g_autoptr (GstMessage) message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
+  g_autoptr (GError) fault = NULL;
 
-    if (message)
-      call_take_message (call, message);
-  }
+  if (device->pipeline && !ecall_pipeline_poll (device->pipeline, 0, &fault))
+    crash_call_note_fault (call, fault);
 }
 
+/* Frees @owned_description. */
 static gboolean
-device_start (Device *device, char *taken_description, GError **error)
+device_start (HeadsetDevice *device, char *owned_description, GError **error)
 {
-  g_autofree char *description = taken_description;
-  g_auto (Call) trial = call_init ();
+  g_autofree char *description = owned_description;
 
-  device->pipeline = call_launch (description, error);
+  device->pipeline = ecall_pipeline_new (description, error);
   if (!device->pipeline)
     return FALSE;
-  device->end = gst_bin_get_by_name (GST_BIN (device->pipeline), "post-crash-end");
-  device->is_live =
-      gst_element_set_state (device->pipeline, GST_STATE_PAUSED) == GST_STATE_CHANGE_NO_PREROLL;
-  gst_element_set_state (device->pipeline, GST_STATE_PLAYING);
-  gst_element_get_state (device->pipeline, NULL, NULL, PATIENCE);
-  device_report (device, &trial);
-  if (trial.fault)
-    g_set_error_literal (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED, trial.fault);
-  return !trial.fault;
+  device->end = ecall_pipeline_get (device->pipeline, "post-crash-end");
+  device->is_live = gst_element_set_state (device->pipeline->element, GST_STATE_PAUSED) ==
+      GST_STATE_CHANGE_NO_PREROLL;
+  if (!ecall_pipeline_start (device->pipeline, error))
+    return FALSE;
+  gst_element_get_state (device->pipeline->element, NULL, NULL, PATIENCE);
+  return ecall_pipeline_poll (device->pipeline, 0, error);
 }
 
+/* Lets the earpiece play what it has, and close its file if it writes one. */
 static void
-device_clear (Device *device)
+drain (const HeadsetDevice *earpiece)
 {
-  gst_clear_object (&device->end);
-  g_clear_pointer (&device->pipeline, call_pipeline_free);
+  gint64 deadline_us = g_get_monotonic_time () + PATIENCE / GST_USECOND;
+
+  gst_app_src_end_of_stream (GST_APP_SRC (earpiece->end));
+  while (!earpiece->pipeline->ended && g_get_monotonic_time () < deadline_us &&
+      ecall_pipeline_poll (earpiece->pipeline, ECALL_PIPELINE_POLL_MS, NULL))
+    ;
 }
 
 Headset *
@@ -88,24 +88,19 @@ headset_new (const char *source, const char *sink, GError **error)
 void
 headset_free (Headset *headset)
 {
-  if (headset->earpiece.end && GST_STATE (headset->earpiece.end) == GST_STATE_PLAYING) {
-    g_autoptr (GstBus) bus = gst_element_get_bus (headset->earpiece.pipeline);
-
-    gst_app_src_end_of_stream (GST_APP_SRC (headset->earpiece.end));
-    g_autoptr (GstMessage) last G_GNUC_UNUSED =
-        gst_bus_timed_pop_filtered (bus, PATIENCE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
-  }
-  device_clear (&headset->microphone);
-  device_clear (&headset->earpiece);
+  if (headset->earpiece.end && GST_STATE (headset->earpiece.end) == GST_STATE_PLAYING)
+    drain (&headset->earpiece);
+  g_clear_pointer (&headset->microphone.pipeline, ecall_pipeline_free);
+  g_clear_pointer (&headset->earpiece.pipeline, ecall_pipeline_free);
   g_object_unref (headset->spoken);
   g_free (headset);
 }
 
 /* A file is waited for, so that its words come out whole; a live microphone never is. */
 static gboolean
-take_speech (Headset *headset)
+pull_speech (Headset *headset)
 {
-  const Device *microphone = &headset->microphone;
+  const HeadsetDevice *microphone = &headset->microphone;
   g_autoptr (GstSample) sample = microphone->end
       ? gst_app_sink_try_pull_sample (
             GST_APP_SINK (microphone->end), microphone->is_live ? 0 : PATIENCE)
@@ -119,7 +114,7 @@ take_speech (Headset *headset)
 void
 headset_idle (Headset *headset)
 {
-  while (headset->microphone.is_live && take_speech (headset))
+  while (headset->microphone.is_live && pull_speech (headset))
     gst_adapter_clear (headset->spoken);
 }
 
@@ -131,13 +126,13 @@ headset_exchange (Headset *headset, const gint16 *heard, gint16 *spoken, gsize n
   if (headset->earpiece.end)
     gst_app_src_push_buffer (
         GST_APP_SRC (headset->earpiece.end), gst_buffer_new_memdup (heard, size));
-  while (gst_adapter_available (headset->spoken) < size && take_speech (headset))
+  while (gst_adapter_available (headset->spoken) < size && pull_speech (headset))
     ;
-  call_take_samples (headset->spoken, spoken, n_samples);
+  crash_call_pop_samples (headset->spoken, spoken, n_samples);
 }
 
 void
-headset_report (Headset *headset, Call *call)
+headset_report (Headset *headset, CrashCall *call)
 {
   device_report (&headset->microphone, call);
   device_report (&headset->earpiece, call);

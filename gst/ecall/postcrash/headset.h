@@ -19,4 +19,4 @@ void headset_idle (Headset *headset);
 void headset_exchange (Headset *headset, const gint16 *heard, gint16 *spoken, gsize n_samples);
 
 /* Passes any error that came up since headset_new() to @call. */
-void headset_report (Headset *headset, Call *call);
+void headset_report (Headset *headset, CrashCall *call);

@@ -5,6 +5,7 @@
 
 #include <gst/ecall/msd/hex.h>
 #include <gst/ecall/msd/names.h>
+#include <gst/ecall/msd/truth.h>
 #include <inband/msd.h>
 #include <math.h>
 
@@ -14,12 +15,12 @@
 #define DOUBTFUL_VSWR 10.0
 
 typedef struct {
-  const Call *call;
+  const CrashCall *call;
   const Form *form;
   GstEcallReport *report;
   GstEcallMsd *msd; /* NULL if none arrived or it does not decode */
   Msd fields;
-} Judge;
+} CrashJudge;
 
 static GstEcallResult *
 new_result (const char *test, const char *clause, const char *title)
@@ -31,7 +32,7 @@ new_result (const char *test, const char *clause, const char *title)
 }
 
 static void
-add_taking (const Judge *self, GstEcallResult *result)
+add_taking (const CrashJudge *self, GstEcallResult *result)
 {
   gst_ecall_report_add_result (self->report, result);
   gst_ecall_result_free (result);
@@ -46,7 +47,7 @@ mark_open (GstEcallResult *result, const char *why)
 
 /* Marks the result open unless the item is answered. */
 static gboolean
-needs (const Judge *self, GstEcallResult *result, ItemId id)
+needs (const CrashJudge *self, GstEcallResult *result, FormItemId id)
 {
   if (self->form->answers[id].text)
     return TRUE;
@@ -57,7 +58,7 @@ needs (const Judge *self, GstEcallResult *result, ItemId id)
 }
 
 static gboolean
-needs_msd (const Judge *self, GstEcallResult *result)
+needs_msd (const CrashJudge *self, GstEcallResult *result)
 {
   if (!self->msd)
     mark_open (result, "there is no MSD to check.");
@@ -65,13 +66,13 @@ needs_msd (const Judge *self, GstEcallResult *result)
 }
 
 static const char *
-text_of (const Judge *self, ItemId id)
+text_of (const CrashJudge *self, FormItemId id)
 {
   return self->form->answers[id].text;
 }
 
 static double
-number_of (const Judge *self, ItemId id, double fallback)
+number_of (const CrashJudge *self, FormItemId id, double fallback)
 {
   return text_of (self, id) ? self->form->answers[id].number : fallback;
 }
@@ -83,7 +84,7 @@ check_flag (GstEcallResult *result, const char *name, gboolean flag, gboolean bi
 }
 
 static void
-describe_msd (const Judge *self, GstEcallResult *result)
+describe_msd (const CrashJudge *self, GstEcallResult *result)
 {
   g_autoptr (GstStructure) fields = gst_ecall_msd_to_structure (self->msd);
 
@@ -96,7 +97,7 @@ describe_msd (const Judge *self, GstEcallResult *result)
 }
 
 static void
-judge_emission (Judge *self)
+judge_emission (CrashJudge *self)
 {
   g_autoptr (GstEcallResult) result = new_result ("msd", "2.1", "MSD emission");
   g_autoptr (GError) error = NULL;
@@ -129,7 +130,7 @@ judge_emission (Judge *self)
 
 /* The first check gives the headline, where it is a number. */
 static void
-check_truth (const Judge *self, const GstEcallMsdTruth *truth, GstEcallResult *result)
+check_truth (const CrashJudge *self, const GstEcallMsdTruth *truth, GstEcallResult *result)
 {
   gst_ecall_msd_truth_check (truth, self->msd, result);
 
@@ -141,7 +142,7 @@ check_truth (const Judge *self, const GstEcallMsdTruth *truth, GstEcallResult *r
 }
 
 static GstEcallResult *
-judge_position (const Judge *self)
+judge_position (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("position", "2.1.1", "Position in the MSD");
   g_autoptr (GstEcallMsdTruth) truth = gst_ecall_msd_truth_new ();
@@ -156,7 +157,7 @@ judge_position (const Judge *self)
 }
 
 static GstEcallResult *
-judge_time (const Judge *self)
+judge_time (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("time", "2.1.2", "Time stamp in the MSD");
   g_autoptr (GstEcallMsdTruth) truth = gst_ecall_msd_truth_new ();
@@ -169,7 +170,7 @@ judge_time (const Judge *self)
 }
 
 static GstEcallResult *
-judge_vin (const Judge *self)
+judge_vin (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("vin", "2.1.3", "VIN in the MSD");
   g_autoptr (GstEcallMsdTruth) truth = gst_ecall_msd_truth_new ();
@@ -181,7 +182,7 @@ judge_vin (const Judge *self)
 }
 
 static GstEcallResult *
-judge_vehicle_type (const Judge *self)
+judge_vehicle_type (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("vehicle-type", "2.1", "Vehicle type in the MSD");
 
@@ -198,7 +199,7 @@ judge_vehicle_type (const Judge *self)
 }
 
 static GstEcallResult *
-judge_propulsion (const Judge *self)
+judge_propulsion (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("propulsion", "2.1", "Propulsion in the MSD");
 
@@ -212,7 +213,7 @@ judge_propulsion (const Judge *self)
 }
 
 static void
-add_voice_recording (const Call *call, gboolean has_sound, GstEcallResult *result)
+add_voice_recording (const CrashCall *call, gboolean has_sound, GstEcallResult *result)
 {
   if (!call->is_live)
     return;
@@ -225,12 +226,12 @@ add_voice_recording (const Call *call, gboolean has_sound, GstEcallResult *resul
 }
 
 static GstEcallResult *
-judge_voice (const Judge *self, gboolean send)
+judge_voice (const CrashJudge *self, gboolean send)
 {
   GstEcallResult *result = send ? new_result ("voice-send", "2.3.1", "Voice from the vehicle")
                                 : new_result ("voice-receive", "2.3.2", "Voice in the vehicle");
-  ItemId grades = send ? ITEM_SEND_GRADE : ITEM_RECEIVE_GRADE;
-  ItemId sentences = send ? ITEM_SEND_SENTENCES : ITEM_RECEIVE_SENTENCES;
+  FormItemId grades = send ? ITEM_SEND_GRADE : ITEM_RECEIVE_GRADE;
+  FormItemId sentences = send ? ITEM_SEND_SENTENCES : ITEM_RECEIVE_SENTENCES;
   double lowest = number_of (self, grades, NAN);
 
   add_voice_recording (
@@ -249,7 +250,7 @@ judge_voice (const Judge *self, gboolean send)
 }
 
 static GstEcallResult *
-judge_status (const Judge *self, ItemId id, const char *clause, const char *title)
+judge_status (const CrashJudge *self, FormItemId id, const char *clause, const char *title)
 {
   GstEcallResult *result = new_result (form_items[id].key, clause, title);
 
@@ -259,7 +260,7 @@ judge_status (const Judge *self, ItemId id, const char *clause, const char *titl
 }
 
 static GstEcallResult *
-judge_antenna (const Judge *self)
+judge_antenna (const CrashJudge *self)
 {
   GstEcallResult *result = new_result ("vswr", "App. 1", "Antenna and feeder");
   double vswr = number_of (self, ITEM_VSWR, NAN), limit = number_of (self, ITEM_VSWR_LIMIT, NAN);
@@ -282,7 +283,7 @@ judge_antenna (const Judge *self)
 }
 
 static void
-add_call (const Judge *self)
+add_call (const CrashJudge *self)
 {
   for (guint i = 0; i < self->call->heard->len; i++) {
     const GstStructure *structure = self->call->heard->pdata[i];
@@ -292,33 +293,38 @@ add_call (const Judge *self)
     else if (gst_structure_has_name (structure, GST_ECALL_MODEM_EVENT_NAME))
       gst_ecall_report_add_event (self->report, structure);
   }
+  if (self->call->sha256) {
+    g_autofree char *name = g_filename_display_basename (self->call->recording);
+
+    gst_ecall_report_add_recording (self->report, name, self->call->sha256);
+  }
   if (self->call->fault)
     gst_ecall_report_add_error (self->report, self->call->fault);
 }
 
 static void
-add_form (const Judge *self)
+add_form (const CrashJudge *self)
 {
   gst_ecall_report_set_title (self->report, "Post-crash test");
   gst_ecall_report_set_note (self->report, "Criteria",
       "UN Regulation 144, draft Annex 9. It gives no tolerance for position or time: unless the "
       "settings name others, these are from EU 2017/79, Annex II, 3.1.1.");
-  for (ItemId id = 0; id < N_ITEMS; id++) {
+  for (FormItemId id = 0; id < N_ITEMS; id++) {
     if (text_of (self, id))
       gst_ecall_report_set_setting (self->report, form_items[id].key, text_of (self, id));
   }
 }
 
 static gboolean
-applies (const Judge *self, ItemId id)
+applies (const CrashJudge *self, FormItemId id)
 {
   return text_of (self, id) || form_is_open (self->form, id);
 }
 
 GstEcallReport *
-judge (const Call *call, const Form *form)
+crash_judge (const CrashCall *call, const Form *form)
 {
-  Judge self = { .call = call, .form = form, .report = gst_ecall_report_new () };
+  CrashJudge self = { .call = call, .form = form, .report = gst_ecall_report_new () };
 
   add_form (&self);
   add_call (&self);

@@ -5,4 +5,6 @@
 #include "crashcall.h"
 #include "form.h"
 
-GstEcallReport *judge (const Call *call, const Form *form);
+#include <gst/ecall/report/report.h>
+
+GstEcallReport *crash_judge (const CrashCall *call, const Form *form);

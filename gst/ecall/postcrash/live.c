@@ -4,42 +4,48 @@
  * finished. */
 #include "headset.h"
 
-#include <glib-unix.h>
 #include <gst/ecall/tables/tables.h>
+#include <gst/ecall/util/debug.h>
 #include <inband/modem.h>
 #include <sndfile.h>
-#include <stdio.h>
+#include <unistd.h>
+
+ECALL_DEBUG_CATEGORY ("ecallpostcrash", "The post-crash test")
 
 /* The modem has sent its last acknowledgement when it stays silent for longer than any gap in one.
  */
 #define MODEM_DONE_SAMPLES (INBAND_RATE_HZ / 2)
-#define DRAIN_MS 2000
+#define DRAIN_US (2 * G_USEC_PER_SEC)
+#define PROGRESS_INTERVAL_US G_USEC_PER_SEC
 
 typedef enum {
   PHASE_MSD,
   PHASE_VOICE,
   PHASE_ENDED,
-} Phase;
+} LivePhase;
 
 typedef struct {
-  Call *call;
-  const LiveOptions *options;
-  GstElement *pipeline;
+  CrashCall *call;
+  const CrashSource *source;
+  EcallWork *work;
+  EcallPipeline *pipeline;
   Headset *headset;
   gint wanted_phase; /* atomic: how far the testers have moved the call on */
 
   /* The streaming thread's, until the pipeline has stopped. */
   SNDFILE *file;
   GstAdapter *uplink;
-  Phase phase;
+  LivePhase phase;
   gint64 n_samples;
   gint64 n_silent; /* of the modem's output, since the MSD arrived; -1 before */
   gboolean write_failed;
 
-  /* The main thread's. */
-  gboolean finished;
-  guint drain_source;
-} Live;
+  /* The job's thread's. */
+  LivePhase announced_phase;
+  gint64 announced_us, told_us;
+  EcallPrompt *prompt; /* for the announced phase, until it is answered */
+  gint64 drain_end_us; /* 0 until the call is hung up */
+} LiveCall;
 
 static gboolean
 has_sound (const gint16 *samples, gsize n_samples)
@@ -52,7 +58,7 @@ has_sound (const gint16 *samples, gsize n_samples)
 }
 
 static void
-record (Live *live, const gint16 *uplink, const gint16 *downlink, gsize n_samples)
+record (LiveCall *live, const gint16 *uplink, const gint16 *downlink, gsize n_samples)
 {
   g_autofree gint16 *frames = g_new (gint16, 2 * n_samples);
 
@@ -73,31 +79,33 @@ has_passed (double elapsed_s, double limit_s)
 }
 
 static void
-advance_phase (Live *live)
+advance_phase (LiveCall *live)
 {
   double now_s = (double) live->n_samples / INBAND_RATE_HZ;
-  Phase wanted = g_atomic_int_get (&live->wanted_phase);
-  gboolean is_over = live->phase == PHASE_MSD
+  LivePhase wanted = g_atomic_int_get (&live->wanted_phase);
+  gboolean is_due = live->phase == PHASE_MSD
       ? live->n_silent >= MODEM_DONE_SAMPLES ||
-          (live->n_silent < 0 && has_passed (now_s, live->options->wait_s))
-      : has_passed (live->call->voice_s, live->options->voice_s);
+          (live->n_silent < 0 && has_passed (now_s, live->source->wait_s))
+      : has_passed (live->call->voice_s, live->source->voice_s);
 
-  if (live->phase == PHASE_ENDED || (!is_over && wanted <= live->phase))
+  if (live->phase == PHASE_ENDED || (!is_due && wanted <= live->phase))
     return;
   if (++live->phase == PHASE_VOICE)
     live->call->voice_start_s = now_s;
-  gst_element_post_message (live->pipeline,
+  GST_INFO ("%s at %.2f s, %s", live->phase == PHASE_VOICE ? "voice check" : "end of the call",
+      now_s, is_due ? "by the modem or a time limit" : "as asked");
+  gst_element_post_message (live->pipeline->element,
       gst_message_new_application (
           NULL, gst_structure_new ("post-crash", "phase", G_TYPE_INT, live->phase, NULL)));
 }
 
 static void
-exchange (Live *live, gint16 *downlink, gsize n_samples)
+exchange (LiveCall *live, gint16 *downlink, gsize n_samples)
 {
   g_autofree gint16 *uplink = g_new (gint16, n_samples);
-  Call *call = live->call;
+  CrashCall *call = live->call;
 
-  call_take_samples (live->uplink, uplink, n_samples);
+  crash_call_pop_samples (live->uplink, uplink, n_samples);
   advance_phase (live);
   switch (live->phase) {
     case PHASE_MSD:
@@ -124,7 +132,7 @@ exchange (Live *live, gint16 *downlink, gsize n_samples)
 static GstPadProbeReturn
 on_uplink (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
-  const Live *live = data;
+  const LiveCall *live = data;
 
   if (live->phase == PHASE_ENDED || g_atomic_int_get (&live->wanted_phase) >= PHASE_ENDED) {
     gst_pad_send_event (pad, gst_event_new_eos ());
@@ -153,17 +161,17 @@ static GstPadProbeReturn
 on_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const GstStructure *structure = gst_event_get_structure (GST_PAD_PROBE_INFO_EVENT (info));
-  Live *live = data;
+  LiveCall *live = data;
 
-  if (structure && call_msd_hex (structure))
+  if (structure && crash_call_msd_hex (structure))
     live->n_silent = 0;
   return GST_PAD_PROBE_OK;
 }
 
 static void
-add_probes (Live *live)
+add_probes (LiveCall *live)
 {
-  g_autoptr (GstElement) modem = gst_bin_get_by_name (GST_BIN (live->pipeline), CALL_MODEM);
+  GstElement *modem = ecall_pipeline_get (live->pipeline, CALL_MODEM);
   g_autoptr (GstPad) in = gst_element_get_static_pad (modem, "sink");
   g_autoptr (GstPad) out = gst_element_get_static_pad (modem, "src");
 
@@ -172,103 +180,118 @@ add_probes (Live *live)
   gst_pad_add_probe (out, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, live, NULL);
 }
 
-static gboolean
-on_drain_timeout (gpointer data)
+/* Asks the streaming thread to go on to @phase. */
+static void
+want_phase (LiveCall *live, LivePhase phase)
 {
-  Live *live = data;
-
-  live->finished = TRUE;
-  return G_SOURCE_CONTINUE;
+  g_atomic_int_set (&live->wanted_phase, MAX ((int) phase, g_atomic_int_get (&live->wanted_phase)));
+  if (phase == PHASE_ENDED && !live->drain_end_us)
+    live->drain_end_us = g_get_monotonic_time () + DRAIN_US;
 }
 
-static gboolean
-hang_up (gpointer data)
+/* A phase with no time limit has no known end, so it stays at its start. */
+static void
+tell_progress (LiveCall *live)
 {
-  Live *live = data;
+  gboolean is_voice = live->announced_phase == PHASE_VOICE;
+  double limit_s = is_voice ? live->source->voice_s : live->source->wait_s;
 
-  g_atomic_int_set (&live->wanted_phase, PHASE_ENDED);
-  if (!live->drain_source)
-    live->drain_source = g_timeout_add (DRAIN_MS, on_drain_timeout, live);
-  return G_SOURCE_CONTINUE;
-}
-
-static gboolean
-on_enter (int fd, GIOCondition condition, gpointer data)
-{
-  Live *live = data;
-  char line[256];
-
-  if (read (fd, line, sizeof line) <= 0 ||
-      g_atomic_int_add (&live->wanted_phase, 1) + 1 >= PHASE_ENDED)
-    hang_up (live);
-  return G_SOURCE_CONTINUE;
+  live->told_us = g_get_monotonic_time ();
+  double spent_s = MIN ((double) (live->told_us - live->announced_us) / G_USEC_PER_SEC, limit_s);
+  double phases_done = is_voice + (limit_s > 0 ? spent_s / limit_s : 0);
+  ecall_work_progress (live->work, is_voice ? "Voice check" : "Waiting for the MSD",
+      CALL_PROGRESS_SHARE * phases_done / PHASE_ENDED,
+      limit_s - spent_s + (is_voice ? 0 : live->source->voice_s));
 }
 
 static void
-enter_phase (Live *live, GstMessage *message)
+announce (LiveCall *live, LivePhase phase)
 {
-  int phase = PHASE_ENDED;
-
-  gst_structure_get_int (gst_message_get_structure (message), "phase", &phase);
-  g_atomic_int_set (&live->wanted_phase, MAX (phase, g_atomic_int_get (&live->wanted_phase)));
-  if (phase == PHASE_VOICE)
-    g_printerr ("Voice check: exchange the sentences. %s ends the call.\n",
-        isatty (STDIN_FILENO) ? "Enter" : "Ctrl-C");
-  else
-    hang_up (live);
+  g_clear_pointer (&live->prompt, ecall_prompt_close);
+  want_phase (live, phase);
+  if (phase == PHASE_ENDED)
+    return;
+  live->announced_phase = phase;
+  live->announced_us = g_get_monotonic_time ();
+  tell_progress (live);
+  live->prompt = ecall_prompt_open (live->work,
+      phase == PHASE_MSD ? "Waiting for the MSD." : "Voice check: exchange the sentences.");
 }
 
-static gboolean
-on_message (GstBus *bus, GstMessage *message, gpointer data)
+static void
+on_message (GstMessage *message, gpointer data)
 {
-  Live *live = data;
+  LiveCall *live = data;
   gboolean had_msd = live->call->msd != NULL;
+  int phase;
 
-  call_take_message (live->call, message);
+  crash_call_note_message (message, live->call);
   if (live->call->msd && !had_msd)
-    g_printerr ("MSD received: %s\n", call_msd_hex (gst_message_get_structure (message)));
-  if (gst_message_has_name (message, "post-crash"))
-    enter_phase (live, message);
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS || live->call->fault)
-    live->finished = TRUE;
-  return G_SOURCE_CONTINUE;
+    ecall_work_notice (
+        live->work, "MSD received: %s", crash_call_msd_hex (gst_message_get_structure (message)));
+  if (gst_message_has_name (message, "post-crash") &&
+      gst_structure_get_int (gst_message_get_structure (message), "phase", &phase))
+    announce (live, phase);
+}
+
+/* A skipped prompt leaves the phase to the modem and the time limits. */
+static void
+follow_testers (LiveCall *live, GCancellable *cancellable)
+{
+  GstEcallAnswer answer;
+
+  if (g_cancellable_is_cancelled (cancellable))
+    want_phase (live, PHASE_ENDED);
+  if (live->prompt && ecall_prompt_poll (live->prompt, &answer)) {
+    g_clear_pointer (&live->prompt, ecall_prompt_close);
+    if (answer != GST_ECALL_ANSWER_SKIP)
+      want_phase (live, live->announced_phase + 1);
+  }
 }
 
 /* Better learnt before the crash than after it. */
 static void
-warn_of_stand_in_tables (const Live *live)
+warn_of_stand_in_tables (const LiveCall *live)
 {
-  g_autoptr (GstElement) modem = gst_bin_get_by_name (GST_BIN (live->pipeline), CALL_MODEM);
+  GstElement *modem = ecall_pipeline_get (live->pipeline, CALL_MODEM);
   g_autofree char *path = NULL;
 
   g_object_get (modem, "tables-location", &path, NULL);
   g_autoptr (EcallTables) tables = ecall_tables_load (path, NULL);
   if (tables && tables->stand_in)
-    g_printerr ("Warning: the modem has only stand-in tables, so it cannot read a real vehicle's "
-                "MSD. " ECALL_TABLES_CURE "\n");
+    ecall_work_notice (live->work,
+        "Warning: the modem has only stand-in tables, so it cannot read a real vehicle's "
+        "MSD. " ECALL_TABLES_CURE);
+}
+
+static gboolean
+is_over (const LiveCall *live)
+{
+  return live->pipeline->ended ||
+      (live->drain_end_us && g_get_monotonic_time () >= live->drain_end_us);
 }
 
 static void
-run (Live *live)
+run (LiveCall *live, GCancellable *cancellable)
 {
-  g_autoptr (GstBus) bus = gst_element_get_bus (live->pipeline);
-  gboolean has_keyboard = isatty (STDIN_FILENO);
-  guint sources[] = { gst_bus_add_watch (bus, on_message, live),
-    g_unix_signal_add (SIGINT, hang_up, live), g_unix_signal_add (SIGTERM, hang_up, live),
-    has_keyboard ? g_unix_fd_add (STDIN_FILENO, G_IO_IN, on_enter, live) : 0 };
+  g_autoptr (GError) fault = NULL;
 
   add_probes (live);
-  if (gst_element_set_state (live->pipeline, GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE &&
-      !live->call->msd) {
+  live->pipeline->on_message = on_message;
+  live->pipeline->message_data = live;
+  if (ecall_pipeline_start (live->pipeline, &fault) && !live->call->msd) {
     warn_of_stand_in_tables (live);
-    g_printerr ("Waiting for the MSD.%s\n", has_keyboard ? " Enter goes on without it." : "");
+    announce (live, PHASE_MSD);
   }
-  while (!live->finished)
-    g_main_context_iteration (NULL, TRUE);
-  gst_element_set_state (live->pipeline, GST_STATE_NULL);
-  for (gsize i = 0; i < G_N_ELEMENTS (sources); i++)
-    g_clear_handle_id (&sources[i], g_source_remove);
-  g_clear_handle_id (&live->drain_source, g_source_remove);
+  while (!fault && !is_over (live)) {
+    ecall_pipeline_poll (live->pipeline, ECALL_PIPELINE_POLL_MS, &fault);
+    follow_testers (live, cancellable);
+    if (live->told_us && g_get_monotonic_time () - live->told_us >= PROGRESS_INTERVAL_US)
+      tell_progress (live);
+  }
+  g_clear_pointer (&live->prompt, ecall_prompt_close);
+  ecall_pipeline_stop (live->pipeline);
+  crash_call_note_fault (live->call, fault);
 }
 
 /* Uplink left, downlink right. The header stays true, so that a kill loses nothing. */
@@ -288,29 +311,31 @@ open_recording (const char *path, GError **error)
   return file;
 }
 
-static GstElement *
-launch_line (const LiveOptions *options, gboolean has_msd, const char *modem, GError **error)
+static EcallPipeline *
+launch_line (const CrashSource *source, gboolean has_msd, GError **error)
 {
-  g_autofree char *middle = has_msd ? g_strdup ("identity")
-                                    : g_strdup_printf ("ecallmodem mode=push %s role=psap", modem);
+  g_autofree char *middle = has_msd
+      ? g_strdup ("identity")
+      : g_strdup_printf ("ecallmodem mode=push %s role=psap", source->modem ? source->modem : "");
   g_autofree char *description =
       g_strdup_printf ("%s ! " CALL_CONVERT " ! " CALL_CAPS ",channels=1 ! %s name=" CALL_MODEM
                        " ! " CALL_CONVERT " ! %s",
-          options->line_in, middle, options->line_out);
+          source->line_in, middle, source->line_out);
 
-  return call_launch (description, error);
+  return ecall_pipeline_new (description, error);
 }
 
 gboolean
-call_take_live (
-    Call *call, const LiveOptions *options, const char *modem, const char *path, GError **error)
+crash_call_answer_live (CrashCall *call, const CrashSource *source, const char *path,
+    EcallWork *work, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (CallPipeline) pipeline = launch_line (options, call->msd != NULL, modem, error);
+  g_autoptr (EcallPipeline) pipeline = launch_line (source, call->msd != NULL, error);
   g_autoptr (Headset) headset =
-      pipeline ? headset_new (options->operator_in, options->operator_out, error) : NULL;
+      pipeline ? headset_new (source->operator_in, source->operator_out, error) : NULL;
   g_autoptr (GstAdapter) uplink = gst_adapter_new ();
-  Live live = { .call = call,
-    .options = options,
+  LiveCall live = { .call = call,
+    .source = source,
+    .work = work,
     .pipeline = pipeline,
     .headset = headset,
     .wanted_phase = call->msd ? PHASE_VOICE : PHASE_MSD,
@@ -320,7 +345,7 @@ call_take_live (
 
   if (!live.file)
     return FALSE;
-  run (&live);
+  run (&live, cancellable);
   live.write_failed |= sf_close (live.file) != 0;
   headset_report (headset, call);
   if (live.write_failed && !call->fault)
@@ -328,8 +353,9 @@ call_take_live (
 
   if (live.n_samples == 0) {
     unlink (path);
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED, "no call was recorded: %s",
-        call->fault ? call->fault : "--line-in gave no audio");
+    if (!g_cancellable_set_error_if_cancelled (cancellable, error))
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED, "no call was recorded: %s",
+          call->fault ? call->fault : "--line-in gave no audio");
     return FALSE;
   }
   call->is_live = TRUE;

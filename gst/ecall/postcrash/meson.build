@@ -1,1 +1,3 @@
-ecall_private_sources += files('crashcall.c', 'form.c', 'headset.c', 'judge.c', 'live.c')
+ecall_headers += ['postcrash/postcrash.h']
+ecall_sources += files('crashcall.c', 'headset.c', 'interview.c', 'judge.c', 'live.c', 'postcrash.c')
+ecall_private_sources += files('form.c')

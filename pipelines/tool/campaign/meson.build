@@ -1,4 +1,4 @@
-tool_sources += files('command.c', 'imscommand.c')
+tool_sources += files('command.c', 'imscommand.c', 'job.c')
 tool_deps += campaign_dep
 tool_commands += ['campaign', 'ims']
 

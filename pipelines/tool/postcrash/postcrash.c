@@ -1,58 +1,29 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* gst-ecall post-crash: takes the call, asks the testers, and writes one report. */
+/* gst-ecall post-crash: the options of a GstEcallPostCrash. */
+#include "../campaign/job.h"
 #include "../msd/argument.h"
-#include "../report/finish.h"
-#include <gst/ecall/postcrash/judge.h>
 
-#include <gst/ecall/util/file.h>
-#include <gst/ecall/util/keyfile.h>
-#include <gst/ecall/util/text.h>
-#include <stdio.h>
+#include <unistd.h>
 
 #define SUMMARY "Check the emergency call of a crashed car (UN Regulation 144)"
 
-#define GRADE_SCALE \
-  "How would you judge the effort required to understand words and sentences of your remote " \
-  "partner?\n  5 none   4 none to speak of   3 moderate   2 considerable   1 nothing understood\n"
-
 typedef struct {
   char *msd, *recording, *modem, *answers, *out;
-  char *items[N_ITEMS];
-  LiveOptions live;
+  char *line_in, *line_out, *operator_in, *operator_out;
+  double wait_s, voice_s;
   gboolean prompt, template, require_complete;
-} Options;
-
-typedef struct {
-  const char *dir;
-  const Call *call;
-  char *sha256; /* of the call's recording */
-  Form *form;
-} Output;
-
-/* A crash cannot be repeated, so what an earlier run gathered is never overwritten. */
-static char *
-unused_path (const char *dir, const char *stem, const char *ending)
-{
-  char *path = g_strdup_printf ("%s/%s.%s", dir, stem, ending);
-
-  for (guint n = 2; g_file_test (path, G_FILE_TEST_EXISTS); n++) {
-    g_free (path);
-    path = g_strdup_printf ("%s/%s-%u.%s", dir, stem, n, ending);
-  }
-  return path;
-}
+  char **items; /* their names */
+  char **texts; /* for each item, or NULL */
+} CrashOptions;
 
 static gboolean
-fill_form (Form *form, const Options *options, GError **error)
+fill_form (GstEcallPostCrash *check, const CrashOptions *options, GError **error)
 {
-  if (options->answers) {
-    g_autofree char *text = ecall_text_read (options->answers, ECALL_KEY_FILE_MAX_BYTES, error);
-
-    if (!text || !form_parse (form, text, options->answers, error))
-      return FALSE;
-  }
-  for (ItemId id = 0; id < N_ITEMS; id++) {
-    if (options->items[id] && !form_set (form, id, options->items[id], error)) {
+  if (options->answers && !gst_ecall_post_crash_load_answers (check, options->answers, error))
+    return FALSE;
+  for (guint i = 0; options->items[i]; i++) {
+    if (options->texts[i] &&
+        !gst_ecall_post_crash_set_item (check, options->items[i], options->texts[i], error)) {
       g_prefix_error (error, "--");
       return FALSE;
     }
@@ -60,129 +31,57 @@ fill_form (Form *form, const Options *options, GError **error)
   return TRUE;
 }
 
-static gboolean
-take_call (Call *call, const Options *options, GError **error)
+/* The call and the questions are a run each, since Ctrl-C during a live call only hangs up. */
+static ToolExit
+call_and_ask (GstEcallPostCrash *check, const CrashOptions *options)
 {
-  const char *modem = options->modem ? options->modem : "";
-  g_autofree char *path = unused_path (options->out, "call", "wav");
+  const ConsoleOptions console = { .invitation = "Enter ends this step, and Ctrl-C the call.\n" };
+  g_autoptr (GError) error = NULL;
 
-  if (options->recording)
-    return call_read_recording (call, options->recording, modem, error);
-  return !options->live.line_in || call_take_live (call, &options->live, modem, path, error);
-}
-
-static GstEcallReport *
-make_report (const Output *output)
-{
-  GstEcallReport *report = judge (output->call, output->form);
-
-  if (output->sha256) {
-    g_autofree char *name = g_filename_display_basename (output->call->recording);
-    gst_ecall_report_add_recording (report, name, output->sha256);
+  job_skip_prompts_without_terminal (check);
+  g_object_set (check, "ask-items", FALSE, NULL);
+  console_run (check, &console, &error);
+  if (gst_ecall_post_crash_get_report (check) &&
+      (options->line_in || !g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))) {
+    g_clear_error (&error);
+    g_object_set (check, "ask-items", options->prompt, NULL);
+    console_run (check, &console, &error);
   }
-  return report;
-}
-
-/* Asks until the answer is good or blank. FALSE at the end of the input. */
-static gboolean
-ask (Form *form, ItemId id)
-{
-  if (id == ITEM_SEND_GRADE || id == ITEM_RECEIVE_GRADE)
-    g_printerr (GRADE_SCALE);
-  for (;;) {
-    g_autoptr (GError) error = NULL;
-    g_autofree char *line = NULL;
-    size_t room = 0;
-
-    g_printerr ("%s\n> ", form_items[id].question);
-    if (getline (&line, &room, stdin) < 0)
-      return FALSE;
-    if (form_set (form, id, line, &error))
-      return TRUE;
-    g_printerr ("%s\n", error->message);
-  }
-}
-
-/* The report and the answers are saved at each step, so that Ctrl-C loses nothing. */
-static gboolean
-ask_open_items (const Output *output, GError **error)
-{
-  g_autofree char *path = unused_path (output->dir, "answers", "ini");
-  gboolean is_first = TRUE;
-
-  for (ItemId id = 0; id < N_ITEMS; id++) {
-    if (!form_is_open (output->form, id))
-      continue;
-    if (is_first)
-      g_printerr ("Enter alone leaves an item open. The answers are saved in %s.\n", path);
-    is_first = FALSE;
-
-    g_autoptr (GstEcallReport) so_far = make_report (output);
-    if (!gst_ecall_report_save_all (so_far, output->dir, error))
-      return FALSE;
-
-    gboolean has_more = ask (output->form, id);
-    g_autofree char *text = form_to_text (output->form);
-    if (!ecall_file_write (path, text, -1, error))
-      return FALSE;
-    if (!has_more)
-      break;
-  }
-  return TRUE;
-}
-
-static const char *
-find_conflict (const Options *options)
-{
-  const LiveOptions *live = &options->live;
-
-  if (!options->out)
-    return "give --out DIR, the folder for the report";
-  if (!live->line_in != !live->line_out)
-    return "a live call needs both --line-in and --line-out";
-  if (options->recording && (options->msd || live->line_in))
-    return "--recording holds the MSD and the call: leave out --msd and --line-in";
-  if (!live->line_in &&
-      (live->operator_in || live->operator_out || live->wait_s != 0 || live->voice_s != 0))
-    return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out";
-  if (!(live->wait_s >= 0 && live->voice_s >= 0))
-    return "--wait-s and --voice-s cannot be negative";
-  return NULL;
+  return job_finish (
+      gst_ecall_post_crash_get_report (check), error, options->out, options->require_complete);
 }
 
 static ToolExit
-run_test (const Options *options)
+run_test (const CrashOptions *options)
 {
-  g_auto (Form) form = { 0 };
-  g_auto (Call) call = call_init ();
+  g_autoptr (GstEcallPostCrash) check = gst_ecall_post_crash_new ();
+  g_autoptr (GBytes) msd = NULL;
   g_autoptr (GError) error = NULL;
 
-  if (!fill_form (&form, options, &error))
+  if (!fill_form (check, options, &error))
     return tool_error ("%s", error->message);
   if (options->template) {
-    g_autofree char *text = form_to_text (&form);
+    g_autofree char *text = gst_ecall_post_crash_format_answers (check);
     g_print ("%s", text);
     return TOOL_EXIT_PASSED;
   }
-  if (find_conflict (options))
-    return tool_error ("%s. See \"gst-ecall post-crash --help\".", find_conflict (options));
-  if (options->msd && !(call.msd = msd_argument_read (options->msd, &error)))
+  if (!options->out)
+    return tool_error ("give --out DIR, the folder for the report.");
+  if (!(options->wait_s >= 0 && options->voice_s >= 0))
+    return tool_error ("--wait-s and --voice-s cannot be negative.");
+  if (options->msd && !(msd = msd_argument_read (options->msd, &error)))
     return tool_error ("--msd: %s", error->message);
-  if (!ecall_folder_prepare (options->out, &error) || !take_call (&call, options, &error))
-    return tool_error ("%s", error->message);
 
-  g_autofree char *sha256 = call.recording ? ecall_file_sha256 (call.recording, NULL) : NULL;
-  const Output output = { options->out, &call, sha256, &form };
-  if (options->prompt && !ask_open_items (&output, &error))
-    tool_error ("%s", error->message);
-
-  g_autoptr (GstEcallReport) report = make_report (&output);
-  ToolExit status = tool_finish_report (report, options->out, options->require_complete);
-  return error || call.fault ? TOOL_EXIT_ERROR : status;
+  gst_ecall_post_crash_set_msd (check, msd);
+  g_object_set (check, "out-dir", options->out, "recording-location", options->recording, "modem",
+      options->modem, "line-in", options->line_in, "line-out", options->line_out, "operator-in",
+      options->operator_in, "operator-out", options->operator_out, "wait-s",
+      MIN (options->wait_s, G_MAXDOUBLE), "voice-s", MIN (options->voice_s, G_MAXDOUBLE), NULL);
+  return call_and_ask (check, options);
 }
 
 static GArray *
-list_entries (Options *options)
+list_entries (CrashOptions *options)
 {
   const GOptionEntry fixed[] = {
     { "out", 0, 0, G_OPTION_ARG_FILENAME, &options->out, "Folder for the report and recording",
@@ -191,17 +90,17 @@ list_entries (Options *options)
         "HEX|FILE" },
     { "recording", 0, 0, G_OPTION_ARG_FILENAME, &options->recording,
         "Take the MSD from a recording of the call", "FILE" },
-    { "line-in", 0, 0, G_OPTION_ARG_STRING, &options->live.line_in,
+    { "line-in", 0, 0, G_OPTION_ARG_STRING, &options->line_in,
         "Take the call live: the audio from the vehicle", "FRAGMENT" },
-    { "line-out", 0, 0, G_OPTION_ARG_STRING, &options->live.line_out, "The audio to the vehicle",
+    { "line-out", 0, 0, G_OPTION_ARG_STRING, &options->line_out, "The audio to the vehicle",
         "FRAGMENT" },
-    { "operator-in", 0, 0, G_OPTION_ARG_STRING, &options->live.operator_in,
+    { "operator-in", 0, 0, G_OPTION_ARG_STRING, &options->operator_in,
         "The operator's microphone, or a file of sentences", "FRAGMENT" },
-    { "operator-out", 0, 0, G_OPTION_ARG_STRING, &options->live.operator_out,
-        "The operator's earpiece", "FRAGMENT" },
-    { "wait-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->live.wait_s,
+    { "operator-out", 0, 0, G_OPTION_ARG_STRING, &options->operator_out, "The operator's earpiece",
+        "FRAGMENT" },
+    { "wait-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->wait_s,
         "Go on without the MSD after this long (default: at Enter)", "SECONDS" },
-    { "voice-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->live.voice_s,
+    { "voice-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->voice_s,
         "End the voice check after this long (default: at Enter)", "SECONDS" },
     { "modem", 0, 0, G_OPTION_ARG_STRING, &options->modem, "Properties for ecallmodem",
         "'PROP=VALUE ...'" },
@@ -219,9 +118,9 @@ list_entries (Options *options)
 
   g_array_append_vals (entries, fixed, G_N_ELEMENTS (fixed));
   /* As bytes, so that a sentence in any language gets through in the C locale too. */
-  for (ItemId id = 0; id < N_ITEMS; id++) {
-    GOptionEntry entry = { form_items[id].key, 0, 0, G_OPTION_ARG_FILENAME, &options->items[id],
-      form_items[id].question, "TEXT" };
+  for (guint i = 0; options->items[i]; i++) {
+    GOptionEntry entry = { options->items[i], 0, 0, G_OPTION_ARG_FILENAME, &options->texts[i],
+      gst_ecall_post_crash_get_question (options->items[i]), "TEXT" };
     g_array_append_val (entries, entry);
   }
   return entries;
@@ -230,7 +129,9 @@ list_entries (Options *options)
 static ToolExit
 run (int argc, char **argv)
 {
-  Options options = { .prompt = isatty (STDIN_FILENO) };
+  g_auto (GStrv) items = gst_ecall_post_crash_list_items ();
+  g_autofree char **texts = g_new0 (char *, g_strv_length (items));
+  CrashOptions options = { .prompt = isatty (STDIN_FILENO), .items = items, .texts = texts };
   g_autoptr (GArray) list = list_entries (&options);
   const GOptionEntry *entries = (const GOptionEntry *) list->data;
   ToolExit status = TOOL_EXIT_ERROR;
@@ -246,10 +147,7 @@ run (int argc, char **argv)
                                     "has blanks.",
                             argv[1])
                       : run_test (&options);
-  for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
-    if (entry->arg == G_OPTION_ARG_STRING || entry->arg == G_OPTION_ARG_FILENAME)
-      g_free (*(char **) entry->arg_data);
-  }
+  job_free_options (entries);
   return status;
 }
 

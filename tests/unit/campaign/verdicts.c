@@ -5,7 +5,7 @@
 
 typedef struct {
   const char *test;
-  Run run;
+  CampaignRun run;
   Moment end;
   gboolean error_free_only;
   int limit_ms;
@@ -34,18 +34,18 @@ static const ModemChoice modems = { .tables = &tables };
 static GPtrArray *conditions;
 
 static Trial *
-trial_at (Campaign *campaign, Run run, guint index)
+trial_at (TrialSet *campaign, CampaignRun run, guint index)
 {
   return &g_array_index (campaign->trials[run], Trial, index);
 }
 
 /* Every call takes one second by every metric. */
-static Campaign *
+static TrialSet *
 good_campaign (void)
 {
-  Campaign *campaign = campaign_new (conditions, &modems, G_MAXUINT, 0);
+  TrialSet *campaign = trial_set_new (conditions, &modems, G_MAXUINT, 0);
 
-  for (Run run = 0; run < RUNS; run++) {
+  for (CampaignRun run = 0; run < RUNS; run++) {
     for (guint i = 0; i < STANDARD_CONDITIONS; i++) {
       Trial *trial = trial_at (campaign, run, i);
 
@@ -58,7 +58,7 @@ good_campaign (void)
 }
 
 static GstEcallVerdict
-verdict_of (const Campaign *campaign, const char *test)
+verdict_of (const TrialSet *campaign, const char *test)
 {
   g_autoptr (GstEcallReport) report = gst_ecall_report_new ();
 
@@ -74,7 +74,7 @@ static void
 test_limit (gconstpointer data)
 {
   const Limit *limit = data;
-  g_autoptr (Campaign) campaign = good_campaign ();
+  g_autoptr (TrialSet) campaign = good_campaign ();
   int calls = limit->error_free_only ? 2 : STANDARD_CONDITIONS;
   /* The error-free calls stay at one second where they have a limit of their own. */
   int frames = calls * limit->limit_ms / 20 - calls * 50;
@@ -93,7 +93,7 @@ test_limit (gconstpointer data)
 static void
 test_one_bad_call (void)
 {
-  g_autoptr (Campaign) campaign = good_campaign ();
+  g_autoptr (TrialSet) campaign = good_campaign ();
   const char *tests[] = { "push", "hlack", "failures", "crc" };
 
   for (gsize spoilt = 0; spoilt <= G_N_ELEMENTS (tests); spoilt++) {
@@ -110,7 +110,7 @@ test_one_bad_call (void)
           i < spoilt ? GST_ECALL_VERDICT_FAIL : GST_ECALL_VERDICT_PASS);
   }
   g_assert_cmpfloat_with_epsilon (
-      campaign_mean_s (campaign, RUN_NOISE, METRIC_FOM, FALSE), (200 + 25) / 26.0, 1e-6);
+      trial_set_mean_s (campaign, RUN_NOISE, METRIC_FOM, FALSE), (200 + 25) / 26.0, 1e-6);
 }
 
 int

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the campaign, IMS and post-crash commands share: options into a job, and its end. */
+#pragma once
+
+#include "../console.h"
+#include "../report/finish.h"
+
+/* These set the numeric property that is named as the option is, or print its range and fail. */
+gboolean job_set_number (gpointer job, const char *name, double value);
+
+/* The same for a whole number as typed, so that "010" is ten. NULL changes nothing. */
+gboolean job_set_count (gpointer job, const char *name, const char *text, guint min);
+
+/* Where no person is at standard input, shows each prompt for an action as a line and skips it. */
+void job_skip_prompts_without_terminal (gpointer job);
+
+/* Prints @report and @error, either of which may be NULL, and gives the exit status. */
+ToolExit job_finish (
+    GstEcallReport *report, const GError *error, const char *out_dir, gboolean require_complete);
+
+/* Frees the texts that parsing gave to @entries. */
+void job_free_options (const GOptionEntry *entries);
