@@ -177,7 +177,7 @@ recover_losses (const DspCoarse *x, const DspCoarse *y, GArray **points, DspAlig
   if (found->lost_s > SHORT_LOSS_S ||
       (found->longest_missing_s > SHORT_LOSS_S && found->found_share > MOSTLY_FOUND))
     try_following (x, y, FAR_REACH_S, found->found_share + 1e-6, points, alignment);
-  if ((*alignment)->lost_s > LONG_LOSS_S)
+  if ((*alignment)->lost_s > SHORT_LOSS_S && (*alignment)->longest_missing_s > LONG_LOSS_S)
     try_following (x, y, FURTHEST_REACH_S, (*alignment)->found_share + 1e-6, points, alignment);
   if ((*alignment)->lost_s > SHORT_LOSS_S && dsp_find_period_s (x, *alignment) == 0) {
     dsp_match_contours (x, y, *alignment, *points);

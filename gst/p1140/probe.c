@@ -182,9 +182,10 @@ p1140_take_probe (const P1140Input *input, P1140Recording *recording, P1140Resul
       input->test->points[P1140_REFERENCE] == P1140_POINT_DOWNLINK;
 
   if (source) {
-    const gssize from = is_downlink
-        ? (reference->separate ? 0 : signal_end (recording))
-        : p1140_extent (source).first + dsp_signal_count (source->signal, SHORTEST_TEST_SIGNAL_S);
+    const gssize from = !has_signal || reference->separate ? 0
+        : is_downlink                                      ? signal_end (recording)
+                                                           : p1140_extent (reference).first +
+            dsp_signal_count (source->signal, SHORTEST_TEST_SIGNAL_S);
     const DspSpan probe = find_probe (source, from, !is_downlink);
     if (probe.end > 0) {
       if (!arrives (input, source, measured, probe, result))

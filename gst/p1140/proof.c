@@ -9,6 +9,8 @@
 #define SHORTEST_CALL_DELAY_S 0.002
 /* A loudspeaker that is silent for longer, in single talk, has lost the downlink. */
 #define LONGEST_SILENCE_S 2.0
+#define FLOOR_S 1.0
+#define FLOOR_FALL_DB 6.0
 
 /* P.501's talkers overlap for some 65 % of the competing one's time. */
 #define LEAST_OVERLAP 0.3
@@ -69,6 +71,18 @@ hears_downlink (const P1140Channel *downlink, const P1140Channel *output)
       alignment.longest_missing_s <= LONGEST_SILENCE_S;
 }
 
+/* Whether the noise is much lower at the end than at the start. */
+static gboolean
+goes_quiet (const P1140Channel *uplink)
+{
+  const DspScan *scan = p1140_scan (uplink);
+  const gssize part = dsp_signal_count (uplink->signal, FLOOR_S), end = dsp_scan_all (scan).end;
+
+  return dsp_scan_percentile_power (scan, (DspSpan){ 0, part }, 10) >
+      dsp_scan_percentile_power (scan, (DspSpan){ end - part, end }, 90) *
+      dsp_power (FLOOR_FALL_DB);
+}
+
 static void
 prove_echo_recording (const P1140Input *input, const P1140Recording *recording, P1140Result *result)
 {
@@ -78,6 +92,16 @@ prove_echo_recording (const P1140Input *input, const P1140Recording *recording, 
   /* An echo has been through both directions. */
   if (input->settings.assume_alive || p1140_is_carried (downlink, &echo, p1140_extent (downlink)))
     return;
+  /* Against the floor of a dropped call, the noise before it looks like echo. */
+  if (!recording->probe_arrived && !echo.related && p1140_fails (result) &&
+      goes_quiet (&channels[P1140_MEASURED])) {
+    p1140_invalid (result, "call-down",
+        "The noise on %s dies away, and no probe follows, so the call seems to have dropped. "
+        "Record "
+        "again, or set assume-alive=true.",
+        channels[P1140_MEASURED].name);
+    return;
+  }
   if (!recording->probe_arrived)
     p1140_withhold_unproven (input, result);
   if (hears_downlink (downlink, &channels[P1140_OTHER_OUTPUT]) ||

@@ -58,6 +58,22 @@ check_span (
           input->settings.from_s, input->settings.to_s);
 }
 
+/* Whether the gain keeps within the limit, then falls far and never recovers, as a dropped call's.
+ */
+static gboolean
+falls_for_good (const P1140Trace *gain)
+{
+  const P1140Limit extremes = p1140_trace_extremes (gain);
+  gboolean fallen = FALSE;
+
+  for (gsize i = 0; i < gain->count; i++) {
+    if (fallen && gain->db[i] > extremes.max - LIMIT_DB / 2)
+      return FALSE;
+    fallen |= gain->db[i] < extremes.max - 2 * LIMIT_DB;
+  }
+  return fallen;
+}
+
 /* An uplink that does not follow the cabin is the unit's fault only if the noise was played, and
  * the call was up. */
 static gboolean
@@ -110,7 +126,7 @@ analyse (const P1140Input *input, P1140Result *result)
 
   /* A codec may keep the noise's level and not its waveform. */
   const P1140Limit extremes = p1140_trace_extremes (&gain);
-  const gboolean follows = extremes.max > -DEEPEST_LOSS_DB &&
+  const gboolean follows = extremes.max > -DEEPEST_LOSS_DB && !falls_for_good (&gain) &&
       ((alignment.related && p1140_unfollowed_end_s (reference, &alignment, span) < 1) ||
           (swing_db (&cabin) >= LEAST_SWING_DB && swing_db (&gain) < swing_db (&cabin) / 2));
   if (!check_evidence (input, &cabin, follows, result))

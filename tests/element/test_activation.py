@@ -81,8 +81,7 @@ def test_without_speech_only_a_failure_stands(opens_dbpa, verdict):
 @pytest.mark.parametrize("opens_dbpa, verdict", [(-20, "pass"), (-19, "fail")])
 def test_rumble_and_a_beep_are_no_bursts(tmp_path, opens_dbpa, verdict):
     sent, gated = ramp(opens_dbpa, 10, count=20)
-    rumble = audio.at_level(audio.butter(audio.noise_like(sent, 0, 4), RATE, 20, 80), -52)
-    beep = audio.padded(0.03 * np.sin(np.pi * np.arange(3200) / 8), 0.05, 20)[:len(sent)]
+    rumble, beep = audio.rumble(sent, -52), audio.beep(sent, 0.05, 0.2, -33)
     result = measure(f"{METER} {speech_baseline(tmp_path)}",
                      [sent + rumble + beep, heard(gated + rumble + beep)])
     assert (result.verdict, result.value) == (verdict, approx(opens_dbpa, abs=0.11))

@@ -148,3 +148,41 @@ def test_the_echo_test_needs_both_combs():
     alone = measure("doubletalk test=echo", [far, far / 50])
     assert (alone.verdict, "no-near-end" in alone.warnings) == ("info", True)
     assert measure("doubletalk test=echo", [speech, speech / 50]).invalid_code == "wrong-stimulus"
+
+
+@pytest.mark.parametrize("loss_db, setting, verdict", [
+    (0, "other-talker-channel=2", "pass"), (12, "other-talker-channel=2", "fail"),
+    (0, "", "info"), (12, "", "info"), (40, "", "info")])
+def test_crosstalk_is_neither_attenuation_nor_its_cover(tmp_path, loss_db, setting, verdict):
+    far, mouth = audio.at_dbm0(audio.competing_speech(), -16), audio.speech()
+    single = cabin(np.roll(far, 900)) / 10 + audio.noise_like(far, -95)
+    crosstalk = audio.at_level(audio.reverberant(np.roll(mouth, 40), 16000, seed=4),
+                               oracle.db(single.var()) + 3)
+    path = audio.write(tmp_path / "single.wav", [far, single, 0 * far], 16000)
+    result = measure(f"doubletalk test=receive baseline-location={path} {setting}", [
+        far, audio.attenuated(single, 16000, audio.SENTENCES_S, loss_db) + crosstalk, mouth])
+    assert (result.verdict, "crosstalk" in result.warnings) == (verdict, not setting)
+    assert not setting or result.value == approx(loss_db, abs=0.5)
+
+
+def test_a_beep_before_the_talker_is_no_word(tmp_path):
+    talker = audio.competing_speech()
+    beep = audio.beep(talker, 0.05, 0.3, -25)
+    path = audio.write(tmp_path / "single.wav", [talker + beep, np.roll(talker + beep, 1100)], 16000)
+    result = measure(f"doubletalk baseline-location={path} start-s=1",
+                     [talker, np.roll(talker, 1100)])
+    assert (result.verdict, result.details["segments"]) == ("pass", 12)
+
+
+@pytest.mark.parametrize("loss_db, baseline, verdict", [
+    (200, True, "pass"), (200, False, "no verdict"), (5, True, "fail"), (5, False, "fail")])
+def test_a_codecs_noise_is_no_echo(tmp_path, loss_db, baseline, verdict):
+    near, far = (audio.padded(part, 1.5, 0.5) for part in combs("narrow"))
+    near = audio.coloured(near, 16000, {1000: 0, 3000: 10})
+
+    def coded(uplink, seed):
+        return audio.coded(uplink + audio.noise_like(far, -78, seed), 16000, "gsm")
+    path = audio.write(tmp_path / "alone.wav", [0 * far, coded(near, 2)], 16000)
+    result = measure("doubletalk test=echo" + f" baseline-location={path}" * baseline,
+                     [far, coded(near + 10 ** (-loss_db / 20) * np.roll(far, 2400), 1)])
+    assert result.verdict in (["info", "invalid"] if verdict == "no verdict" else [verdict])

@@ -175,3 +175,52 @@ def test_a_moving_path_needs_a_baseline_of_the_same_signal(tmp_path):
     assert measure("echoloss test=moving-path", channels).invalid_code == "no-baseline"
     assert measure(f"echoloss test=moving-path baseline-location={path}",
                    channels).invalid_code == "unrelated"
+
+
+def low_pitched(like, level_dbm0, seed=1):
+    return audio.at_dbm0(audio.butter(idle(like, 0, seed), 16000, 150, 330), level_dbm0)
+
+
+@pytest.mark.parametrize("noise", [
+    lambda like: low_pitched(like, -70), lambda like: idle(like) + audio.rumble(like, -52)],
+    ids=["low-pitched", "rumble"])
+@pytest.mark.parametrize("burst_db, verdict", [(200, "pass"), (25, "fail")])
+def test_the_swings_of_noise_are_no_echo_and_hide_none(noise, burst_db, verdict):
+    sent = audio.padded(audio.at_dbm0(audio.css(26), -25), 0.5, 2)
+    level_db = oracle.level_against_time_db(noise(sent), 16000, 0.035)[88000:152000]
+    assert np.ptp(level_db) > 6
+    echo = audio.attenuated(echo_of(sent, burst_db), 16000, [(0, 7), (7.7, 99)], 200)
+    result = measure("echoloss test=stability-css assume-alive=true", [sent, echo + noise(sent)])
+    assert result.verdict == verdict
+
+
+@pytest.mark.parametrize("loss_db, verdict", [(200, "pass"), (43, "fail")])
+def test_rumble_does_not_decide_the_wideband_coupling_loss(loss_db, verdict):
+    sent = loud_speech()
+    heard = echo_of(sent, loss_db) + idle(sent) + audio.rumble(sent, -45)
+    assert oracle.tcl_db(sent, heard, 16000, "wide") < 46
+    assert measure("echoloss band=wide assume-alive=true", [sent, heard]).verdict == verdict
+
+
+def tails(sent, level_dbm0):
+    """All that a suppressor leaves of a late echo: 80 ms after each sentence."""
+    bursts = idle(sent, level_dbm0, seed=5)
+    return bursts - audio.attenuated(bursts, 16000, [
+        (end_s + 0.3, end_s + 0.38) for _, end_s in audio.SENTENCES_S[:2]], 1000)
+
+
+@pytest.mark.parametrize("level_dbm0, verdict", [(-52, "fail"), (-78, "pass")])
+def test_echo_that_outlasts_the_speech_counts(level_dbm0, verdict):
+    sent = audio.padded(audio.at_dbm0(audio.speech()[:84000], -16), 0, 2)
+    result = measure("echoloss test=stability-speech assume-alive=true",
+                     [sent, tails(sent, level_dbm0) + idle(sent, -72)])
+    assert result.verdict == verdict
+
+
+@pytest.mark.parametrize("rise_db, verdict", [(4, "pass"), (10, "fail")])
+def test_echo_that_outlasts_the_speech_counts_on_a_moving_path(tmp_path, rise_db, verdict):
+    sent = audio.padded(audio.at_dbm0(audio.speech()[:84000], -16), 0, 2)
+    path = audio.write(tmp_path / "rest.wav", [sent, tails(sent, -52) + idle(sent, -80, 2)], 16000)
+    result = measure(f"echoloss test=moving-path baseline-location={path} assume-alive=true",
+                     [sent, tails(sent, -52 + rise_db) + idle(sent)])
+    assert (result.verdict, result.value) == (verdict, approx(rise_db, abs=0.3))

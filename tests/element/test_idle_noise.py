@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import signal
 
 from support import audio, oracle
 from support.meter import measure
@@ -79,7 +80,7 @@ def test_it_starts_after_the_reverberation(channels, decay_s):
     assert 0 < result.details["window-start-s"] - ACTIVATION_ENDS_S < decay_s + 0.1
 
 
-@pytest.mark.parametrize("gate_db", [10, 30, 400])
+@pytest.mark.parametrize("gate_db", [3, 5, 10, 30, 400])
 @pytest.mark.parametrize("hangover_s", [0.25, 0.7])
 def test_it_ends_where_the_unit_gates_off(gate_db, hangover_s):
     sent, heard = activated()
@@ -93,6 +94,37 @@ def test_it_ends_where_the_unit_gates_off(gate_db, hangover_s):
 def test_a_gate_without_an_activation_hides_nothing():
     noise = audio.attenuated(noise_at(audio.silence(3), -60), 16000, [(0.6, 9)], 25)
     assert measure("idlenoise", [noise]).value == approx(-60, abs=0.3)
+
+
+@pytest.mark.parametrize("after_s", [0.2, 0.7])
+@pytest.mark.parametrize("with_reference", [True, False])
+def test_a_beep_does_not_move_the_second(after_s, with_reference):
+    sent, heard = activated()
+    heard += noise_at(heard, -75) + audio.beep(heard, ACTIVATION_ENDS_S + after_s, 0.15, -23.15)
+    result = measure("idlenoise", [sent, heard] if with_reference else [heard])
+    # 150 ms of -17 dBm0 at 1 kHz, where the weighting is +1 dB. Its end may be taken for a gate.
+    assert result.verdict == "fail" and -17 + oracle.db(0.15) < result.value < -16
+
+
+def test_reverberation_that_a_compressor_holds_up_is_left_out():
+    sent, heard = activated()
+    held = audio.attenuated(audio.noise_like(heard, -42, 2), 16000,
+                            [(0, ACTIVATION_ENDS_S - 0.1), (ACTIVATION_ENDS_S + 0.16, 9)], 200)
+    result = measure("idlenoise", [sent, heard + held + noise_at(heard, -75)])
+    assert (result.verdict, result.value) == ("pass", approx(-75, abs=0.3))
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 44100, 48000])
+@pytest.mark.parametrize("hz", [100, 150, 1000])
+def test_a_peak_is_that_of_the_prescribed_bins_at_any_rate(rate, hz):
+    noise = audio.at_dbm0(audio.noise(1, 8000), -72) + tone(audio.silence(1, 8000), hz, -62, 8000)
+    frequencies, power = signal.welch(audio.resample(noise, 8000, 48000), 48000, nperseg=8192,
+                                      noverlap=5704)
+    level_db = oracle.db(power) + oracle.psophometric_db(frequencies)
+    peak_db = max(level_db[i] - level_db[1:][abs(np.log2(frequencies[1:] / at_hz)) <= 1 / 6].mean()
+                  for i, at_hz in enumerate(frequencies) if abs(at_hz - hz) < 9)
+    result = measure("idlenoise", [audio.resample(noise, 8000, rate)], rate)
+    assert (result.verdict, result.details["peak-db"]) == ("fail", approx(peak_db, abs=0.5))
 
 
 def test_a_rattle_in_the_second_counts():

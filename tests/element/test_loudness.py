@@ -127,6 +127,26 @@ def test_a_stimulus_that_leaves_out_bands_is_invalid():
     assert result.invalid_code == "wrong-stimulus"
 
 
+@pytest.mark.parametrize("rating_db, verdict", [(19.5, "pass"), (23.5, "fail")])
+@pytest.mark.parametrize("over_db", [-10, 0])
+def test_noise_as_loud_as_the_speech_is_taken_off(material, rating_db, verdict, over_db):
+    rate, sent = material.rate, material.speech
+    heard = 10 ** ((-5.549 - rating_db) / 20) * np.roll(sent, 1000)
+    noise = audio.butter(audio.noise_like(sent, 0), rate, 200, 3600)
+    heard = heard + audio.at_level(noise, oracle.db(heard.var()) + over_db)
+    result = measure(f"loudnessrating {UNITY}", [sent, heard], rate)
+    assert (result.verdict, result.value) == (verdict, approx(rating_db, abs=0.4))
+    assert result.details["rating-with-noise-db"] == approx(
+        oracle.rating_db(oracle.sensitivity_db(sent, [heard], rate), "narrow"), abs=0.05)
+
+
+def test_noise_that_a_gate_lets_through_with_the_speech_gives_no_pass():
+    sent = audio.speech()
+    heard = 10 ** ((-5.549 - 24.5) / 20) * (sent + audio.noise_like(sent, -22) * (sent != 0))
+    result = measure(f"loudnessrating {UNITY}", [sent, np.roll(heard, 1000)])
+    assert (result.verdict, result.value < 22) == ("info", True)
+
+
 @pytest.fixture
 def in_noise(tmp_path):
     """Speech that starts 4 s into noise as loud as it is, and the noise alone from elsewhere."""

@@ -61,6 +61,28 @@ def test_agrees_with_numpy(material, test, band, path):
         oracle.mask_room_db(oracle.sensitivity_db(sent, ears, rate), test, band), abs=0.1)
 
 
+@pytest.mark.parametrize("test, room_db", [("send", 4), ("receive", 6)])
+@pytest.mark.parametrize("loss_db", [0, 30])
+def test_the_corner_at_3100_hz_is_shown_and_does_not_bind(test, room_db, loss_db):
+    result = through(test, "narrow", one_band(3150, -loss_db))
+    corner = result.check("Margin at 3100 Hz, interpolated")
+    share = np.log(3100 / 2500) / np.log(3150 / 2500)
+    assert corner["value"] == approx(room_db - share * loss_db / 2, abs=0.2)
+    assert (result.verdict, corner["binding"], corner["ok"]) == ("pass", False, loss_db == 0)
+
+
+@pytest.mark.parametrize("points, noise, verdict", [
+    ({500: -25, 800: 0}, (400, 700, -42), "fail"), ({500: 0, 800: 0}, (180, 280, -24), "info")],
+    ids=["fills a hole", "makes a hump"])
+def test_noise_neither_saves_nor_fails_a_response(points, noise, verdict):
+    sent = audio.speech()
+    heard = np.roll(audio.coloured(sent, 16000, points), 1000) + audio.at_level(
+        audio.butter(audio.noise_like(sent, 0), 16000, *noise[:2]), noise[2] + 3)
+    with_noise_db = oracle.mask_room_db(oracle.sensitivity_db(sent, [heard], 16000), "send", "narrow")
+    assert (with_noise_db < 0) == (verdict != "fail")
+    assert measure("freqmask", [sent, heard]).verdict == verdict
+
+
 def test_the_curve_carries_the_fitted_limits():
     curve = through("send", "narrow", {100: -10, 200: -10})["curves"][0]
     at_1k, at_400 = curve["x"].index(1000), curve["x"].index(400)

@@ -314,3 +314,34 @@ def test_seeking_and_restarting():
         assert np.array_equal(np.frombuffer(buffer.extract_dup(0, 400), np.float32),
                               part(whole, start_s, 9)[:100])
         pipeline.set_state(Gst.State.NULL)
+
+
+@pytest.mark.parametrize("role, offset_db, expected_db", [("mouth", -6, -1.7), ("downlink", 3, -22.15)])
+def test_the_probe_follows_the_signal_at_the_nominal_level(role, offset_db, expected_db):
+    settings = f"signal=css-activation role={role} level-offset-db={offset_db}"
+    alone, probed = stimulus(settings), stimulus(f"{settings} probe-after-s=2")
+    assert len(probed) / RATE == approx(1.4 + 2 + 1.965, abs=0.001)
+    assert part(probed, 0, 1.3) == approx(part(alone, 0, 1.3), abs=1e-4)
+    assert abs(part(probed, 1.6, 3.3)).max() < 1e-5
+    assert level_db(part(probed, 3.4, 9)) == approx(expected_db, abs=0.1)
+
+
+def word_levels_db(ramp):
+    return np.array([level_db(period) for period in np.array_split(ramp, 20)])
+
+
+def test_the_word_ramp_rises_by_1_db_a_word():
+    levels_db = word_levels_db(stimulus("signal=word-ramp role=mouth"))
+    assert np.diff(levels_db) == approx(np.ones(19), abs=0.02)
+
+
+def test_the_word_ramp_of_ones_own_word_starts_at_minus_23_dbpa(tmp_path):
+    word = write(tmp_path / "word.wav", np.pad(white(0.3), RATE // 2))
+    ramp = stimulus(f"signal=word-ramp role=mouth location={word}")
+    assert level_db(part(ramp, 0.06, 0.34)) == approx(-23, abs=0.2)
+
+
+def test_a_sentence_is_no_word(tmp_path):
+    sentence = write(tmp_path / "sentence.wav", np.pad(white(2), RATE // 2))
+    with pytest.raises(Refused, match="word"):
+        stimulus(f"signal=word-ramp role=mouth location={sentence}")

@@ -176,3 +176,35 @@ def coded(samples, rate, codec):
 def write(path, channels, rate, subtype="FLOAT", container="WAV"):
     soundfile.write(path, np.column_stack(channels), rate, subtype, format=container)
     return path
+
+
+def stepped(samples, rate, steps):
+    """As a jitter buffer changes the delay: at each (time in s, ms), it inserts silence or drops."""
+    for at_s, change_ms in sorted(steps, reverse=True):
+        at, count = round(at_s * rate), round(abs(change_ms) * rate / 1000)
+        samples = (np.insert(samples, at, np.zeros(count)) if change_ms > 0 else
+                   np.pad(np.delete(samples, np.s_[at:at + count]), (0, count)))
+    return samples
+
+
+def stretched(samples, rate, from_s, to_s, change_ms):
+    """The delay grows evenly over this time, by resampling."""
+    time_s = np.arange(len(samples)) / rate
+    late_s = time_s + np.interp(time_s, [from_s, to_s], [0, change_ms / 1000])
+    fine = signal.resample_poly(samples, 8, 1)
+    return np.interp(8 * rate * np.interp(time_s, late_s, time_s), np.arange(len(fine)), fine)
+
+
+def probe(rate=16000):
+    """Four long bursts of the composite source signal, at an average RMS of 1."""
+    return at_level(css(4, rate, noise_s=16384 / 48000), 0)
+
+
+def rumble(like, level_db, rate=16000, seed=7):
+    return at_level(butter(noise_like(like, 0, seed), rate, 20, 80, order=3), level_db)
+
+
+def beep(like, at_s, length_s, level_db, rate=16000):
+    time_s = np.arange(len(like)) / rate
+    return (np.sqrt(2) * 10 ** (level_db / 20) * np.sin(2000 * np.pi * time_s)
+            * (time_s >= at_s) * (time_s < at_s + length_s))
