@@ -29,7 +29,8 @@ def heard(gated):
 def speech_baseline(folder, unit=lambda sound: sound):
     """The setting for speech at -1.7 dBPa through a unit whose gate it holds open."""
     sent = audio.at_level(audio.speech()[:14 * RATE], -11.7)
-    return f"baseline-location={audio.write(folder / 'speech.wav', [sent, heard(unit(sent))], RATE)}"
+    path = audio.write(folder / "speech.wav", [sent, heard(unit(sent))], RATE)
+    return f"baseline-location={path}"
 
 
 def compressed(samples):

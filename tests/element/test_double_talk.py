@@ -168,7 +168,8 @@ def test_crosstalk_is_neither_attenuation_nor_its_cover(tmp_path, loss_db, setti
 def test_a_beep_before_the_talker_is_no_word(tmp_path):
     talker = audio.competing_speech()
     beep = audio.beep(talker, 0.05, 0.3, -25)
-    path = audio.write(tmp_path / "single.wav", [talker + beep, np.roll(talker + beep, 1100)], 16000)
+    path = audio.write(tmp_path / "single.wav", [talker + beep, np.roll(talker + beep, 1100)],
+                       16000)
     result = measure(f"doubletalk baseline-location={path} start-s=1",
                      [talker, np.roll(talker, 1100)])
     assert (result.verdict, result.details["segments"]) == ("pass", 12)

@@ -26,7 +26,8 @@ def until(samples, end_s):
 def downlink(test):
     return audio.padded({"tcl": audio.at_dbm0(audio.speech()[:round(22.5 * 16000)], -10),
                          "stability-css": audio.padded(audio.at_dbm0(audio.css(24), -25), 0.5, 0),
-                         "stability-speech": audio.at_dbm0(audio.speech()[:88000], -16)}[test], 0, 5)
+                         "stability-speech": audio.at_dbm0(audio.speech()[:88000], -16)}[test],
+                        0, 5)
 
 
 def echo_test(test, settings="", loss_db=200, drop_s=999, probe=True, heard_s=999, gain_db=0):

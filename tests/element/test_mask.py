@@ -78,7 +78,8 @@ def test_noise_neither_saves_nor_fails_a_response(points, noise, verdict):
     sent = audio.speech()
     heard = np.roll(audio.coloured(sent, 16000, points), 1000) + audio.at_level(
         audio.butter(audio.noise_like(sent, 0), 16000, *noise[:2]), noise[2] + 3)
-    with_noise_db = oracle.mask_room_db(oracle.sensitivity_db(sent, [heard], 16000), "send", "narrow")
+    with_noise = oracle.sensitivity_db(sent, [heard], 16000)
+    with_noise_db = oracle.mask_room_db(with_noise, "send", "narrow")
     assert (with_noise_db < 0) == (verdict != "fail")
     assert measure("freqmask", [sent, heard]).verdict == verdict
 

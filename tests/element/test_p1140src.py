@@ -316,7 +316,8 @@ def test_seeking_and_restarting():
         pipeline.set_state(Gst.State.NULL)
 
 
-@pytest.mark.parametrize("role, offset_db, expected_db", [("mouth", -6, -1.7), ("downlink", 3, -22.15)])
+@pytest.mark.parametrize("role, offset_db, expected_db", [
+    ("mouth", -6, -1.7), ("downlink", 3, -22.15)])
 def test_the_probe_follows_the_signal_at_the_nominal_level(role, offset_db, expected_db):
     settings = f"signal=css-activation role={role} level-offset-db={offset_db}"
     alone, probed = stimulus(settings), stimulus(f"{settings} probe-after-s=2")

@@ -179,7 +179,7 @@ def write(path, channels, rate, subtype="FLOAT", container="WAV"):
 
 
 def stepped(samples, rate, steps):
-    """As a jitter buffer changes the delay: at each (time in s, ms), it inserts silence or drops."""
+    """As a jitter buffer does: at each (time in s, ms), it inserts silence or drops audio."""
     for at_s, change_ms in sorted(steps, reverse=True):
         at, count = round(at_s * rate), round(abs(change_ms) * rate / 1000)
         samples = (np.insert(samples, at, np.zeros(count)) if change_ms > 0 else
