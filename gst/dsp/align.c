@@ -6,6 +6,7 @@
 #include "contour.h"
 #include "follow.h"
 #include "level.h"
+#include "log.h"
 #include "pieces.h"
 #include "repeats.h"
 
@@ -19,7 +20,7 @@
 #define MOSTLY_FOUND 0.4
 /* A path whose frames match less well than this gets lost by chance. */
 #define CLEAR_STRENGTH 7.0
-/* Where no lag recurs over long stretches, this many frames must be found, and half of all. */
+/* Where no lag recurs over long segments, this many frames must be found, and half of all. */
 #define FEWEST_FRAMES 8
 /* Where one piece borders on the next, the step lies within this much of the border. */
 #define STEP_DOUBT_S 0.13
@@ -139,6 +140,8 @@ try_following (const DspCoarse *x, const DspCoarse *y, double reach_s, double le
   g_autoptr (GArray) frames = dsp_follow (x, y, seeds, reach_s);
   DspAlignment *followed = fit (x, y, frames);
 
+  DSP_LOG ("within %g s of %u known lags: %.0f %% of %u frames found, in %u pieces", reach_s,
+      seeds->len, 100 * followed->found_share, frames->len, followed->n_pieces);
   if (!followed->related || followed->found_share < least_share - 1e-9) {
     dsp_alignment_free (followed);
     return FALSE;
@@ -150,10 +153,10 @@ try_following (const DspCoarse *x, const DspCoarse *y, double reach_s, double le
   return TRUE;
 }
 
-/* The stretches are summed as they are to tell a signal's repeats apart. That fails if the lag
+/* The segments are summed as they are to tell a signal's repeats apart. That fails if the lag
  * changes, and may give one that is too early to be true, so then the envelopes decide. */
 static DspAlignment *
-fit_stretches (const DspCoarse *x, const DspCoarse *y, double centre_s, GArray *points)
+fit_segments (const DspCoarse *x, const DspCoarse *y, double centre_s, GArray *points)
 {
   g_autoptr (GArray) fitted = g_array_copy (points);
   DspAlignment *alignment = fit (x, y, fitted);
@@ -196,10 +199,10 @@ dsp_align (const DspCoarse *x, const DspCoarse *y, double centre_s)
   if (!seeds || seeds->len == 0)
     return g_new0 (DspAlignment, 1);
 
-  /* Frames are too short to show a faint path; then the stretches stand. */
-  DspAlignment *alignment = fit_stretches (x, y, centre_s, points);
+  /* Frames are too short to show a faint path; then the segments stand. */
+  DspAlignment *alignment = fit_segments (x, y, centre_s, points);
   if (try_following (x, y, NEAR_REACH_S, alignment->found_share / 3, &points, &alignment)) {
-    /* Steps within the stretches have blurred the first estimate of the path's response. */
+    /* Steps within the segments have blurred the first estimate of the path's response. */
     if (dsp_alignment_steps (alignment))
       try_following (x, y, NEAR_REACH_S, alignment->found_share, &points, &alignment);
     recover_losses (x, y, &points, &alignment);

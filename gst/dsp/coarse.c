@@ -3,6 +3,7 @@
 
 #include "fft.h"
 #include "kernels.h"
+#include "lag.h"
 
 #include <math.h>
 #include <string.h>
@@ -60,7 +61,7 @@ dsp_coarse_differences (const DspCoarse *coarse, gssize first, gsize count, floa
     return;
   const gsize length = part.length - 1;
   out += MAX (-first, 0);
-  dsp_orc_subtract (out, part.samples + 1, part.samples, (int) length);
+  dsp_subtract (out, part.samples + 1, part.samples, length);
   for (gsize i = 0; i < MIN (FADE_SAMPLES, length / 2); i++) {
     out[i] *= (float) i / FADE_SAMPLES;
     out[length - 1 - i] *= (float) i / FADE_SAMPLES;
@@ -104,17 +105,14 @@ dsp_coarse_locate_s (const DspCoarse *x, const DspCoarse *y)
 {
   const gsize size = dsp_fft_size (x->signal.length + y->signal.length);
   const gssize lowest = -(gssize) x->signal.length;
-  dsp_fft_auto float *values = dsp_fft_alloc_real (size);
-  dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (size / 2 + 1);
-  dsp_fft_auto float complex *y_bins = dsp_fft_alloc_complex (size / 2 + 1);
+  const gsize x_length = x->signal.length, y_length = x_length + y->signal.length;
+  g_autofree float *here = g_new (float, x_length + 1);
+  g_autofree float *there = g_new (float, y_length + 1);
 
-  dsp_coarse_differences (x, 0, size, values);
-  dsp_fft_forward (values, x_bins, size);
-  dsp_coarse_differences (y, lowest, size, values);
-  dsp_fft_forward (values, y_bins, size);
-  for (gsize i = 0; i <= size / 2; i++)
-    y_bins[i] *= conjf (x_bins[i]);
-  dsp_fft_inverse (y_bins, values, size);
+  dsp_coarse_differences (x, 0, x_length, here);
+  dsp_coarse_differences (y, lowest, y_length, there);
+  dsp_fft_auto float *values = dsp_correlate ((DspSignal){ here, x_length, x->signal.rate_hz },
+      (DspSignal){ there, y_length, y->signal.rate_hz }, size, DSP_NOT_WHITENED);
 
   /* Two neighbours together: a peak between samples must not lose to a repeat that is on one. */
   gsize best = 0;

@@ -19,7 +19,7 @@ typedef struct {
     points, G_N_ELEMENTS (points) \
   }
 
-/* Beyond its ends the curve is level; one with no points is 0. A stretch with an infinite end is
+/* Beyond its ends the curve is level; one with no points is 0. A segment with an infinite end is
  * infinite but for its other end. */
 double dsp_curve_db (DspCurve curve, double hz);
 

@@ -19,7 +19,7 @@ gboolean dsp_is_decoded (const DspScan *scan);
 /* The samples in flat tops, at whatever level the signal was cut off; 0 if it was not. */
 gsize dsp_count_clipped (const DspScan *scan);
 
-/* The first stretch, if any, in which two channels of one capture go still at the same instant, in
+/* The first span, if any, in which two channels of one capture go still at the same instant, in
  * mid-signal, and resume together. */
 gboolean dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dropout);
 

@@ -43,28 +43,29 @@ is_frame (gsize size)
   return size >= 4 * LANE_BINS && size <= LARGEST_FRAME && size == dsp_fft_size (size);
 }
 
-/* Our lock would not cover the host program's own use of FFTW. */
-static void
-guard_planner (void)
+/* Hold this while making or destroying a plan. FFTW's own lock covers the host program's planning
+ * too, but with libfftw3f_omp in the process it does nothing. */
+static GMutexLocker *
+lock_planner (void)
 {
-  static gsize guarded;
+  static gboolean guarded;
+  GMutexLocker *locker = g_mutex_locker_new (&plans_lock);
 
-  if (g_once_init_enter (&guarded)) {
+  if (!guarded)
     fftwf_make_planner_thread_safe ();
-    g_once_init_leave (&guarded, 1);
-  }
+  guarded = TRUE;
+  return locker;
 }
 
 static const FramePlan *
 get_frame_plan (float *samples, float complex *bins, gsize size)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&plans_lock);
+  g_autoptr (GMutexLocker) locker = lock_planner ();
   FramePlan *plan = &frame_plans[g_bit_storage (size)];
   float complex *pairs = (float complex *) samples;
 
   if (plan->forward)
     return plan;
-  guard_planner ();
   plan->forward = fftwf_plan_dft_1d ((int) size / 2, pairs, bins, FFTW_FORWARD, FFTW_ESTIMATE);
   plan->inverse = fftwf_plan_dft_1d ((int) size / 2, bins, pairs, FFTW_BACKWARD, FFTW_ESTIMATE);
   plan->cosines = g_new (float, size / 2 + 2);
@@ -102,18 +103,25 @@ untangle (float complex *bins, gsize size, const FramePlan *plan, float sign, fl
 }
 
 static void
-execute_once (fftwf_plan plan)
+transform_once (float *samples, float complex *bins, gsize size, int direction)
 {
+  GMutexLocker *locker = lock_planner ();
+  fftwf_plan plan = direction == FFTW_FORWARD
+      ? fftwf_plan_dft_r2c_1d ((int) size, samples, bins, FFTW_ESTIMATE)
+      : fftwf_plan_dft_c2r_1d ((int) size, bins, samples, FFTW_ESTIMATE);
+
+  g_mutex_locker_free (locker);
   fftwf_execute (plan);
+  locker = lock_planner ();
   fftwf_destroy_plan (plan);
+  g_mutex_locker_free (locker);
 }
 
 void
 dsp_fft_forward (const float *samples, float complex *bins, gsize size)
 {
   if (!is_frame (size)) {
-    guard_planner ();
-    execute_once (fftwf_plan_dft_r2c_1d ((int) size, (float *) samples, bins, FFTW_ESTIMATE));
+    transform_once ((float *) samples, bins, size, FFTW_FORWARD);
     return;
   }
   const FramePlan *plan = get_frame_plan ((float *) samples, bins, size);
@@ -127,8 +135,7 @@ void
 dsp_fft_inverse (float complex *bins, float *samples, gsize size)
 {
   if (!is_frame (size)) {
-    guard_planner ();
-    execute_once (fftwf_plan_dft_c2r_1d ((int) size, bins, samples, FFTW_ESTIMATE));
+    transform_once (samples, bins, size, FFTW_BACKWARD);
     return;
   }
   const FramePlan *plan = get_frame_plan (samples, bins, size);

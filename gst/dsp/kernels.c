@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "kernels.h"
 
+#include "float-mode.h"
 #include "stream/dispatch.h"
 
+#include <gst/dsp/kernels-orc.h>
 #include <math.h>
 #include <string.h>
 
@@ -165,4 +167,32 @@ dsp_whiten (float complex *bins, gsize count)
     for (gsize i = 0; i < 2 * n_bins; i++)
       parts[i] *= gain;
   }
+}
+
+void
+dsp_subtract (float *out, const float *a, const float *b, gsize count)
+{
+  DSP_KEEP_FLOAT_MODE;
+  dsp_orc_subtract (out, a, b, (int) count);
+}
+
+void
+dsp_apply_window (float *out, const float *samples, const float *window, float offset, gsize count)
+{
+  DSP_KEEP_FLOAT_MODE;
+  dsp_orc_window (out, samples, window, offset, (int) count);
+}
+
+void
+dsp_from_s32 (float *out, const gint32 *samples, gsize count)
+{
+  DSP_KEEP_FLOAT_MODE;
+  dsp_orc_from_s32 (out, samples, (int) count);
+}
+
+void
+dsp_from_f64 (float *out, const double *samples, gsize count)
+{
+  DSP_KEEP_FLOAT_MODE;
+  dsp_orc_from_f64 (out, samples, (int) count);
 }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include <complex.h>
-#include <gst/dsp/kernels-orc.h>
+#include <glib.h>
 
 typedef struct {
   float mean;
@@ -29,6 +29,17 @@ float dsp_largest_magnitude (const float *values, gsize count);
 #define DSP_TAP_GROUP 8
 void dsp_strided_dots (
     float *out, gsize count, const float *samples, gsize step, const float *taps, gsize n_taps);
+
+/* out[i] = a[i] - b[i] */
+void dsp_subtract (float *out, const float *a, const float *b, gsize count);
+
+/* out[i] = (samples[i] - offset) * window[i] */
+void dsp_apply_window (
+    float *out, const float *samples, const float *window, float offset, gsize count);
+
+/* To floats with a full scale of 1. */
+void dsp_from_s32 (float *out, const gint32 *samples, gsize count);
+void dsp_from_f64 (float *out, const double *samples, gsize count);
 
 /* out[i] = samples[i * step] */
 void dsp_pick (float *out, const float *samples, gsize step, gsize count);

@@ -24,9 +24,8 @@ transform (DspSignal signal, float *scratch, gsize size)
   return bins;
 }
 
-/* @size times the correlation, by lag. */
-static float *
-correlate (DspSignal x, DspSignal y, gsize size, DspRange whitened)
+float *
+dsp_correlate (DspSignal x, DspSignal y, gsize size, DspRange whitened)
 {
   float *sums = dsp_fft_alloc_real (size);
   dsp_fft_auto float complex *x_bins = transform (x, sums, size);
@@ -77,14 +76,15 @@ dsp_lag_find (DspSignal x, DspSignal y, gssize max_lag, DspRange whitened)
   y = dsp_signal_slice (y, 0, (gssize) x.length + max_lag);
 
   const gsize size = dsp_fft_size (x.length + (gsize) max_lag + 1);
-  dsp_fft_auto float *sums = correlate (x, y, size, whitened);
+  dsp_fft_auto float *sums = dsp_correlate (x, y, size, whitened);
   const DspPeak peak = first_highest_peak (sums, size, max_lag);
   const double lag = CLAMP (peak.position, 0, (double) max_lag);
   const DspSignal found = dsp_signal_slice (y, lround (lag), lround (lag) + (gssize) x.length);
   const double perfect = (double) size * sqrt (energy (x) * energy (found));
   const double rms = sqrt (dsp_dot (sums, sums, size) / (double) size);
-  DspMatch match = { lag, peak.value<0, 0, rms> 0 ? fabs (peak.value) / rms : 0 };
+  DspMatch match = { .lag = lag, .is_inverted = peak.value < 0 };
 
+  match.prominence = rms > 0 ? fabs (peak.value) / rms : 0;
   if (whitened.high_hz > whitened.low_hz)
     match.likeness = NAN;
   else if (perfect > 0)

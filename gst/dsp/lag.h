@@ -8,6 +8,9 @@
 
 #define DSP_NOT_WHITENED ((DspRange){ 0, 0 })
 
+/* @size times the circular correlation, by lag. Release it with dsp_fft_free(). */
+float *dsp_correlate (DspSignal x, DspSignal y, gsize size, DspRange whitened);
+
 typedef struct {
   double lag; /* in samples, interpolated */
   gboolean is_inverted;

@@ -25,7 +25,7 @@ dsp_mean_power (DspSignal signal)
 }
 
 /* An offset that is no more than the signal's own mean over a finite time is left alone: taking it
- * off would lay a floor under stretches of digital silence. */
+ * off would lay a floor under digital silence. */
 static float
 offset_of (DspSignal signal)
 {

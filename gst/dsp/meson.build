@@ -14,8 +14,6 @@ dsp_sources = files(
   'contour.c',
   'curve.c',
   'faults.c',
-  'fft-memory.c',
-  'fft.c',
   'filter.c',
   'follow.c',
   'kernels.c',
@@ -34,9 +32,15 @@ dsp_sources = files(
 )
 subdir('stream')
 
-dsp_deps = [glib_dep, fftw_dep, orc_dep, m_dep]
+dsp_deps = [glib_dep, orc_dep, m_dep]
+dsp_args = cc.get_supported_arguments('-ffp-contract=fast')
 dsp_lib = static_library('dsp', dsp_sources, orc_header, link_with: orc_lib,
-  c_args: cc.get_supported_arguments('-ffp-contract=fast'),
+  c_args: dsp_args,
   include_directories: root_inc, dependencies: dsp_deps, pic: true)
-dsp_dep = declare_dependency(link_with: dsp_lib, sources: orc_header,
+dsp_dep = declare_dependency(link_with: dsp_lib,
   include_directories: root_inc, dependencies: dsp_deps)
+
+# See shared.h. Only libgstecall, and a program that does without it, may link this.
+dsp_shared_lib = static_library('dspshared', 'fft-memory.c', 'fft.c', 'log.c', c_args: dsp_args,
+  include_directories: root_inc, dependencies: [dsp_deps, fftw_dep], pic: true)
+dsp_shared_dep = declare_dependency(link_with: dsp_shared_lib, dependencies: fftw_dep)

@@ -36,7 +36,7 @@ double dsp_scan_percentile_power (const DspScan *scan, DspSpan span, double perc
 /* The mean with each block weighted by its own power, so that pauses do not count. */
 double dsp_scan_loud_power (const DspScan *scan, DspSpan span);
 
-/* The stretches above @power, as DspSpans. Runs shorter than @shortest_s are dropped; then pauses
+/* The spans above @power, as DspSpans. Runs shorter than @shortest_s are dropped; then pauses
  * shorter than @pause_s are bridged. */
 GArray *dsp_scan_bursts (const DspScan *scan, double power, double shortest_s, double pause_s);
 

@@ -39,8 +39,8 @@ transform_frame (Averager *averager, DspSignal signal, gssize start, float compl
   if (part.length < averager->length)
     memset (averager->frame, 0, averager->length * sizeof (float));
   if (part.length)
-    dsp_orc_window (averager->frame + skipped, part.samples, averager->window + skipped,
-        (float) (dsp_sum (part.samples, part.length) / part.length), (int) part.length);
+    dsp_apply_window (averager->frame + skipped, part.samples, averager->window + skipped,
+        (float) (dsp_sum (part.samples, part.length) / part.length), part.length);
   dsp_fft_forward (averager->frame, bins, averager->spectra->size);
 }
 

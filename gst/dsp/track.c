@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Each stretch of x is correlated with y and whitened, so that no loud band, filter or change of
- * gain matters, and chance has a known size. The clearest stretch gives a picture of the path,
- * reflections and all. The others are matched against that picture, not searched for their highest
+/* Each segment of x is correlated with y and whitened, so that no loud band, filter or change of
+ * gain matters, and chance has a known size. The clearest segment gives the path's response,
+ * reflections and all. The others are matched against that response, not searched for their highest
  * peak, which may hop from one reflection to another. */
 #include "track.h"
 
@@ -12,13 +12,13 @@
 
 #include <string.h>
 
-/* A transform holds the lags and a stretch of half a second or more. */
+/* A transform holds the lags and a segment of half a second or more. */
 #define SHORTEST_TRANSFORM_S (2 * DSP_TRACK_REACH_S + 0.5)
-#define SHORTEST_STRETCH_S 0.25
-#define MOST_STRETCHES 128
+#define SHORTEST_SEGMENT_S 0.25
+#define MOST_SEGMENTS 128
 #define ACTIVE_SHARE 1e-3
-#define PICTURE_REACH_S 0.064
-#define PICTURE_FLOOR 3.0F
+#define RESPONSE_REACH_S 0.064
+#define RESPONSE_FLOOR 3.0F
 #define PEAK_WIDTH_S 0.002
 #define SURROUNDINGS_S 0.025
 #define FEW_BURSTS_S 4.0
@@ -36,7 +36,7 @@ typedef struct {
   double power;
   float complex *cross;
   float height;
-} Stretch;
+} Segment;
 
 typedef struct {
   const DspCoarse *x;
@@ -44,59 +44,59 @@ typedef struct {
   gssize size; /* of a transform */
   gssize lowest_lag; /* that of index 0 in a correlation */
   gssize n_lags;
-  gsize length; /* of a stretch */
+  gsize length; /* of a segment */
   gsize first_bin;
   gsize n_used_bins;
-  GArray *stretches;
+  GArray *segments;
   gssize overall_index; /* of the peak of the plain correlation */
   float *values;
   float complex *bins;
-  float complex *picture;
+  float complex *response;
 } Tracker;
 
 static void
-choose_stretches (Tracker *tracker)
+choose_segments (Tracker *tracker)
 {
   const gsize longest = tracker->size - (gsize) tracker->n_lags;
-  g_autoptr (GArray) all = g_array_new (FALSE, TRUE, sizeof (Stretch));
+  g_autoptr (GArray) all = g_array_new (FALSE, TRUE, sizeof (Segment));
   guint n_active = 0;
 
-  /* A short signal is cut finer, so that there are stretches enough to compare. */
+  /* A short signal is cut finer, so that there are segments enough to compare. */
   for (tracker->length = longest;; tracker->length /= 2) {
     double loudest = 0;
     g_array_set_size (all, 0);
     for (gsize first = 0; first < tracker->x->signal.length; first += tracker->length) {
-      const Stretch stretch = { (gssize) first,
+      const Segment segment = { (gssize) first,
         dsp_coarse_energy (tracker->x, (gssize) first, tracker->length) };
-      loudest = MAX (loudest, stretch.power);
-      g_array_append_val (all, stretch);
+      loudest = MAX (loudest, segment.power);
+      g_array_append_val (all, segment);
     }
     n_active = 0;
     for (guint i = 0; i < all->len; i++)
-      if (g_array_index (all, Stretch, i).power > ACTIVE_SHARE * loudest)
-        g_array_index (all, Stretch, n_active++) = g_array_index (all, Stretch, i);
-    if (n_active >= 6 || tracker->length < SHORTEST_STRETCH_S * tracker->x->rate_hz)
+      if (g_array_index (all, Segment, i).power > ACTIVE_SHARE * loudest)
+        g_array_index (all, Segment, n_active++) = g_array_index (all, Segment, i);
+    if (n_active >= 6 || tracker->length < SHORTEST_SEGMENT_S * tracker->x->rate_hz)
       break;
   }
-  const guint n_kept = MIN (n_active, MOST_STRETCHES);
+  const guint n_kept = MIN (n_active, MOST_SEGMENTS);
   for (guint i = 0; i < n_kept; i++)
-    g_array_append_val (tracker->stretches, g_array_index (all, Stretch, i * n_active / n_kept));
+    g_array_append_val (tracker->segments, g_array_index (all, Segment, i * n_active / n_kept));
 }
 
-/* Fills tracker->values with a stretch's correlation, in standard deviations of chance. With a
- * picture, it is the match with that. */
+/* Fills tracker->values with a segment's correlation, in standard deviations of chance. With a
+ * response, it is the match with that. */
 static void
-correlate (Tracker *tracker, const Stretch *stretch, const float complex *picture)
+correlate (Tracker *tracker, const Segment *segment, const float complex *response)
 {
   const float gain = 1 / sqrtf (2 * (float) tracker->n_used_bins);
   float complex *used = tracker->bins + tracker->first_bin;
 
   memset (tracker->bins, 0, (tracker->size / 2 + 1) * sizeof *tracker->bins);
-  if (picture)
-    dsp_add_cross (used, picture + tracker->first_bin, stretch->cross, tracker->n_used_bins);
+  if (response)
+    dsp_add_cross (used, response + tracker->first_bin, segment->cross, tracker->n_used_bins);
   else
     for (gsize i = 0; i < tracker->n_used_bins; i++)
-      used[i] = stretch->cross[i] * gain;
+      used[i] = segment->cross[i] * gain;
   dsp_fft_inverse (tracker->bins, tracker->values, tracker->size);
 }
 
@@ -131,7 +131,7 @@ find_overall_peak (const Tracker *tracker)
                apart = lround (DSP_SHORTEST_REPEAT_S * rate_hz);
   gssize index = lround (best.position);
 
-  while ((double) (tracker->stretches->len * tracker->length) < FEW_BURSTS_S * rate_hz) {
+  while ((double) (tracker->segments->len * tracker->length) < FEW_BURSTS_S * rate_hz) {
     const DspPeak earlier =
         dsp_peak_find (tracker->values, tracker->size, (DspSpan){ first, index - apart });
     if (fabs (earlier.value) <= 0.95 * fabs (best.value))
@@ -142,71 +142,71 @@ find_overall_peak (const Tracker *tracker)
 }
 
 static void
-compare_stretches (Tracker *tracker)
+compare_segments (Tracker *tracker)
 {
   dsp_fft_auto float complex *x_bins = dsp_fft_alloc_complex (tracker->size / 2 + 1);
   dsp_fft_auto float complex *overall = dsp_fft_alloc_complex (tracker->size / 2 + 1);
   const gsize first_bin = tracker->first_bin, n_bins = tracker->n_used_bins;
 
-  for (guint i = 0; i < tracker->stretches->len; i++) {
-    Stretch *stretch = &g_array_index (tracker->stretches, Stretch, i);
+  for (guint i = 0; i < tracker->segments->len; i++) {
+    Segment *segment = &g_array_index (tracker->segments, Segment, i);
 
     memset (tracker->values, 0, tracker->size * sizeof (float));
-    dsp_coarse_differences (tracker->x, stretch->first, tracker->length, tracker->values);
+    dsp_coarse_differences (tracker->x, segment->first, tracker->length, tracker->values);
     dsp_fft_forward (tracker->values, x_bins, tracker->size);
     dsp_coarse_differences (
-        tracker->y, stretch->first + tracker->lowest_lag, tracker->size, tracker->values);
+        tracker->y, segment->first + tracker->lowest_lag, tracker->size, tracker->values);
     dsp_fft_forward (tracker->values, tracker->bins, tracker->size);
     dsp_add_cross (overall + first_bin, x_bins + first_bin, tracker->bins + first_bin, n_bins);
 
-    stretch->cross = dsp_fft_alloc_complex (n_bins);
-    dsp_add_cross (stretch->cross, x_bins + first_bin, tracker->bins + first_bin, n_bins);
-    dsp_whiten (stretch->cross, n_bins);
-    correlate (tracker, stretch, NULL);
-    stretch->height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
+    segment->cross = dsp_fft_alloc_complex (n_bins);
+    dsp_add_cross (segment->cross, x_bins + first_bin, tracker->bins + first_bin, n_bins);
+    dsp_whiten (segment->cross, n_bins);
+    correlate (tracker, segment, NULL);
+    segment->height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
   }
   dsp_fft_inverse (overall, tracker->values, tracker->size);
   tracker->overall_index = find_overall_peak (tracker);
 }
 
 static gboolean
-is_repeated (const Tracker *tracker, const Stretch *stretch, gssize shift)
+is_repeated (const Tracker *tracker, const Segment *segment, gssize shift)
 {
-  return dsp_coarse_repeats (tracker->x, stretch->first, tracker->length, shift);
+  return dsp_coarse_repeats (tracker->x, segment->first, tracker->length, shift);
 }
 
-/* Where the path is in @stretch, whose correlation it leaves in tracker->values. A signal that
+/* Where the path is in @segment, whose correlation it leaves in tracker->values. A signal that
  * repeats matches at each repeat, but over the whole recording best at its true lag. */
 static gssize
-find_path (Tracker *tracker, const Stretch *stretch)
+find_path (Tracker *tracker, const Segment *segment)
 {
-  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz / 2);
+  const gssize reach = lround (RESPONSE_REACH_S * tracker->x->rate_hz / 2);
 
-  correlate (tracker, stretch, NULL);
+  correlate (tracker, segment, NULL);
   const gssize usual = highest_near (tracker, tracker->overall_index, reach, TRUE);
   const gssize highest = highest_near (tracker, 0, tracker->n_lags, TRUE);
   return fabsf (tracker->values[usual]) >= EXPECTED_SHARE * fabsf (tracker->values[highest]) ||
-          is_repeated (tracker, stretch, highest - tracker->overall_index)
+          is_repeated (tracker, segment, highest - tracker->overall_index)
       ? usual
       : highest;
 }
 
-/* The stretch that shows the path best; @centre receives where. */
+/* The segment that shows the path best; @centre receives where. */
 static guint
 choose_anchor (Tracker *tracker, gssize *centre)
 {
-  Stretch *stretches = (Stretch *) tracker->stretches->data;
+  Segment *segments = (Segment *) tracker->segments->data;
 
   for (;;) {
     guint anchor = 0;
-    for (guint i = 1; i < tracker->stretches->len; i++)
-      anchor = stretches[i].height > stretches[anchor].height ? i : anchor;
-    *centre = find_path (tracker, &stretches[anchor]);
+    for (guint i = 1; i < tracker->segments->len; i++)
+      anchor = segments[i].height > segments[anchor].height ? i : anchor;
+    *centre = find_path (tracker, &segments[anchor]);
 
     const float height = fabsf (tracker->values[*centre]);
-    if (!(height < EXPECTED_SHARE * stretches[anchor].height))
+    if (!(height < EXPECTED_SHARE * segments[anchor].height))
       return anchor;
-    stretches[anchor].height = height;
+    segments[anchor].height = height;
   }
 }
 
@@ -229,30 +229,31 @@ peak_at (const Tracker *tracker, gssize index)
   return peak;
 }
 
-/* Takes the picture from the correlation in tracker->values, and gives the peak at its @centre. */
+/* Takes the response from the correlation in tracker->values, and gives the peak at its @centre. */
 static DspPeak
-take_picture (Tracker *tracker, gssize centre)
+estimate_response (Tracker *tracker, gssize centre)
 {
-  const gssize reach = lround (PICTURE_REACH_S * tracker->x->rate_hz);
+  const gssize reach = lround (RESPONSE_REACH_S * tracker->x->rate_hz);
   dsp_fft_auto float *taps = dsp_fft_alloc_real (tracker->size);
 
   for (gssize i = -reach; i <= reach; i++) {
     const float value = tracker->values[(centre + i + tracker->size) % tracker->size];
-    taps[(i + tracker->size) % tracker->size] = i == 0 || fabsf (value) > PICTURE_FLOOR ? value : 0;
+    taps[(i + tracker->size) % tracker->size] =
+        i == 0 || fabsf (value) > RESPONSE_FLOOR ? value : 0;
   }
-  dsp_fft_forward (taps, tracker->picture, tracker->size);
-  const float *used = (const float *) (tracker->picture + tracker->first_bin);
+  dsp_fft_forward (taps, tracker->response, tracker->size);
+  const float *used = (const float *) (tracker->response + tracker->first_bin);
   const double norm = sqrt (2 * dsp_dot (used, used, 2 * tracker->n_used_bins));
   for (gssize i = 0; i <= tracker->size / 2; i++)
-    tracker->picture[i] *= norm > 0 ? (float) (1 / norm) : 0;
+    tracker->response[i] *= norm > 0 ? (float) (1 / norm) : 0;
   return peak_at (tracker, centre);
 }
 
-/* The stretch's peak: near @expected if it is there, else wherever it is beyond doubt. */
+/* The segment's peak: near @expected if it is there, else wherever it is beyond doubt. */
 static DspPeak
-match (Tracker *tracker, const Stretch *stretch, double expected, gssize reach)
+match (Tracker *tracker, const Segment *segment, double expected, gssize reach)
 {
-  correlate (tracker, stretch, tracker->picture);
+  correlate (tracker, segment, tracker->response);
   const gssize index = highest_near (tracker, lround (expected), reach, FALSE);
   const float height = dsp_largest_magnitude (tracker->values, (gsize) tracker->n_lags);
   const DspPeak near = peak_at (tracker, index), none = { expected, 0 };
@@ -264,7 +265,7 @@ match (Tracker *tracker, const Stretch *stretch, double expected, gssize reach)
 
   const gssize far = highest_near (tracker, 0, tracker->n_lags, FALSE);
   const DspPeak peak =
-      is_repeated (tracker, stretch, far - lround (expected)) ? near : peak_at (tracker, far);
+      is_repeated (tracker, segment, far - lround (expected)) ? near : peak_at (tracker, far);
   return peak.value >= DSP_TRACK_STRONG ? peak : none;
 }
 
@@ -275,27 +276,27 @@ follow (Tracker *tracker, gssize anchor, int direction, DspPeak centre, GArray *
   const double rate_hz = tracker->x->rate_hz;
   const double fraction = centre.position - round (centre.position);
   double expected = round (centre.position);
-  gssize found_at = g_array_index (tracker->stretches, Stretch, anchor).first;
+  gssize found_at = g_array_index (tracker->segments, Segment, anchor).first;
 
   for (gssize i = anchor; i >= 0 && i < (gssize) points->len; i += direction) {
-    const Stretch *stretch = &g_array_index (tracker->stretches, Stretch, i);
+    const Segment *segment = &g_array_index (tracker->segments, Segment, i);
     const double reach =
-        EXPECTED_REACH_S * rate_hz + LARGEST_DRIFT * (double) ABS (stretch->first - found_at);
-    const DspPeak peak = match (tracker, stretch, expected, lround (reach));
+        EXPECTED_REACH_S * rate_hz + LARGEST_DRIFT * (double) ABS (segment->first - found_at);
+    const DspPeak peak = match (tracker, segment, expected, lround (reach));
     const double lag = (double) tracker->lowest_lag + peak.position + fraction;
 
     if (peak.value > 0) {
       expected = peak.position;
-      found_at = stretch->first;
+      found_at = segment->first;
     }
     g_array_index (points, DspTrackPoint, i) =
-        (DspTrackPoint){ ((double) stretch->first + (double) tracker->length / 2) / rate_hz,
-          (double) tracker->length / rate_hz, lag / rate_hz, peak.value, stretch->power };
+        (DspTrackPoint){ ((double) segment->first + (double) tracker->length / 2) / rate_hz,
+          (double) tracker->length / rate_hz, lag / rate_hz, peak.value, segment->power };
   }
 }
 
 /* Voices of the same pitch match by chance now and then, but not at one lag again and again. The
- * anchor matches its own picture, so it counts only by its own height. */
+ * anchor matches its own response, so it counts only by its own height. */
 static gboolean
 is_convincing (const GArray *points, guint anchor, double anchor_height)
 {
@@ -317,15 +318,15 @@ is_convincing (const GArray *points, guint anchor, double anchor_height)
 static GArray *
 try_anchors (Tracker *tracker, gboolean *convincing)
 {
-  Stretch *stretches = (Stretch *) tracker->stretches->data;
-  const guint count = tracker->stretches->len;
+  Segment *segments = (Segment *) tracker->segments->data;
+  const guint count = tracker->segments->len;
   GArray *likeliest = NULL;
 
   for (guint tries = 0; tries < MIN (ANCHORS_TRIED, count); tries++) {
     g_autoptr (GArray) points = g_array_new (FALSE, TRUE, sizeof (DspTrackPoint));
     gssize index;
     const guint anchor = choose_anchor (tracker, &index);
-    const DspPeak centre = take_picture (tracker, index);
+    const DspPeak centre = estimate_response (tracker, index);
 
     g_array_set_size (points, count);
     follow (tracker, anchor, -1, centre, points);
@@ -337,7 +338,7 @@ try_anchors (Tracker *tracker, gboolean *convincing)
     }
     if (*convincing)
       break;
-    stretches[anchor].height = 0;
+    segments[anchor].height = 0;
   }
   return likeliest;
 }
@@ -348,10 +349,10 @@ dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s, gboolean *co
   const gsize size = dsp_fft_size ((gsize) (SHORTEST_TRANSFORM_S * x->rate_hz));
   const double bin_hz = x->rate_hz / (double) size;
   const gsize first_bin = (gsize) (x->range.low_hz / bin_hz);
-  g_autoptr (GArray) stretches = g_array_new (FALSE, TRUE, sizeof (Stretch));
+  g_autoptr (GArray) segments = g_array_new (FALSE, TRUE, sizeof (Segment));
   dsp_fft_auto float *values = dsp_fft_alloc_real (size);
   dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
-  dsp_fft_auto float complex *picture = dsp_fft_alloc_complex (size / 2 + 1);
+  dsp_fft_auto float complex *response = dsp_fft_alloc_complex (size / 2 + 1);
   Tracker tracker = { .x = x,
     .y = y,
     .size = (gssize) size,
@@ -359,16 +360,16 @@ dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s, gboolean *co
     .n_lags = lround (2 * DSP_TRACK_REACH_S * x->rate_hz),
     .first_bin = first_bin,
     .n_used_bins = MIN ((gsize) (x->range.high_hz / bin_hz), size / 2) - first_bin,
-    .stretches = stretches,
+    .segments = segments,
     .values = values,
     .bins = bins,
-    .picture = picture };
+    .response = response };
 
   *convincing = FALSE;
-  choose_stretches (&tracker);
-  compare_stretches (&tracker);
+  choose_segments (&tracker);
+  compare_segments (&tracker);
   GArray *points = try_anchors (&tracker, convincing);
-  for (guint i = 0; i < stretches->len; i++)
-    dsp_fft_free (g_array_index (stretches, Stretch, i).cross);
+  for (guint i = 0; i < segments->len; i++)
+    dsp_fft_free (g_array_index (segments, Segment, i).cross);
   return points;
 }

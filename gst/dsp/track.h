@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Finds whether and where y holds x, from stretches of most of a second. */
+/* Finds whether and where y holds x, from segments of most of a second. */
 #pragma once
 
 #include "coarse.h"
@@ -8,7 +8,7 @@
 #define DSP_TRACK_REACH_S 0.65
 
 typedef struct {
-  double time_s; /* the stretch's middle, in x */
+  double time_s; /* the segment's middle, in x */
   double length_s;
   double lag_s; /* where it was found; else where it was expected */
   double strength; /* of the match, in standard deviations of chance; 0 if it was not found */
@@ -24,6 +24,6 @@ typedef struct {
 /* A match that chance does not give. */
 #define DSP_TRACK_STRONG 12.0
 
-/* A DspTrackPoint for each stretch in which x is active, in order; NULL if y does not follow x.
+/* A DspTrackPoint for each segment in which x is active, in order; NULL if y does not follow x.
  * Unless one lag recurs, they are not @convincing: chance, or a lag that keeps changing. */
 GArray *dsp_track (const DspCoarse *x, const DspCoarse *y, double centre_s, gboolean *convincing);

@@ -24,9 +24,10 @@ ecall_inner_deps = [ecall_public_deps, gst_app_dep, json_dep, sndfile_dep, p1140
 ecall_private_lib = static_library('ecallprivate', ecall_private_sources,
   dependencies: ecall_inner_deps, pic: true)
 ecall_lib = shared_library('gstecall-' + api_version, ecall_sources,
+  objects: dsp_shared_lib.extract_all_objects(recursive: false),
   link_with: ecall_private_lib,
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
-  dependencies: ecall_inner_deps,
+  dependencies: [ecall_inner_deps, fftw_dep],
   version: '0.1.0', soversion: 0, install: true)
 
 ecall_dep = declare_dependency(link_with: ecall_lib, include_directories: root_inc,

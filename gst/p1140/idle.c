@@ -36,7 +36,7 @@ static const Method receive_methods[] = {
   [P1140_BAND_WIDE] = { dsp_weighting_a_db, "dBPa(A)", { 50, 10000 }, -53, 7000 },
 };
 
-/* The spectrum in dB, as running sums, so that any stretch's mean is one subtraction. */
+/* The spectrum in dB, as running sums, so that any range's mean is one subtraction. */
 typedef struct {
   double *sums_db;
   gsize n_bins;

@@ -100,7 +100,7 @@ subtract_noise (P1140Channel *ear, const P1140Channel *noise, double position, C
   g_autofree float *aligned = dsp_interpolate (noise->signal, position, length);
 
   cleaned->samples = g_new (float, length);
-  dsp_orc_subtract (cleaned->samples, ear->signal.samples, aligned, (int) length);
+  dsp_subtract (cleaned->samples, ear->signal.samples, aligned, length);
   for (gssize i = 0; i < first; i++)
     cleaned->samples[i] = 0;
   cleaned->memo = p1140_memo_new ();

@@ -2,6 +2,7 @@
 #include "path.h"
 
 #include <gst/dsp/level.h>
+#include <gst/dsp/log.h>
 #include <gst/dsp/track.h>
 #include <gst/dsp/warp.h>
 
@@ -31,6 +32,8 @@ align_in_band (const P1140Channel *x, const P1140Channel *y, gboolean anywhere, 
     DspAlignment *found =
         dsp_align (from, to, anywhere ? dsp_coarse_locate_s (from, to) : USUAL_CENTRE_S);
     found->band = band;
+    P1140_LOG ("%s to %s: %.0f %% found, lag %.2f ms, drift %.1f ppm, %u pieces", x->name, y->name,
+        100 * found->found_share, 1000 * found->lag_s, 1e6 * found->drift, found->n_pieces);
     kept = p1140_memo_keep (y->memo, key, found, (GDestroyNotify) dsp_alignment_free);
   }
   return *kept;

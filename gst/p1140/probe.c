@@ -6,6 +6,7 @@
 #include "signals/parameters.h"
 
 #include <gst/dsp/level.h>
+#include <gst/dsp/log.h>
 
 /* A probe is a few periods of the composite source signal, with a pause on both sides. */
 #define PAUSE_S 0.4
@@ -130,6 +131,8 @@ arrives (const P1140Input *input, const P1140Channel *source, const P1140Channel
 static void
 end_before (P1140Recording *recording, gssize probe_start)
 {
+  P1140_LOG ("the probe arrived, and starts %.2f s into the window",
+      p1140_span_s (&recording->channels[P1140_MEASURED], (DspSpan){ 0, probe_start }));
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
     P1140Channel *channel = &recording->channels[slot];
     if (channel->memo && !channel->separate)

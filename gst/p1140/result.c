@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "result.h"
 
+#include <gst/dsp/log.h>
+
 #include <locale.h>
 
 #define MOST_SERIES_POINTS 600
@@ -73,6 +75,7 @@ p1140_invalid (P1140Result *result, const char *code, const char *format, ...)
   result->invalid_code = code;
   result->reason = format_message (format, arguments);
   va_end (arguments);
+  P1140_LOG ("invalid, %s: %s", code, result->reason);
   return FALSE;
 }
 
@@ -109,6 +112,7 @@ p1140_withhold (P1140Result *result, const char *code, const char *format, ...)
   va_start (arguments, format);
   char *message = format_message (format, arguments);
   va_end (arguments);
+  P1140_LOG ("no pass, %s: %s", code, message);
   if (!result->withheld)
     result->withheld = g_strdup (message);
   add_warning (result, code, message);
@@ -149,6 +153,7 @@ p1140_check (P1140Result *result, P1140Force force, const char *name, double val
   const P1140Check check = { name, value, unit, limit, force == P1140_SHALL,
     p1140_is_within (value, limit) };
 
+  P1140_LOG ("%s: %g %s, limits %g and %g", name, value, unit, limit.min, limit.max);
   g_array_append_val (result->checks, check);
 }
 

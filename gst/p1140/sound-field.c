@@ -17,16 +17,16 @@ typedef struct {
   double low_hz;
   double high_hz;
   double tolerance;
-} Stretch;
+} Tolerance;
 
-static const Stretch basic_spectrum = { "Spectrum, 100 Hz to 10 kHz", 100, 10000, 3 };
-static const Stretch annex_spectra[] = {
+static const Tolerance basic_spectrum = { "Spectrum, 100 Hz to 10 kHz", 100, 10000, 3 };
+static const Tolerance annex_spectra[] = {
   { "B.5 spectrum, 50 Hz to 10 kHz", 50, 10000, 3 },
   { "B.5 spectrum, 10 to 16 kHz", 12500, 16000, 6 },
 };
-static const Stretch annex_coherence = { "B.5 coherence, 100 Hz to 1 kHz", 100, 1000, 0.9 };
+static const Tolerance annex_coherence = { "B.5 coherence, 100 Hz to 1 kHz", 100, 1000, 0.9 };
 /* The band of 1.6 kHz begins below 1.5 kHz, but its centre is above. */
-static const Stretch annex_phases[] = {
+static const Tolerance annex_phases[] = {
   { "B.5 phase, 100 Hz to 1 kHz", 100, 1000, 10 },
   { "B.5 phase, 1 to 1.5 kHz", 1250, 1500, 30 },
 };
@@ -101,15 +101,15 @@ compare (const P1140Input *input, DspAlignment alignment)
   return found;
 }
 
-/* The value in @stretch that is furthest from @ideal; NAN if there is none. */
+/* The value in @range that is furthest from @ideal; NAN if there is none. */
 static double
-worst_in (const Stretch *stretch, const double *values, double ideal, P1140Force force,
+worst_in (const Tolerance *range, const double *values, double ideal, P1140Force force,
     P1140Result *result)
 {
   double worst = NAN;
 
   for (int i = 0; i < N_BANDS; i++) {
-    if (nominal_hz (i) < stretch->low_hz || nominal_hz (i) > stretch->high_hz)
+    if (nominal_hz (i) < range->low_hz || nominal_hz (i) > range->high_hz)
       continue;
     if (isnan (values[i]) && force == P1140_SHALL)
       p1140_warn (result, "bands-not-excited",
@@ -123,23 +123,23 @@ worst_in (const Stretch *stretch, const double *values, double ideal, P1140Force
 
 /* Checks a deviation to either side, and gives the room that is left. */
 static double
-check_stretch (const Stretch *stretch, const double *values, const char *unit, P1140Force force,
+check_range (const Tolerance *range, const double *values, const char *unit, P1140Force force,
     P1140Result *result)
 {
-  const double worst = worst_in (stretch, values, 0, force, result);
+  const double worst = worst_in (range, values, 0, force, result);
 
   if (isnan (worst))
     return INFINITY;
-  p1140_check (result, force, stretch->name, worst, unit, P1140_WITHIN (0, stretch->tolerance));
-  return stretch->tolerance - fabs (worst);
+  p1140_check (result, force, range->name, worst, unit, P1140_WITHIN (0, range->tolerance));
+  return range->tolerance - fabs (worst);
 }
 
 static double
-tolerance_at (const Stretch *stretches, gsize count, double hz)
+tolerance_at (const Tolerance *ranges, gsize count, double hz)
 {
   for (gsize i = 0; i < count; i++)
-    if (hz >= stretches[i].low_hz && hz <= stretches[i].high_hz)
-      return stretches[i].tolerance;
+    if (hz >= ranges[i].low_hz && hz <= ranges[i].high_hz)
+      return ranges[i].tolerance;
   return NAN;
 }
 
@@ -182,18 +182,18 @@ analyse (const P1140Input *input, P1140Result *result)
 
   p1140_check (result, force, "A-weighted level", found.level_db, "dB",
       P1140_WITHIN (0, LEVEL_TOLERANCE_DB));
-  double room_db = check_stretch (&basic_spectrum, found.spectrum_db, "dB", force, result);
+  double room_db = check_range (&basic_spectrum, found.spectrum_db, "dB", force, result);
   room_db = MIN (room_db, LEVEL_TOLERANCE_DB - fabs (found.level_db));
   for (gsize i = 0; i < G_N_ELEMENTS (annex_spectra); i++) {
-    const double annex_room_db = check_stretch (
-        &annex_spectra[i], found.spectrum_db, "dB", MIN (force, annex_force), result);
+    const double annex_room_db =
+        check_range (&annex_spectra[i], found.spectrum_db, "dB", MIN (force, annex_force), result);
     room_db = annex_b ? MIN (room_db, annex_room_db) : room_db;
   }
   p1140_check (result, annex_force, annex_coherence.name,
       worst_in (&annex_coherence, found.coherence, 1, annex_force, result), "",
       P1140_ABOVE (annex_coherence.tolerance));
   for (gsize i = 0; i < G_N_ELEMENTS (annex_phases); i++)
-    check_stretch (&annex_phases[i], found.phase_degrees, "degrees", annex_force, result);
+    check_range (&annex_phases[i], found.phase_degrees, "degrees", annex_force, result);
   p1140_set_value (result, room_db, "dB");
   draw (&found, annex_b, result);
 }

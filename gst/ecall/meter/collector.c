@@ -62,9 +62,9 @@ open_window (EcallCollector *collector)
     const int channel = collector->routing.channels[slot];
     if (channel == ECALL_NO_CHANNEL)
       continue;
-    EcallTape *tape =
+    EcallSampleStore *store =
         collector->borrow ? collector->borrow ((guint) channel, collector->borrow_data) : NULL;
-    window->tapes[slot] = tape ? tape : ecall_tape_new ();
+    window->stores[slot] = store ? store : ecall_sample_store_new ();
   }
   collector->window = window;
 }
@@ -142,10 +142,10 @@ collect (EcallCollector *collector, const float *frames, gsize n_frames, GError 
     return FALSE;
   }
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
-    if (!window->tapes[slot])
+    if (!window->stores[slot])
       continue;
     dsp_pick (samples, frames + window->routing.channels[slot], collector->n_channels, n_frames);
-    if (!ecall_tape_write (&window->tapes[slot], window->length, samples, n_frames)) {
+    if (!ecall_sample_store_write (&window->stores[slot], window->length, samples, n_frames)) {
       g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
           "There is no memory for more audio. Shorten the window with duration-s or interval-s.");
       return FALSE;
@@ -204,13 +204,13 @@ ecall_collector_note_gap (EcallCollector *collector, const char *sign)
   }
 }
 
-EcallTape *
+EcallSampleStore *
 ecall_collector_lend (const EcallCollector *collector, guint channel)
 {
   const EcallWindow *window = collector->window;
 
   for (P1140Slot slot = 0; window && slot < P1140_N_SLOTS; slot++)
     if (window->routing.channels[slot] == (int) channel)
-      return ecall_tape_ref (window->tapes[slot]);
+      return ecall_sample_store_ref (window->stores[slot]);
   return NULL;
 }

@@ -8,8 +8,8 @@
 /* The most samples, of all channels together, that one call takes. */
 #define ECALL_CHUNK_SAMPLES 4096
 
-/* A tape that may hold @channel from the present sample on, or NULL. */
-typedef EcallTape *(*EcallBorrowFunc) (guint channel, gpointer data);
+/* A store that may hold @channel from the present sample on, or NULL. */
+typedef EcallSampleStore *(*EcallBorrowFunc) (guint channel, gpointer data);
 
 typedef struct {
   EcallSetup *setup;
@@ -50,5 +50,5 @@ void ecall_collector_note_gap (EcallCollector *collector, const char *sign);
 /* Closes the open window now; if none was ever opened, an empty one. */
 void ecall_collector_finish (EcallCollector *collector);
 
-/* A new reference to the open window's tape of @channel, or NULL. */
-EcallTape *ecall_collector_lend (const EcallCollector *collector, guint channel);
+/* A new reference to the open window's store of @channel, or NULL. */
+EcallSampleStore *ecall_collector_lend (const EcallCollector *collector, guint channel);

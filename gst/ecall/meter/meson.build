@@ -1,5 +1,6 @@
 ecall_headers += ['meter/meter.h']
 ecall_sources += files(
+  'analysis-log.c',
   'collector.c',
   'convert.c',
   'measure.c',
@@ -7,8 +8,8 @@ ecall_sources += files(
   'progress.c',
   'properties.c',
   'setup.c',
+  'store.c',
   'stream.c',
-  'tape.c',
   'window.c',
 )
 ecall_private_sources += files('soundfile.c', 'subclass.c')

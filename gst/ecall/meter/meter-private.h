@@ -51,6 +51,7 @@ struct GstEcallMeter {
 struct GstEcallMeterClass {
   GstElementClass parent_class;
   const P1140Test *const *tests; /* the values of the "test" property; ends in NULL */
+  GstDebugCategory *debug;
 };
 
 #define ECALL_METER_OFFSET(field) G_STRUCT_OFFSET (GstEcallMeter, settings.field)
@@ -67,6 +68,9 @@ ecall_meter_get_test (const GstEcallMeter *meter)
 /* properties.c: what every meter has. */
 void ecall_meter_install_properties (GObjectClass *klass);
 void ecall_meter_clear_settings (EcallMeterSettings *settings);
+
+/* analysis-log.c: gives gst/dsp and gst/p1140 their debug categories. */
+void ecall_meter_log_analyses (void);
 
 /* subclass.c: registers an element with these @tests, and lets @add_properties, if given, install
  * those that only it has. */

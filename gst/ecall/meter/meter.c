@@ -2,8 +2,8 @@
 /* GstEcallMeter as an element: pads, events, states and signals. */
 #include "stream.h"
 
-/* Asks the meters upstream for the tape of a channel. */
-#define TAPE_QUERY "ecall-tape"
+/* Asks the meters upstream for the store of a channel. */
+#define STORE_QUERY "ecall-store"
 /* gst-launch 1.22 hangs on an error that a streaming thread posts before its main loop runs. */
 #define LAUNCH_RACE_US (100 * G_TIME_SPAN_MILLISECOND)
 
@@ -14,7 +14,7 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (ECALL_STREAM_CAPS));
 
-static GType tape_type;
+static GType store_type;
 
 /**
  * gst_ecall_meter_get_result:
@@ -74,6 +74,10 @@ unlock_and_publish (GstEcallMeter *meter, GError *error, GstPad *srcpad)
     g_autoptr (GstEcallResult) result = ecall_window_analyse (window);
     ecall_window_free (window);
     if (result) {
+      GST_CAT_INFO_OBJECT (((GstEcallMeterClass *) G_OBJECT_GET_CLASS (meter))->debug, meter,
+          "%s: %s, %g", gst_ecall_result_get_test (result),
+          gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+          gst_ecall_result_get_value (result));
       set_result (meter, result);
       g_object_notify (G_OBJECT (meter), "result");
       gst_ecall_result_publish (result, GST_ELEMENT (meter), srcpad);
@@ -164,17 +168,17 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   return gst_pad_event_default (pad, parent, event);
 }
 
-static EcallTape *
-borrow_tape (guint channel, gpointer data)
+static EcallSampleStore *
+borrow_store (guint channel, gpointer data)
 {
   GstEcallMeter *meter = data;
   g_autoptr (GstQuery) query = gst_query_new_custom (
-      GST_QUERY_CUSTOM, gst_structure_new (TAPE_QUERY, "channel", G_TYPE_UINT, channel, NULL));
-  EcallTape *tape = NULL;
+      GST_QUERY_CUSTOM, gst_structure_new (STORE_QUERY, "channel", G_TYPE_UINT, channel, NULL));
+  EcallSampleStore *store = NULL;
 
   if (gst_pad_peer_query (meter->sinkpad, query))
-    gst_structure_get (gst_query_get_structure (query), "tape", tape_type, &tape, NULL);
-  return tape;
+    gst_structure_get (gst_query_get_structure (query), "store", store_type, &store, NULL);
+  return store;
 }
 
 static gboolean
@@ -182,19 +186,19 @@ src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   GstEcallMeter *meter = GST_ECALL_METER (parent);
   const GstStructure *structure = gst_query_get_structure (query);
-  EcallTape *tape = NULL;
+  EcallSampleStore *store = NULL;
   guint channel;
 
   if (GST_QUERY_TYPE (query) == GST_QUERY_CUSTOM && structure &&
-      gst_structure_has_name (structure, TAPE_QUERY) &&
+      gst_structure_has_name (structure, STORE_QUERY) &&
       gst_structure_get_uint (structure, "channel", &channel)) {
     g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&meter->stream_lock);
-    tape = meter->stream ? ecall_collector_lend (&meter->stream->collector, channel) : NULL;
+    store = meter->stream ? ecall_collector_lend (&meter->stream->collector, channel) : NULL;
   }
-  if (!tape)
+  if (!store)
     return gst_pad_query_default (pad, parent, query);
-  gst_structure_set (gst_query_writable_structure (query), "tape", tape_type, tape, NULL);
-  ecall_tape_unref (tape);
+  gst_structure_set (gst_query_writable_structure (query), "store", store_type, store, NULL);
+  ecall_sample_store_unref (store);
   return TRUE;
 }
 
@@ -247,7 +251,7 @@ start (GstEcallMeter *meter)
     return FALSE;
   }
   EcallStream *stream = ecall_stream_new (setup);
-  stream->collector.borrow = borrow_tape;
+  stream->collector.borrow = borrow_store;
   stream->collector.borrow_data = meter;
   replace_stream (meter, stream);
   return TRUE;
@@ -311,8 +315,9 @@ gst_ecall_meter_class_init (GstEcallMeterClass *klass)
   element_class->change_state = change_state;
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
-  tape_type = g_boxed_type_register_static (
-      "GstEcallTape", (GBoxedCopyFunc) ecall_tape_ref, (GBoxedFreeFunc) ecall_tape_unref);
+  ecall_meter_log_analyses ();
+  store_type = g_boxed_type_register_static ("GstEcallSampleStore",
+      (GBoxedCopyFunc) ecall_sample_store_ref, (GBoxedFreeFunc) ecall_sample_store_unref);
 
   /**
    * GstEcallMeter::finish:

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "stream.h"
 
+#include <gst/dsp/float-mode.h>
 #include <gst/dsp/kernels.h>
 #include <string.h>
 
@@ -80,12 +81,13 @@ unpack (const GstAudioFormatInfo *format, const guint8 *data, gsize count, float
     return data == (const guint8 *) raw ? memcpy (floats, raw, count * sizeof (float))
                                         : (const float *) data;
 
+  DSP_KEEP_FLOAT_MODE;
   format->unpack_func (
       format, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, unpacked, (gpointer) data, (gint) count);
   if (GST_AUDIO_FORMAT_INFO_IS_FLOAT (format))
-    dsp_orc_from_f64 (floats, unpacked, (int) count);
+    dsp_from_f64 (floats, unpacked, count);
   else
-    dsp_orc_from_s32 (floats, (const gint32 *) unpacked, (int) count);
+    dsp_from_s32 (floats, (const gint32 *) unpacked, count);
   return floats;
 }
 

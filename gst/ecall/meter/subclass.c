@@ -44,7 +44,11 @@ ecall_meter_register (GstPlugin *plugin, const char *name, const EcallMeterInfo 
     .class_init = init_class,
     .class_data = info,
     .instance_size = sizeof (GstEcallMeter) };
+  const GType type = g_type_register_static (GST_ECALL_TYPE_METER, info->type_name, &type_info, 0);
+  g_autofree char *category = g_strconcat ("ecall", name, NULL);
+  GstEcallMeterClass *klass = g_type_class_ref (type);
 
-  return gst_element_register (plugin, name, GST_RANK_NONE,
-      g_type_register_static (GST_ECALL_TYPE_METER, info->type_name, &type_info, 0));
+  GST_DEBUG_CATEGORY_INIT (klass->debug, category, 0, info->long_name);
+  g_type_class_unref (klass);
+  return gst_element_register (plugin, name, GST_RANK_NONE, type);
 }

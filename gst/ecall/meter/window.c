@@ -4,12 +4,15 @@
 #include "convert.h"
 
 #include <gst/dsp/filter.h>
+#include <gst/ecall/util/debug.h>
+
+ECALL_DEBUG_CATEGORY ("ecallmeter", "The windows that the meters collect")
 
 void
 ecall_window_free (EcallWindow *window)
 {
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
-    g_clear_pointer (&window->tapes[slot], ecall_tape_unref);
+    g_clear_pointer (&window->stores[slot], ecall_sample_store_unref);
   ecall_setup_unref (window->setup);
   g_free (window);
 }
@@ -18,7 +21,7 @@ ecall_window_free (EcallWindow *window)
 typedef struct {
   GPtrArray *memory;
   GPtrArray *memos;
-} Store;
+} Owned;
 
 static gpointer
 keep (GPtrArray *array, gpointer item)
@@ -42,30 +45,30 @@ blank_channel (const EcallWindow *window, P1140Slot index, const char *name)
 
 static P1140Channel
 file_channel (
-    const EcallWindow *window, P1140Slot slot, DspSignal signal, const char *name, Store *store)
+    const EcallWindow *window, P1140Slot slot, DspSignal signal, const char *name, Owned *owned)
 {
   P1140Channel channel = blank_channel (window, slot, name);
 
   channel.signal = signal;
-  channel.memo = keep (store->memos, p1140_memo_new ());
+  channel.memo = keep (owned->memos, p1140_memo_new ());
   if (signal.rate_hz != window->rate_hz) {
     channel.bandwidth_hz = MIN (channel.bandwidth_hz, signal.rate_hz / 2.0);
     channel.signal.rate_hz = window->rate_hz;
     channel.signal.samples =
-        keep (store->memory, dsp_resample (signal, window->rate_hz, &channel.signal.length));
+        keep (owned->memory, dsp_resample (signal, window->rate_hz, &channel.signal.length));
   }
   return channel;
 }
 
 static const char *
-name_channel (Store *store, const char *whose, P1140Slot slot, const EcallRouting *routing)
+name_channel (Owned *owned, const char *whose, P1140Slot slot, const EcallRouting *routing)
 {
-  return keep (store->memory,
+  return keep (owned->memory,
       g_strdup_printf ("%s%s %d", whose, ecall_slot_names[slot].channel, routing->channels[slot]));
 }
 
 static P1140Input
-make_input (const EcallWindow *window, Store *store)
+make_input (const EcallWindow *window, Owned *owned)
 {
   const EcallSetup *setup = window->setup;
   P1140Input input = {
@@ -74,21 +77,20 @@ make_input (const EcallWindow *window, Store *store)
   P1140Channel *channels = input.recording.channels, *baseline = input.baseline.channels;
 
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
-    if (window->tapes[slot]) {
+    if (window->stores[slot]) {
       P1140Channel *channel = &channels[slot];
-      *channel = blank_channel (window, slot, name_channel (store, "", slot, &window->routing));
+      *channel = blank_channel (window, slot, name_channel (owned, "", slot, &window->routing));
       channel->heard_before = window->heard_before;
-      channel->signal =
-          (DspSignal){ ecall_tape_freeze (window->tapes[slot], window->length, &channel->memo),
-            window->length, window->rate_hz };
+      channel->signal = ecall_sample_store_freeze (
+          window->stores[slot], window->length, window->rate_hz, &channel->memo);
     }
     if (setup->baseline[slot].samples)
       baseline[slot] = file_channel (window, slot, setup->baseline[slot],
-          name_channel (store, "the baseline's ", slot, &setup->baseline_routing), store);
+          name_channel (owned, "the baseline's ", slot, &setup->baseline_routing), owned);
   }
   if (setup->reference.samples && setup->test->points[P1140_REFERENCE] != P1140_POINT_NONE) {
     channels[P1140_REFERENCE] =
-        file_channel (window, P1140_REFERENCE, setup->reference, "reference-location", store);
+        file_channel (window, P1140_REFERENCE, setup->reference, "reference-location", owned);
     channels[P1140_REFERENCE].separate = TRUE;
     if (baseline[P1140_MEASURED].memo)
       baseline[P1140_REFERENCE] = channels[P1140_REFERENCE];
@@ -109,14 +111,16 @@ run_test (const EcallWindow *window)
 
   g_autoptr (GPtrArray) memory = g_ptr_array_new_with_free_func (g_free);
   g_autoptr (GPtrArray) memos = g_ptr_array_new_with_free_func ((GDestroyNotify) p1140_memo_free);
-  Store store = { memory, memos };
-  const P1140Input input = make_input (window, &store);
+  Owned owned = { memory, memos };
+  const P1140Input input = make_input (window, &owned);
   return p1140_run (&input);
 }
 
 GstEcallResult *
 ecall_window_analyse (const EcallWindow *window)
 {
+  GST_INFO ("%s: window of %.3f s from %.3f s, at %u Hz", window->setup->element,
+      (double) window->length / window->rate_hz, window->start_s, window->rate_hz);
   g_autoptr (P1140Result) found = run_test (window);
 
   if (window->remainder &&

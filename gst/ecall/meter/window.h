@@ -3,13 +3,13 @@
 #pragma once
 
 #include "setup.h"
-#include "tape.h"
+#include "store.h"
 
 typedef struct {
   EcallSetup *setup;
   EcallRouting routing;
   guint rate_hz;
-  EcallTape *tapes[P1140_N_SLOTS];
+  EcallSampleStore *stores[P1140_N_SLOTS];
   gsize length;
   double start_s; /* in the stream */
   gboolean heard_before;

@@ -3,10 +3,13 @@
 
 #include <gst/ecall/rig/builtin.h>
 #include <gst/ecall/rig/rigfile.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/text.h>
 #include <math.h>
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecallrig", "Rig files")
 
 #define SIMULATOR "sim"
 
@@ -104,6 +107,8 @@ static gboolean
 adopt (GstEcallRig *rig, const char *text, GError **error)
 {
   EcallRigFile *file = ecall_rig_file_parse (text, rig->path, error);
+
+  GST_DEBUG ("%s %s", file ? "took" : "refused", rig->path ? rig->path : SIMULATOR);
   if (!file)
     return FALSE;
   ecall_rig_file_free (rig->file);

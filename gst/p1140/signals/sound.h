@@ -22,7 +22,7 @@ p1140_sound_view (P1140Sound sound)
   return (DspSignal){ sound.samples, sound.length, sound.rate_hz };
 }
 
-/* A stretch of @sound that shares its samples, cut to what exists. Its length depends on
+/* A part of @sound that shares its samples, cut to what exists. Its length depends on
  * @duration_s alone. */
 P1140Sound p1140_sound_part (P1140Sound sound, double start_s, double duration_s);
 

@@ -92,19 +92,19 @@ compare_orc (const float *x, const float *y, gsize count)
   g_autofree gint32 *whole = g_new (gint32, count);
   g_autofree double *wide = g_new (double, count);
 
-  dsp_orc_window (out, x, y, 0.5F, (int) count);
+  dsp_apply_window (out, x, y, 0.5F, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], (x[i] - 0.5) * y[i], 1);
-  dsp_orc_subtract (out, x, y, (int) count);
+  dsp_subtract (out, x, y, count);
   for (gsize i = 0; i < count; i++) {
     assert_close (out[i], x[i] - y[i], 0);
     whole[i] = (gint32) (x[i] * 2147483000.0);
     wide[i] = y[i];
   }
-  dsp_orc_from_s32 (out, whole, (int) count);
+  dsp_from_s32 (out, whole, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], whole[i] / 2147483648.0, 0.01);
-  dsp_orc_from_f64 (out, wide, (int) count);
+  dsp_from_f64 (out, wide, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], y[i], 0);
 }

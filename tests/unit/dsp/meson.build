@@ -1,5 +1,5 @@
 unit_tests += {'dsp-levels': [files('levels.c'), ecall_private_dep]}
 
-kernels_test = executable('test-dsp-kernels', 'kernels.c', dependencies: dsp_dep)
+kernels_test = executable('test-dsp-kernels', 'kernels.c', dependencies: [dsp_dep, dsp_shared_dep])
 test('dsp-kernels', kernels_test, protocol: 'tap')
 test('dsp-kernels-portable', kernels_test, protocol: 'tap', env: {'ORC_CODE': 'backup'})
