@@ -295,15 +295,81 @@ ecall_fragment_get (const char *fragment, const char *property)
   return NULL;
 }
 
+/* The parser takes off one layer of quotes, and then deserialises. That second step reads NULL as
+ * no text and takes off further quotes, so such a text goes in its serialised form. */
+static char *
+protect_from_deserialising (const char *text)
+{
+  if (!g_utf8_validate (text, -1, NULL) || (!g_str_equal (text, "NULL") && text[0] != '"'))
+    return g_strdup (text);
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_value_set_string (g_value_init (&value, G_TYPE_STRING), text);
+  return gst_value_serialize (&value);
+}
+
 char *
 ecall_fragment_quote (const char *value)
 {
-  if (*value && value[strspn (value, PLAIN_CHARACTERS)] == '\0')
-    return g_strdup (value);
-  GString *quoted = g_string_new (value);
+  g_autofree char *text = protect_from_deserialising (value);
+  if (*text && text[strspn (text, PLAIN_CHARACTERS)] == '\0')
+    return g_steal_pointer (&text);
+  GString *quoted = g_string_new (text);
   g_string_replace (quoted, "\\", "\\\\", 0);
   g_string_replace (quoted, "\"", "\\\"", 0);
   return g_string_free (g_string_append_c (g_string_prepend_c (quoted, '"'), '"'), FALSE);
+}
+
+/* The value as the parser reads it: a backslash makes the next character plain. */
+static char *
+unescaped_value_of (const Word *word)
+{
+  char *value = value_of (word), *to = value;
+  for (const char *from = value; *from; from++) {
+    from += from[0] == '\\' && from[1];
+    *to++ = *from;
+  }
+  *to = '\0';
+  return value;
+}
+
+/* The name of the element at @element, which gets one if it has none. */
+static char *
+ensure_name (GArray *words, guint element)
+{
+  g_autofree char *assignment = g_strdup_printf ("name=ecall-element-%u", element);
+  put (words, element, assignment, FALSE);
+  return unescaped_value_of (word_at (words, place_of (words, element, "name")));
+}
+
+static void
+raw_value_clear (gpointer data)
+{
+  EcallRawValue *raw = data;
+  g_free (raw->element);
+  g_free (raw->property);
+  g_free (raw->bytes);
+}
+
+GArray *
+ecall_fragment_extract_raw (char **fragment)
+{
+  GArray *raws = g_array_new (FALSE, FALSE, sizeof (EcallRawValue));
+  g_array_set_clear_func (raws, raw_value_clear);
+  g_autoptr (GArray) words = split (*fragment);
+  for (guint i = 0, element = 0; i < words->len; i++) {
+    const Word *word = word_at (words, i);
+    if (word->kind == WORD_ELEMENT)
+      element = i;
+    if (word->kind != WORD_PROPERTY || g_utf8_validate (word->text, -1, NULL))
+      continue;
+    EcallRawValue raw = { NULL, name_of (word), unescaped_value_of (word) };
+    g_array_remove_index (words, i--);
+    raw.element = ensure_name (words, element);
+    g_array_append_val (raws, raw);
+  }
+  if (raws->len > 0)
+    join_into (fragment, words);
+  return raws;
 }
 
 char *

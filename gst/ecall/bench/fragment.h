@@ -25,5 +25,13 @@ char *ecall_fragment_get (const char *fragment, const char *property);
 /* A value in the form that the parser reads back as the same text. */
 char *ecall_fragment_quote (const char *value);
 
+/* GStreamer's parser refuses a value that is not UTF-8, as a file's name may be. This takes each
+ * such assignment out of *fragment, and returns them as EcallRawValues, to be set after parsing. */
+typedef struct {
+  char *element, *property, *bytes; /* the element by its name */
+} EcallRawValue;
+
+GArray *ecall_fragment_extract_raw (char **fragment);
+
 /* A gst-launch-1.0 command for a POSIX shell. */
 char *ecall_fragment_to_command (const char *description);

@@ -3,35 +3,61 @@
 
 #include <gst/app/gstappsink.h>
 #include <gst/ecall/prelude.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/bench/fragment.h>
+
+ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 
 typedef struct {
   EcallSamplesFunc func;
   gpointer data;
 } Tap;
 
+static gboolean
+set_raw_value (EcallPipeline *pipeline, const EcallRawValue *raw, GError **error)
+{
+  GstElement *element = ecall_pipeline_get (pipeline, raw->element);
+  GParamSpec *property =
+      element ? g_object_class_find_property (G_OBJECT_GET_CLASS (element), raw->property) : NULL;
+  if (!property || property->value_type != G_TYPE_STRING) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "The value of %s is not UTF-8 text. Type it again", raw->property);
+    return FALSE;
+  }
+  g_object_set (element, raw->property, raw->bytes, NULL);
+  return TRUE;
+}
+
 EcallPipeline *
 ecall_pipeline_new (const char *description, GError **error)
 {
+  GST_DEBUG ("pipeline: %s", description);
   if (!ecall_fragment_check (description, error))
     return NULL;
   g_autoptr (GError) cause = NULL;
-  GstElement *element =
-      gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
+  g_autofree char *text = g_strdup (description);
+  g_autoptr (GArray) raws = ecall_fragment_extract_raw (&text);
+  GstElement *element = gst_parse_launch_full (text, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
   if (!element) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "%s, in the pipeline \"%.1000s\"",
         cause ? cause->message : "There is a mistake", description);
     return NULL;
   }
-  EcallPipeline *pipeline = g_new0 (EcallPipeline, 1);
+  g_autoptr (EcallPipeline) pipeline = g_new0 (EcallPipeline, 1);
   pipeline->element = gst_object_ref_sink (element);
   pipeline->messages = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
-  return pipeline;
+  for (guint i = 0; i < raws->len; i++) {
+    if (!set_raw_value (pipeline, &g_array_index (raws, EcallRawValue, i), error))
+      return NULL;
+  }
+  return g_steal_pointer (&pipeline);
 }
 
 GstElement *
 ecall_pipeline_get (EcallPipeline *pipeline, const char *name)
 {
+  if (!GST_IS_BIN (pipeline->element))
+    return NULL;
   GstElement *element = gst_bin_get_by_name (GST_BIN (pipeline->element), name);
   if (element)
     gst_object_unref (element);

@@ -18,6 +18,7 @@ typedef struct {
   gpointer message_data;
 } EcallPipeline;
 
+/* Unlike gst_parse_launch(), it takes file names in any bytes; see ecall_fragment_quote(). */
 EcallPipeline *ecall_pipeline_new (const char *description, GError **error);
 
 /* Stops it first. */

@@ -168,6 +168,13 @@ ecall_launch_lines (const EcallSchedule *schedule, GError **error)
     Writer writer = { schedule, rig, stimuli, line, error };
     if (!write_line (&writer, item))
       return NULL;
+    if (!g_utf8_validate (line->str, -1, NULL)) {
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+          "The line for %s needs a path that is not UTF-8, which gst-launch-1.0 refuses. Rename "
+          "the rig, speech or output folder, or give it through a symbolic link",
+          item->test->id);
+      return NULL;
+    }
     g_strv_builder_add (lines, line->str);
   }
   return g_strv_builder_end (lines);

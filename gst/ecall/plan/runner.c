@@ -292,6 +292,20 @@ gst_ecall_runner_write_stimuli (GstEcallRunner *runner, GCancellable *cancellabl
   return schedule && ecall_recording_export (schedule, cancellable, error);
 }
 
+/* The result keeps its report, since the next run may start before the caller asks for it. */
+static void
+on_run_over (GObject *runner, GAsyncResult *result, gpointer callers_task)
+{
+  g_autoptr (GTask) task = callers_task;
+  GError *error = NULL;
+  if (!gst_ecall_job_run_finish (GST_ECALL_JOB (runner), result, &error)) {
+    g_task_return_error (task, error);
+    return;
+  }
+  g_task_set_task_data (task, g_object_ref (GST_ECALL_RUNNER (runner)->report), g_object_unref);
+  g_task_return_boolean (task, TRUE);
+}
+
 /**
  * gst_ecall_runner_run_async:
  * @runner: a runner that is not running
@@ -306,7 +320,9 @@ gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,
     GAsyncReadyCallback callback, gpointer user_data)
 {
   g_return_if_fail (GST_ECALL_IS_RUNNER (runner));
-  gst_ecall_job_run_async (GST_ECALL_JOB (runner), cancellable, callback, user_data);
+  GTask *task = g_task_new (runner, cancellable, callback, user_data);
+  g_task_set_check_cancellable (task, FALSE);
+  gst_ecall_job_run_async (GST_ECALL_JOB (runner), cancellable, on_run_over, task);
 }
 
 /**
@@ -325,7 +341,8 @@ gst_ecall_runner_run_finish (GstEcallRunner *runner, GAsyncResult *result, GErro
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
   if (!gst_ecall_job_run_finish (GST_ECALL_JOB (runner), result, error))
     return NULL;
-  return g_object_ref (runner->report);
+  GstEcallReport *report = g_task_get_task_data (G_TASK (result));
+  return g_object_ref (report ? report : runner->report);
 }
 
 /**

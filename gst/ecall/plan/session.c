@@ -7,8 +7,11 @@
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/plan/summary.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecallplan", "Running a plan")
 
 #define MAX_ATTEMPTS 3
 /* Before a repeat, for the computer and the unit to come to rest. */
@@ -177,6 +180,7 @@ play (Session *session, const EcallAcquisition *acquisition, GCancellable *cance
   EcallRecord *record = &session->records[acquisition->index];
   Playing playing = { session, acquisition };
   EcallPlayback playback = ecall_stimuli_lay_out (session->stimuli, acquisition);
+  GST_INFO ("playing %s, %" G_GSIZE_FORMAT " frames", acquisition->name, playback.length);
   playback.progress = on_captured;
   playback.data = &playing;
   return ecall_recording_make (session->archive, session->schedule, session->stimuli, acquisition,
@@ -213,6 +217,7 @@ record_acquisition (gpointer job, gpointer data, GCancellable *cancellable, GErr
       return FALSE;
     if (!record->fault)
       return TRUE;
+    GST_WARNING ("attempt %d at %s is broken: %s", attempt, acquisition->name, record->fault);
     /* With its fault in the archive, a resumed run makes the recording again. */
     if (!ecall_archive_put (session->archive, acquisition, record, error))
       return FALSE;
@@ -241,6 +246,9 @@ find_reusable (gpointer job, gpointer data, GCancellable *cancellable, GError **
   gboolean fits = record->sha256 && !record->fault && g_strcmp0 (record->recipe, recipe) == 0;
   g_autofree char *sha256 = fits ? ecall_file_sha256 (path, NULL) : NULL;
   if (!sha256 || !g_str_equal (sha256, record->sha256)) {
+    if (record->sha256)
+      GST_INFO ("%s cannot be reused: %s", acquisition->name,
+          fits ? "its file has changed" : "it is broken, or was made otherwise");
     ecall_record_clear (record);
     record->recipe = g_steal_pointer (&recipe);
   }
@@ -350,6 +358,7 @@ record (Session *session, GCancellable *cancellable, GError **error)
     if (acquisition->is_needed)
       g_ptr_array_add (session->records[i].sha256 ? stored : missing, acquisition);
   }
+  GST_INFO ("%u acquisitions to make, %u to reuse", missing->len, stored->len);
   session->stimuli = ecall_stimuli_new (session->schedule, missing, cancellable, error);
   if (!session->stimuli)
     return FALSE;

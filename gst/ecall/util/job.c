@@ -87,6 +87,15 @@ work_in_thread (GTask *task, gpointer job, gpointer data, GCancellable *cancella
     g_task_return_error (task, error);
 }
 
+/* The message may name a file, in bytes that a binding or a widget would refuse. */
+static void
+return_error (GTask *task, GError *error)
+{
+  g_autofree char *message = error->message;
+  error->message = g_utf8_make_valid (message, -1);
+  g_task_return_error (task, error);
+}
+
 static void
 on_worked (GObject *source, GAsyncResult *result, gpointer callers_task)
 {
@@ -101,7 +110,7 @@ on_worked (GObject *source, GAsyncResult *result, gpointer callers_task)
   if (is_complete)
     g_task_return_boolean (task, TRUE);
   else
-    g_task_return_error (task, error);
+    return_error (task, error);
 }
 
 /* A run that was complete when the cancel came counts as complete. */
@@ -137,7 +146,7 @@ gst_ecall_job_run_async (
   }
   run->state = stages_of (job)->prepare (job, &error);
   if (!run->state) {
-    g_task_return_error (outer, error);
+    return_error (outer, error);
     return;
   }
 

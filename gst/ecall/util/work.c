@@ -78,9 +78,12 @@ ecall_work_emit (EcallWork *work, const char *signal, ...)
   va_start (arguments, signal);
   for (guint i = 0; i < query.n_params; i++) {
     g_autofree char *mistake = NULL;
-    G_VALUE_COLLECT_INIT (&g_array_index (values, GValue, 1 + i),
-        query.param_types[i] & ~G_SIGNAL_TYPE_STATIC_SCOPE, arguments, 0, &mistake);
+    GValue *value = &g_array_index (values, GValue, 1 + i);
+    G_VALUE_COLLECT_INIT (
+        value, query.param_types[i] & ~G_SIGNAL_TYPE_STATIC_SCOPE, arguments, 0, &mistake);
     g_warn_if_fail (mistake == NULL);
+    if (G_VALUE_HOLDS_STRING (value) && g_value_get_string (value))
+      g_value_take_string (value, g_utf8_make_valid (g_value_get_string (value), -1));
   }
   va_end (arguments);
   Emission emission = { query.signal_id, values };
@@ -100,8 +103,7 @@ ecall_work_notice (EcallWork *work, const char *format, ...)
   va_start (arguments, format);
   g_autofree char *text = g_strdup_vprintf (format, arguments);
   va_end (arguments);
-  g_autofree char *valid = g_utf8_make_valid (text, -1);
-  ecall_work_emit (work, "notice", valid);
+  ecall_work_emit (work, "notice", text);
 }
 
 gboolean

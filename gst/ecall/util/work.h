@@ -19,7 +19,8 @@ typedef struct {
   void (*conclude) (GstEcallJob *job, gpointer state);
 } EcallJobStages;
 
-/* For the run's threads. None of these three waits. The arguments of @signal are copied. */
+/* For the run's threads. None of these three waits. The arguments of @signal are copied, and
+ * texts are made valid UTF-8. */
 void ecall_work_emit (EcallWork *work, const char *signal, ...);
 void ecall_work_progress (
     EcallWork *work, const char *activity, double fraction, double remaining_s);
