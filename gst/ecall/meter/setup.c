@@ -4,6 +4,7 @@
 #include "soundfile.h"
 
 #include <gst/dsp/weighting.h>
+#include <gst/ecall/report/fields.h>
 #include <gst/ecall/rig/roles.h>
 #include <gst/ecall/util/property.h>
 
@@ -36,6 +37,9 @@ clear_setup (gpointer data)
 
   g_free (setup->element);
   g_free (setup->condition);
+  g_free (setup->rig_path);
+  g_free (setup->reference_path);
+  g_free (setup->baseline_path);
   gst_clear_structure (&setup->record);
   g_free ((gpointer) setup->reference.samples);
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
@@ -50,6 +54,12 @@ ecall_setup_unref (EcallSetup *setup)
   g_atomic_rc_box_release_full (setup, clear_setup);
 }
 
+static char *
+copy_path (const char *path)
+{
+  return path && *path ? g_strdup (path) : NULL;
+}
+
 static GstStructure *
 record_properties (GstEcallMeter *meter)
 {
@@ -60,14 +70,14 @@ record_properties (GstEcallMeter *meter)
 
   for (guint i = 0; i < count; i++) {
     const guint id = pspecs[i]->param_id;
-    GValue value = G_VALUE_INIT;
+    g_auto (GValue) value = G_VALUE_INIT;
 
     if (!ecall_meter_is_setting (pspecs[i]) ||
         !meter->given[id - G_STRUCT_OFFSET (GstEcallMeter, settings)])
       continue;
     g_value_init (&value, pspecs[i]->value_type);
     ecall_property_get (G_OBJECT (meter), id, &value);
-    gst_structure_take_value (record, pspecs[i]->name, &value);
+    ecall_field_set_value (record, pspecs[i]->name, &value);
   }
   return record;
 }
@@ -106,6 +116,9 @@ read_properties (GstEcallMeter *meter)
   setup->progress_interval_s = settings->progress_interval_s;
   setup->condition = g_strdup (settings->condition);
   setup->record = record_properties (meter);
+  setup->rig_path = copy_path (settings->rig);
+  setup->reference_path = copy_path (settings->reference_location);
+  setup->baseline_path = copy_path (settings->baseline_location);
   for (P1140Slot i = 0; i < P1140_N_SLOTS; i++) {
     EcallSlot *slot = &setup->slots[i];
     slot->channel =
@@ -119,19 +132,10 @@ read_properties (GstEcallMeter *meter)
   return setup;
 }
 
-/* A text property; NULL if it is unset or empty. */
-static const char *
-get_text (const EcallSetup *setup, const char *name)
-{
-  const char *text = gst_structure_get_string (setup->record, name);
-
-  return text && *text ? text : NULL;
-}
-
 static gboolean
 is_from_file (const EcallSetup *setup, P1140Slot slot)
 {
-  return slot == P1140_REFERENCE && get_text (setup, "reference-location");
+  return slot == P1140_REFERENCE && setup->reference_path;
 }
 
 static gboolean
@@ -202,7 +206,7 @@ static gboolean
 take_rig (EcallSetup *setup, GError **error)
 {
   const P1140Point *points = setup->test->points;
-  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (get_text (setup, "rig"), error);
+  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (setup->rig_path, error);
 
   if (!rig)
     return FALSE;
@@ -313,8 +317,7 @@ read_channel (EcallSoundFile *file, int channel, DspSignal *signal, GError **err
 static gboolean
 load_reference (EcallSetup *setup, GError **error)
 {
-  g_autoptr (EcallSoundFile) file =
-      ecall_sound_file_open (get_text (setup, "reference-location"), error);
+  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (setup->reference_path, error);
 
   if (!file || !check_rate (setup, ecall_sound_file_get_rate_hz (file), "the file", error))
     return FALSE;
@@ -330,8 +333,7 @@ load_baseline (EcallSetup *setup, GError **error)
     return wrong_setting (
         error, "test=%s takes no baseline. Unset one or the other.", setup->test->name);
 
-  g_autoptr (EcallSoundFile) file =
-      ecall_sound_file_open (get_text (setup, "baseline-location"), error);
+  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (setup->baseline_path, error);
   const int *channels = setup->baseline_routing.channels;
 
   if (!file || !check_rate (setup, ecall_sound_file_get_rate_hz (file), "the file", error) ||
@@ -366,12 +368,12 @@ check_ranges (const EcallSetup *setup, GError **error)
   return TRUE;
 }
 
-/* Runs @load if the property @name is set, and puts that name before its error. */
+/* Runs @load if the property @name has a @path, and puts that name before its error. */
 static gboolean
-load_if_set (
-    EcallSetup *setup, const char *name, gboolean (*load) (EcallSetup *, GError **), GError **error)
+load_if_set (EcallSetup *setup, const char *name, const char *path,
+    gboolean (*load) (EcallSetup *, GError **), GError **error)
 {
-  if (!get_text (setup, name) || load (setup, error))
+  if (!path || load (setup, error))
     return TRUE;
   g_prefix_error (error, "%s: ", name);
   return FALSE;
@@ -382,9 +384,10 @@ ecall_setup_new (GstEcallMeter *meter, GError **error)
 {
   g_autoptr (EcallSetup) setup = read_properties (meter);
 
-  if (!check_ranges (setup, error) || !load_if_set (setup, "rig", take_rig, error) ||
-      !load_if_set (setup, "reference-location", load_reference, error) ||
-      !load_if_set (setup, "baseline-location", load_baseline, error))
+  if (!check_ranges (setup, error) ||
+      !load_if_set (setup, "rig", setup->rig_path, take_rig, error) ||
+      !load_if_set (setup, "reference-location", setup->reference_path, load_reference, error) ||
+      !load_if_set (setup, "baseline-location", setup->baseline_path, load_baseline, error))
     return NULL;
   take_default_scales (setup);
   return g_steal_pointer (&setup);

@@ -50,6 +50,8 @@ typedef struct {
   double progress_interval_s;
   char *condition;
   GstStructure *record; /* of the properties, for the result */
+  /* NULL if unset or empty. The record holds only UTF-8, and a path may be any bytes. */
+  char *rig_path, *reference_path, *baseline_path;
 
   /* The side files; NULL samples where there is none. */
   DspSignal reference;
