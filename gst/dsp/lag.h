@@ -20,5 +20,5 @@ typedef struct {
 
 /* The best match of @x in @y, from 0 to @max_lag samples later. Unless @whitened is empty, only its
  * frequencies count, all alike, so that a path's response does not move the peak. Silence gives a
- * likeness and a prominence of 0. */
+ * prominence of 0. */
 DspMatch dsp_lag_find (DspSignal x, DspSignal y, gssize max_lag, DspRange whitened);

@@ -1,1 +1,4 @@
-unit_tests += {'continuity': [files('continuity.c'), ecall_private_dep]}
+unit_tests += {
+  'continuity': [files('continuity.c'), ecall_private_dep],
+  'lag': [files('lag.c'), ecall_private_dep],
+}
