@@ -164,7 +164,7 @@ gboolean
 dsp_is_tone (const DspScan *scan)
 {
   const DspSignal signal = scan->signal;
-  const gsize size = dsp_fft_size (dsp_signal_count (signal, TONE_FRAME_S));
+  const gsize size = dsp_fft_quick_size (dsp_signal_count (signal, TONE_FRAME_S));
   dsp_fft_auto float complex *sum = dsp_fft_alloc_complex (size / 2 + 1);
   dsp_fft_auto float *likeness = dsp_fft_alloc_real (size);
   const double total = dsp_sum (scan->powers, scan->n_blocks);

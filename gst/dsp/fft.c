@@ -12,6 +12,7 @@
 /* Plans for frames are kept for ever: the analyses use few sizes, again and again. Other transforms
  * are of whole recordings, and their plans would hold megabytes in a long-running program. */
 #define LARGEST_FRAME 262144
+#define LARGEST_IN_CACHE 8192
 
 #define LANE_BINS 4
 typedef float Lanes __attribute__ ((vector_size (LANE_BINS * sizeof (float complex))));
@@ -26,7 +27,7 @@ typedef struct {
 } FramePlan;
 
 static GMutex plans_lock;
-static FramePlan frame_plans[sizeof (gsize) * 8]; /* by the size's exponent */
+static FramePlan frame_plans[sizeof (gsize) * 8][2]; /* by the size's bits, and kind */
 
 gsize
 dsp_fft_size (gsize count)
@@ -37,10 +38,18 @@ dsp_fft_size (gsize count)
   return size;
 }
 
+gsize
+dsp_fft_quick_size (gsize count)
+{
+  const gsize size = dsp_fft_size (count), shorter = size / 128 * 125;
+
+  return size > LARGEST_IN_CACHE && shorter >= count ? shorter : size;
+}
+
 static gboolean
 is_frame (gsize size)
 {
-  return size >= 4 * LANE_BINS && size <= LARGEST_FRAME && size == dsp_fft_size (size);
+  return size >= 4 * LANE_BINS && size <= LARGEST_FRAME && size == dsp_fft_quick_size (size);
 }
 
 /* Hold this while making or destroying a plan. FFTW's own lock covers the host program's planning
@@ -61,7 +70,7 @@ static const FramePlan *
 get_frame_plan (float *samples, float complex *bins, gsize size)
 {
   g_autoptr (GMutexLocker) locker = lock_planner ();
-  FramePlan *plan = &frame_plans[g_bit_storage (size)];
+  FramePlan *plan = &frame_plans[g_bit_storage (size)][size == dsp_fft_size (size)];
   float complex *pairs = (float complex *) samples;
 
   if (plan->forward)

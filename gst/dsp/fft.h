@@ -22,6 +22,10 @@ dsp_fft_clear (gpointer pointer_to_memory)
 /* The smallest power of two that is at least @count. */
 DSP_SHARED gsize dsp_fft_size (gsize count) DSP_SHARED_AS (fft_size);
 
+/* The same, or 125/128 of it if that is enough and large. At a power of two, a long transform's
+ * strides collide in the cache, and it takes twice the time. */
+DSP_SHARED gsize dsp_fft_quick_size (gsize count) DSP_SHARED_AS (fft_quick_size);
+
 /* @size samples to size / 2 + 1 bins. */
 DSP_SHARED void dsp_fft_forward (const float *samples, float complex *bins, gsize size)
     DSP_SHARED_AS (fft_forward);

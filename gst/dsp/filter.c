@@ -12,7 +12,7 @@
 float *
 dsp_convolve (DspSignal signal, const float *taps, gsize n_taps, gssize origin)
 {
-  const gsize size = dsp_fft_size (MAX (3 * n_taps, 4096));
+  const gsize size = dsp_fft_quick_size (MAX (3 * n_taps, 4096));
   const gsize n_bins = size / 2 + 1, hop = size - n_taps + 1;
   const float mean = (float) (dsp_sum (signal.samples, signal.length) / MAX (signal.length, 1));
   dsp_fft_auto float *frame = dsp_fft_alloc_real (size);

@@ -10,6 +10,8 @@
 
 /* Sums in float stay accurate over this many terms; longer ones go on in double. */
 #define FLOAT_RUN 1024
+/* Several vectors at once, since each addition waits for the one before. */
+#define SUM_LANES 32
 
 typedef float Lanes __attribute__ ((vector_size (DSP_TAP_GROUP * sizeof (float))));
 
@@ -41,7 +43,7 @@ dsp_sum (const float *values, gsize count)
   for (gsize first = 0; first < count; first += FLOAT_RUN) {
     const gsize end = MIN (count, first + FLOAT_RUN);
     float sum = 0;
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
     for (gsize i = first; i < end; i++)
       sum += values[i];
     total += sum;
@@ -57,7 +59,7 @@ dsp_dot (const float *a, const float *b, gsize count)
   for (gsize first = 0; first < count; first += FLOAT_RUN) {
     const gsize end = MIN (count, first + FLOAT_RUN);
     float sum = 0;
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
     for (gsize i = first; i < end; i++)
       sum += a[i] * b[i];
     total += sum;
@@ -70,7 +72,7 @@ dsp_weighted_energy (const float *samples, float offset, const float *weights, g
 {
   float sum = 0;
 
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
   for (gsize i = 0; i < count; i++)
     sum += weights[i] * (samples[i] - offset) * (samples[i] - offset);
   return sum;

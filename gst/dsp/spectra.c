@@ -93,6 +93,21 @@ sine_squared (float angle)
   return sine * sine;
 }
 
+/* By turning a phasor, which costs a tenth of a sine for each sample. */
+static void
+fill_hann (float *window, gsize length)
+{
+  const double cosine = cos (G_PI / (double) length), sine = sin (G_PI / (double) length);
+  double re = 1, im = 0;
+
+  for (gsize i = 1; i <= length / 2; i++) {
+    const double turned = re * cosine - im * sine;
+    im = re * sine + im * cosine;
+    re = turned;
+    window[i] = window[length - i] = (float) (im * im);
+  }
+}
+
 DspSpectra *
 dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size)
 {
@@ -119,8 +134,7 @@ dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts, gsiz
 {
   Averager averager = averager_begin (x.rate_hz, length, size);
 
-  for (gsize i = 0; i < length; i++)
-    averager.window[i] = sine_squared ((float) G_PI * (float) i / (float) length);
+  fill_hann (averager.window, length);
   for (gsize i = 0; i < n_starts; i++)
     averager_add (&averager, x, starts[i], y, starts[i] + lag);
   return averager_end (&averager, n_starts * dsp_dot (averager.window, averager.window, length));

@@ -189,7 +189,7 @@ take_survey (const P1140Input *input, const DspAlignment *alignment)
   const DspCoarse *y = p1140_coarse (&measured, alignment->band);
   const double lag = steadied ? 0 : round (alignment->lag_s * x->rate_hz);
   const double middle_s = steadied ? alignment->lag_s : lag / x->rate_hz;
-  const gsize size = dsp_fft_size ((gsize) (SURVEY_S * x->rate_hz));
+  const gsize size = dsp_fft_quick_size ((gsize) (SURVEY_S * x->rate_hz));
   g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, size);
 
   Survey survey = {

@@ -81,7 +81,7 @@ static DspSpectra *
 spectra_in (DspSignal x, DspSignal y, const GArray *starts, gsize length)
 {
   return dsp_spectra_at (
-      x, y, 0, (const gssize *) starts->data, starts->len, length, dsp_fft_size (length));
+      x, y, 0, (const gssize *) starts->data, starts->len, length, dsp_fft_quick_size (length));
 }
 
 /* The frames before the sample @end in which @channel has @comb, and not silence or speech. */
@@ -99,7 +99,7 @@ find_frames (const P1140Channel *channel, gssize end, P1140Comb comb, double sha
         scan->active_power / 10)
       continue;
     g_autoptr (DspSpectra) frame =
-        dsp_spectra_at (scan->signal, DSP_NO_SIGNAL, 0, &start, 1, length, dsp_fft_size (length));
+        dsp_spectra_at (scan->signal, DSP_NO_SIGNAL, 0, &start, 1, length, dsp_fft_quick_size (length));
     if (comb_power (frame, frame->x, comb) > share * dsp_sum (frame->x, frame->n_bins))
       g_array_append_val (starts, start);
   }
@@ -285,7 +285,7 @@ carries (const Combs *combs, P1140Slot slot, P1140Comb comb)
     return FALSE;
   for (guint first = 0; first < count; first += part) {
     g_autoptr (DspSpectra) spectra = dsp_spectra_at (channel->signal, DSP_NO_SIGNAL, 0,
-        starts + MIN (first, count - part), part, combs->length, dsp_fft_size (combs->length));
+        starts + MIN (first, count - part), part, combs->length, dsp_fft_quick_size (combs->length));
     if (!has_comb (combs, spectra, spectra->x, comb))
       return FALSE;
   }

@@ -254,7 +254,7 @@ p1140_shared_span (
 gsize
 p1140_frame_size (DspSignal signal)
 {
-  return dsp_fft_size (dsp_signal_count (signal, FRAME_S));
+  return dsp_fft_quick_size (dsp_signal_count (signal, FRAME_S));
 }
 
 /* The spectra of @span of the reference and of @aligned, but for the powers of @heard: audio that a

@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """Times each meter beside scipy, stock spectrum, and merely reading the file.
 
-Our time is that of the whole gst-launch process; scipy's is its computing alone.
+Both get the same 32-bit floats. scipy's time is its computing alone. Ours is given twice: that of
+the whole gst-launch process, and the meters' share, which is that less reading the file.
 """
 import argparse
 import os
@@ -140,13 +141,17 @@ def compare(job: Job, folder: Path, repeats: int) -> None:
                           check=True, capture_output=True, text=True).stdout
     if "invalid" in told.lower():
         sys.exit(f"{job.meters} did not do the work:\n{told}")
-    ours = launch_ms(path, f"{meters} !", repeats)
-    theirs = best_ms(lambda: job.in_scipy(*job.channels, *job.baseline), min(repeats, 3))
+    floats = [np.asarray(each, np.float32) for each in (*job.channels, *job.baseline)]
+    # In turns, so that a change of the machine's load meets all three alike.
+    ours, reading, theirs = np.min([(
+        launch_ms(path, f"{meters} !", 3), launch_ms(path, "", 3),
+        best_ms(lambda: job.in_scipy(*floats), 1)) for _ in range(repeats)], axis=0)
     stock = launch_ms(path, 'capssetter caps=audio/x-raw,channel-mask=(bitmask)0 '
                             "! spectrum bands=4097 multi-channel=true !", min(repeats, 3))
     alone = "" if "!" in meters else f"{in_memory_ms(meters, job.channels, repeats):.0f}"
-    print(f"| `{job.meters}` | {ours:.0f} | {theirs:.0f} | {theirs / ours:.1f} | {stock:.0f} "
-          f"| {launch_ms(path, '', repeats):.0f} | {alone} |", flush=True)
+    share = max(ours - reading, 1)
+    print(f"| `{job.meters}` | {theirs:.0f} | {ours:.0f} | {theirs / ours:.1f} | {share:.0f} "
+          f"| {theirs / share:.1f} | {alone} | {stock:.0f} |", flush=True)
 
 
 def scale(job: Job, folder: Path, repeats: int) -> None:
@@ -166,8 +171,8 @@ def main() -> None:
     arguments = parser.parse_args()
     del os.environ["G_DEBUG"]
     chosen = [job for job in jobs() if arguments.only in job.meters]
-    print("| Meters | gst-launch, ms | scipy, ms | Ratio | `spectrum`, ms | Reading, ms "
-          "| In memory, ms |\n|---|--:|--:|--:|--:|--:|--:|")
+    print("| Meters | scipy, ms | Process, ms | Ratio | Meters' share, ms | Ratio | In memory, ms "
+          "| `spectrum`, ms |\n|---|--:|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for job in chosen:
             compare(job, Path(folder), arguments.repeats)

@@ -68,4 +68,4 @@ def test_the_development_shell(tmp_path):
 
 def test_the_meters_benchmark(tmp_path):
     table = run_script(f"{ROOT}/tests/bench/meters.py --only silentcall --repeats 1", tmp_path)
-    assert re.search(r"`silentcall` (\| [\d.]+ ){5}", table)
+    assert re.search(r"`silentcall` (\| [\d.]+ ){7}", table)

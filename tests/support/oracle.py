@@ -113,7 +113,8 @@ def tcl_db(downlink, uplink, rate, band):
 
 def level_against_time_db(samples, rate, time_constant_s):
     decay = np.exp(-1 / (time_constant_s * rate))
-    return db(signal.lfilter([1 - decay], [1, -decay], samples ** 2))
+    taps = np.array([1 - decay, 1, -decay], samples.dtype)
+    return db(signal.lfilter(taps[:1], taps[1:], samples ** 2))
 
 
 def double_talk_db(talker, single, double, rate, groups):
@@ -133,7 +134,7 @@ def silent_call_db(cabin, uplink, rate, from_s=11, to_s=19):
     """The signals are aligned."""
     size = fft.next_fast_len(len(cabin) + rate, real=True)
     gain = 10 ** (on_log_axis(fft.rfftfreq(size, 1 / rate), IRS_SEND) / 20)
-    filtered = fft.irfft(fft.rfft(cabin, size) * gain, size)[:len(cabin)]
+    filtered = fft.irfft(fft.rfft(cabin, size) * gain.astype(cabin.dtype), size)[:len(cabin)]
     difference = (level_against_time_db(uplink, rate, 0.125)
                   - level_against_time_db(filtered, rate, 0.125))
     return np.ptp(difference[round(from_s * rate):round(to_s * rate)])

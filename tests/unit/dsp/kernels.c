@@ -143,6 +143,25 @@ test_transforms (void)
   }
 }
 
+/* A sine on a bin, at a size that is no power of two. */
+static void
+test_quick_size (void)
+{
+  const gsize size = dsp_fft_quick_size (12000), bin = 777;
+  dsp_fft_auto float *samples = dsp_fft_alloc_real (size);
+  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
+
+  g_assert_cmpuint (size, ==, 16000);
+  g_assert_cmpuint (dsp_fft_quick_size (16001), ==, 16384);
+  for (gsize i = 0; i < size; i++)
+    samples[i] = (float) sin (2 * G_PI * (double) (i * bin) / (double) size);
+  dsp_fft_forward (samples, bins, size);
+  for (gsize k = 0; k <= size / 2; k++)
+    assert_close (cabs (bins[k] / 8000.0 + I * (k == bin)), 0, 1);
+  dsp_fft_inverse (bins, samples, size);
+  assert_close (samples[5] / 16000.0, sin (2 * G_PI * 5 * 777 / 16000), 1);
+}
+
 static void
 test_lengths (gconstpointer comparison)
 {
@@ -168,5 +187,6 @@ main (int argc, char **argv)
   g_test_add_data_func ("/kernels/orc", &orc, test_lengths);
   g_test_add_data_func ("/kernels/percentiles", &percentiles, test_lengths);
   g_test_add_func ("/kernels/transforms", test_transforms);
+  g_test_add_func ("/kernels/quick-size", test_quick_size);
   return g_test_run ();
 }
