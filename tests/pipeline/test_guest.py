@@ -14,7 +14,7 @@ PLUGINS = sorted(BUILD.glob("plugins/*.so"))
 
 MEASURE_THEN_HALVE = """
 import sys, gi
-gi.require_version("GstEcall", "1.0")
+gi.require_versions({"Gst": "1.0", "GstEcall": "1.0"})
 from gi.repository import GLib, Gst, GstEcall
 Gst.init(None)
 if sys.argv[1].endswith(".f32"):
@@ -37,6 +37,22 @@ else:
 print(sys.float_info.min / len(sys.argv) > 0)
 """
 
+PREROLL_IN_FOUR_THREADS = """
+import gi
+from concurrent.futures import ThreadPoolExecutor
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst
+Gst.init(None)
+def preroll(i):
+    pipeline = Gst.parse_launch(
+        f"p1140src signal=file level-db=-30 location={i % 4}.wav ! fakesink")
+    pipeline.set_state(Gst.State.PAUSED)
+    result = pipeline.get_state(Gst.CLOCK_TIME_NONE)[0]
+    pipeline.set_state(Gst.State.NULL)
+    return result == Gst.StateChangeReturn.SUCCESS
+print(all(ThreadPoolExecutor(4).map(preroll, range(200))))
+"""
+
 
 @pytest.fixture
 def recording(tmp_path):
@@ -56,12 +72,11 @@ def test_the_callers_thread_keeps_its_subnormals(tmp_path, samples):
 @pytest.mark.unsanitized
 def test_threads_plan_transforms_in_a_host_with_fftws_openmp(tmp_path):
     """There FFTW's own lock does nothing."""
-    paths = [audio.write(tmp_path / f"{i}.wav", [audio.noise(0.2 + i / 97, 44100) / 99], 44100)
-             for i in range(8)]
-    pipeline = " ".join(f"p1140src signal=file role=mouth location={path} ! fakesink"
-                        for path in paths)
-    for _ in range(8):
-        assert launch(pipeline, env={"LD_PRELOAD": "libfftw3f_omp.so.3"}).returncode == 0
+    for i in range(4):
+        audio.write(tmp_path / f"{i}.wav", [audio.noise(2 + 0.3 * i, 44100) / 99], 44100)
+    done = run(sys.executable, "-c", PREROLL_IN_FOUR_THREADS, cwd=tmp_path,
+               env={"LD_PRELOAD": "libfftw3f_omp.so.3"})
+    assert (done.stdout, done.stderr) == ("True\n", "")
 
 
 def test_only_the_library_plans_transforms():
@@ -73,8 +88,9 @@ def test_only_the_library_plans_transforms():
 
 def test_a_meter_behind_a_change_of_rate_makes_its_own_analysis(tmp_path, recording):
     launch(f"filesrc location={recording} ! wavparse ! p1140delay "
-           "! capssetter caps=audio/x-raw,rate=16000 ! audiobuffersplit ! p1140delay condition=slow "
-           f"! ecallreport location={tmp_path}/report.json")
+           "! capssetter caps=audio/x-raw,rate=16000 "
+           "! audiobuffersplit alignment-threshold=99000000000 "
+           f"! p1140delay condition=slow ! ecallreport location={tmp_path}/report.json")
     results = read_report(tmp_path / "report.json")["results"]
     assert [result.get("value") for result in results] == approx([100, 300], abs=0.02)
 

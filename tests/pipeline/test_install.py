@@ -1,8 +1,10 @@
 """An install of this build. tests/install/check.sh tries the slower ways."""
+import re
+
 import pytest
 
 from support import BUILD, ROOT
-from support.launch import run
+from support.launch import gstreamer, run
 
 
 @pytest.mark.unsanitized
@@ -21,3 +23,19 @@ def test_an_installed_copy_works(tmp_path):
 
     in_a_bare_shell('"$@" run --rig sim --only 8.2 --out bare', prefix / "bin/gst-ecall")
     in_a_bare_shell("\n".join([*exports, '"$@" --only 8.2']), ROOT / "tests/install/use.sh", prefix)
+
+
+def test_the_debian_package_brings_what_the_examples_need():
+    Gst = gstreamer()
+    text = " ".join(path.read_text() for pattern in ["README.md", "docs/*.md", "pipelines/*/*.sh"]
+                    for path in ROOT.glob(pattern))
+    factories = map(Gst.ElementFactory.find, set(re.findall(r"! (\w+)", text)))
+    files = {factory.get_plugin().get_filename() for factory in factories if factory}
+    stock = [file for file in files if file and "ecall" not in file.rpartition("/")[2]]
+    owners = run("dpkg", "--search", "/usr/share/pocketsphinx/test/data", *(
+        "*/gstreamer-1.0/" + file.rpartition("/")[2] for file in stock)).stdout
+    needed = {line.partition(":")[0] for line in owners.splitlines()} - {"libgstreamer1.0-0"}
+    control = (ROOT / "debian/control").read_text()
+    brought = re.search(r"Package: gst-ecall\n.*?Suggests", control, re.S)
+    assert {"gstreamer1.0-plugins-ugly", "pocketsphinx-testdata"} <= needed
+    assert needed <= set(re.findall(r"[\w.+-]+", brought[0]))
