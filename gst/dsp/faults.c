@@ -168,12 +168,13 @@ dsp_is_tone (const DspScan *scan)
   dsp_fft_auto float complex *sum = dsp_fft_alloc_complex (size / 2 + 1);
   dsp_fft_auto float *likeness = dsp_fft_alloc_real (size);
   const double total = dsp_sum (scan->powers, scan->n_blocks);
+  const gsize count = MIN (1 + 2 * signal.length / size, TONE_FRAMES);
   double so_far = 0;
 
   /* The frames divide the signal's energy evenly, so none is in a pause. */
-  for (gsize i = 0, n_frames = 0; i < scan->n_blocks && n_frames < TONE_FRAMES; i++) {
+  for (gsize i = 0, n_frames = 0; i < scan->n_blocks && n_frames < count; i++) {
     so_far += scan->powers[i];
-    for (; so_far > total * (n_frames + 0.5) / TONE_FRAMES; n_frames++)
+    for (; so_far > total * ((double) n_frames + 0.5) / (double) count; n_frames++)
       add_frame_shape (signal, (gssize) (i * scan->block), size, sum);
   }
   dsp_fft_inverse (sum, likeness, size);

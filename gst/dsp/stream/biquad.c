@@ -46,22 +46,36 @@ dsp_cascade_add_peak (DspCascade *cascade, double frequency, double q, double ga
   add_section (cascade, frequency, 1, root_gain / q, 1, 1 / (root_gain * q));
 }
 
-/* All sections in one loop, so that the processor overlaps their recursions. */
+static inline double
+step (DspBiquad *s, double x)
+{
+  const double y = s->b0 * x + s->z1;
+
+  s->z1 = s->b1 * x + s->z2 - s->a1 * y;
+  s->z2 = s->b2 * x - s->a2 * y;
+  return y;
+}
+
+/* Two sections at a time, in registers, so that the processor overlaps their recursions. */
 static void
 run (DspBiquad *sections, guint n_sections, float *samples, gsize count)
 {
-  for (gsize i = 0; i < count; i++) {
-    double x = samples[i];
+  double values[SAMPLES_BETWEEN_CLEARING];
 
-    for (DspBiquad *s = sections; s < sections + n_sections; s++) {
-      const double y = s->b0 * x + s->z1;
+  for (gsize i = 0; i < count; i++)
+    values[i] = samples[i];
+  for (guint k = 0; k < n_sections; k += 2) {
+    const gboolean is_pair = k + 1 < n_sections;
+    DspBiquad first = sections[k], second = is_pair ? sections[k + 1] : (DspBiquad){ .b0 = 1 };
 
-      s->z1 = s->b1 * x + s->z2 - s->a1 * y;
-      s->z2 = s->b2 * x - s->a2 * y;
-      x = y;
-    }
-    samples[i] = (float) x;
+    for (gsize i = 0; i < count; i++)
+      values[i] = step (&second, step (&first, values[i]));
+    sections[k] = first;
+    if (is_pair)
+      sections[k + 1] = second;
   }
+  for (gsize i = 0; i < count; i++)
+    samples[i] = (float) values[i];
 }
 
 void
