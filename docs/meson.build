@@ -24,6 +24,12 @@ if gi_docgen.found()
     command: [gi_docgen, 'generate', '--quiet', '--no-namespace-dir', '--config', reference_config,
               '--output-dir', '@OUTPUT@', '@INPUT@', get_option('werror') ? '--fatal-warnings' : []],
     install: true, install_dir: get_option('datadir') / 'doc/libgstecall-' + api_version)
+  custom_target('campaign-reference', input: campaign_gir[0], output: 'campaign-reference',
+    depends: ecall_gir[0],
+    command: [gi_docgen, 'generate', '--quiet', '--no-namespace-dir', '--config', reference_config,
+              '--add-include-path', meson.project_build_root() / 'gst/ecall/introspection',
+              '--output-dir', '@OUTPUT@', '@INPUT@', get_option('werror') ? '--fatal-warnings' : []],
+    install: true, install_dir: get_option('datadir') / 'doc/libgstecall-' + api_version)
 endif
 
 # GStreamer looks for plugins in its own folder only, so after an install elsewhere say what to set.

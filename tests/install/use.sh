@@ -16,3 +16,7 @@ grep -q '"value"' delay.json
 /usr/bin/python3 "$prefix/share/doc/gst-ecall/pipelines/examples/python/plot_file.py" \
   results/recordings/send-delay.wav p1140delay test=send --out delay.png
 [[ -s delay.png ]]
+/usr/bin/python3 -c 'import gi
+gi.require_version("GstEcallCampaign", "1.0")
+from gi.repository import GstEcallCampaign
+assert GstEcallCampaign.Campaign().props.trials == 100'

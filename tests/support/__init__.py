@@ -11,8 +11,8 @@ os.environ.update(
     G_DEBUG="fatal-warnings",
     GST_PLUGIN_PATH=str(BUILD / "plugins"),
     GST_REGISTRY=str(BUILD / "registry.bin"),
-    GI_TYPELIB_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
-                                    for folder in ("ecall", "ecall/introspection", "ecall/campaign")),
+    GI_TYPELIB_PATH=os.pathsep.join(str(BUILD / "gst/ecall" / folder)
+                                    for folder in ("", "introspection", "campaign")),
     LD_LIBRARY_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
                                     for folder in ("ecall", "ecall/campaign")),
     XDG_DATA_HOME=str(BUILD / "test-results/data"),

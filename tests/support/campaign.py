@@ -1,13 +1,25 @@
 """Error patterns, configuration tables and reports, for the tests of the channel and campaign."""
+import ctypes
 import json
 
 import numpy as np
 
 from support import BUILD
+from support.report import library
 
 PIPE_MODEM = BUILD / "pipelines/tool/campaign/pipe-modem"
 MSD = bytes(range(140)).hex()
 PATTERN_WORDS = {"amr": 250, "gsm": 261}
+
+
+def campaign_library():
+    """GstEcallCampaign in this process."""
+    library()
+    import gi
+    ctypes.CDLL(str(BUILD / "gst/ecall/campaign/libgstecall-campaign-1.0.so.0"))
+    gi.require_version("GstEcallCampaign", "1.0")
+    from gi.repository import GstEcallCampaign
+    return GstEcallCampaign
 
 
 def write_pattern(path, family, frames, types=None, flips=()):

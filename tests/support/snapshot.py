@@ -11,7 +11,11 @@ from support.msd import EXAMPLE_HEX
 
 FOLDER = ROOT / "tests/interface/snapshot"
 SAMPLES = ROOT / "tests/interface/samples"
-LIBRARY = BUILD / "gst/ecall/libgstecall-1.0.so"
+# Each library, with its introspection data.
+LIBRARIES = {
+    BUILD / "gst/ecall/libgstecall-1.0.so": BUILD / "gst/ecall/introspection/GstEcall-1.0.gir",
+    BUILD / "gst/ecall/campaign/libgstecall-campaign-1.0.so":
+        BUILD / "gst/ecall/campaign/GstEcallCampaign-1.0.gir"}
 CORE, C = ("{http://www.gtk.org/introspection/%s/1.0}" % name for name in ("core", "c"))
 RANGE = re.compile(r"(.*) from (\S+) to (\S+)")
 
@@ -32,16 +36,22 @@ def _signature(node):
     return f"({', '.join(parameters)}) -> {_c_type(node.find(CORE + 'return-value'))}"
 
 
-def exported_names():
-    return set(run("nm", "-D", "--defined-only", "--format=just-symbols", LIBRARY).stdout.split())
+def exported_names(paths=LIBRARIES):
+    return {name for path in paths for name in
+            run("nm", "-D", "--defined-only", "--format=just-symbols", path).stdout.split()}
 
 
 def library():
-    yield "soname " + re.search(r"soname: \[(.*)\]", run("readelf", "-d", LIBRARY).stdout)[1]
-    exported = exported_names()
+    for path, gir_path in LIBRARIES.items():
+        yield from _library(path, gir_path)
+
+
+def _library(path, gir_path):
+    yield "soname " + re.search(r"soname: \[(.*)\]", run("readelf", "-d", path).stdout)[1]
+    exported = exported_names([path])
     yield from (f"function {name}" for name in exported if name.endswith("_get_type"))
 
-    gir = ElementTree.parse(BUILD / "gst/ecall/introspection/GstEcall-1.0.gir")
+    gir = ElementTree.parse(gir_path)
     classes = {node.get("name"): node for node in gir.iter(CORE + "class")}
     for owner in gir.find(CORE + "namespace"):
         name = owner.get("name")

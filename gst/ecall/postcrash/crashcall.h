@@ -39,8 +39,8 @@ CrashCall *crash_call_new (GBytes *msd);
 void crash_call_free (CrashCall *call);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CrashCall, crash_call_free)
 
-/* Keeps what the modem says. An EcallMessageFunc. */
-void crash_call_note_message (GstMessage *message, gpointer call);
+/* Keeps what the modem says. An EcallMessageFunc, whose @data is the call. */
+void crash_call_note_message (GstMessage *message, gpointer data);
 
 /* Keeps the first fault. @fault may be NULL. */
 void crash_call_note_fault (CrashCall *call, const GError *fault);

@@ -63,6 +63,8 @@ get_call (const GstEcallPostCrash *twin, EcallWork *work, GCancellable *cancella
   g_autoptr (CrashCall) call = crash_call_new (twin->msd);
   g_autofree char *path = interview_unused_path (twin->out_dir, "call", "wav");
 
+  if (!ecall_folder_prepare (twin->out_dir, error))
+    return NULL;
   if (source->recording_path && !crash_call_read_recording (call, source, work, cancellable, error))
     return NULL;
   if (source->line_in && !crash_call_answer_live (call, source, path, work, cancellable, error))
@@ -76,8 +78,7 @@ work_on (EcallWork *work, gpointer state, GCancellable *cancellable, GError **er
 {
   GstEcallPostCrash *twin = state;
 
-  if (!ecall_folder_prepare (twin->out_dir, error) ||
-      (!twin->call && !(twin->call = get_call (twin, work, cancellable, error))))
+  if (!twin->call && !(twin->call = get_call (twin, work, cancellable, error)))
     return FALSE;
 
   Interview interview = { twin->out_dir, twin->call, &twin->form };
