@@ -12,6 +12,6 @@ typedef struct {
   GStrvBuilder *failed; /* receives the names of the steps whose last attempt failed */
 } EcallProcedure;
 
-/* Blocks, and sends the signals of GstEcallCalibration. */
+/* Runs the EcallProcedure @data. Blocks, and sends the signals of GstEcallCalibration. */
 gboolean ecall_procedure_run (
-    EcallWork *work, gpointer procedure, GCancellable *cancellable, GError **error);
+    EcallWork *work, gpointer data, GCancellable *cancellable, GError **error);

@@ -70,8 +70,8 @@ static gboolean
 hear_tone (const EcallStepRun *run, GstEcallRole role, Tone *tone, GError **error)
 {
   GstEcallRig *rig = run->probe->rig;
-  const EcallPlayback silence = { .length = (gsize) ((ECALL_PROBE_SILENCE_S + LISTEN_S) *
-                                      gst_ecall_rig_get_rate (rig)) };
+  const double duration_s = ECALL_PROBE_SILENCE_S + LISTEN_S;
+  const EcallPlayback silence = { .length = (gsize) (duration_s * gst_ecall_rig_get_rate (rig)) };
   g_autoptr (EcallCapture) capture = ecall_probe_capture (run->probe, &silence, error);
   DspSignal signal;
 

@@ -11,8 +11,7 @@ typedef struct EcallRunProgress EcallRunProgress;
 EcallRunProgress *ecall_run_progress_new (const EcallSchedule *schedule, EcallWork *work);
 void ecall_run_progress_free (EcallRunProgress *progress);
 
-/* Counts an acquisition that plays for so long. The time left is reckoned from the last such call.
- */
+/* Counts an acquisition that plays for so long. The time left counts from the last such call. */
 void ecall_run_progress_expect (
     EcallRunProgress *progress, const EcallAcquisition *acquisition, double duration_s);
 

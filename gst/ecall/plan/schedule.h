@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A plan joined with a rig: each test under each of its conditions, and the acquisitions that they
- * need.
- */
+/* A plan joined with a rig: each test under each condition, and the acquisitions they need. */
 #pragma once
 
 #include <gst/ecall/plan/options.h>
@@ -39,8 +37,8 @@ typedef struct {
   GstEcallTest *test;
   guint index; /* in the schedule's items */
   char *meter;
-  EcallAcquisition *acquisition,
-      *baseline; /* NULL with an obstacle; the baseline may be NULL anyway */
+  /* NULL with an obstacle; the baseline may be NULL anyway. */
+  EcallAcquisition *acquisition, *baseline;
   int file_reference; /* the output whose saved stimulus is the reference, or -1 */
   gboolean has_probe;
   gboolean is_selected;
@@ -65,8 +63,7 @@ gboolean ecall_schedule_covers (const EcallSchedule *schedule, const char *claus
 /* The acquisitions of the selected tests, in order. They stay the schedule's. */
 GPtrArray *ecall_schedule_list_needed (const EcallSchedule *schedule);
 
-/* What a person must do to get from one arrangement to the next, or NULL. @from is NULL if unknown.
- */
+/* What a person must do between two arrangements, or NULL. @from is NULL if unknown. */
 char *ecall_schedule_describe_change (
     const EcallSchedule *schedule, const EcallArrangement *from, const EcallArrangement *to);
 

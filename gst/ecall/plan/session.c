@@ -29,8 +29,8 @@ typedef struct {
   EcallArchive *archive;
   EcallStimuli *stimuli;
   EcallRunProgress *progress;
-  EcallRecord
-      *records; /* by acquisition; each belongs to its acquisition's job until that settles it */
+  /* By acquisition. Each belongs to its acquisition's thread until that settles it. */
+  EcallRecord *records;
 
   /* The bench as last arranged. A live run has one thread. */
   const EcallArrangement *arrangement, *refused_arrangement;
