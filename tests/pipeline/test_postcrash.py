@@ -220,6 +220,13 @@ def test_a_live_call_is_judged_and_recorded(tmp_path):
     assert sum(event["event"] == "hlack" for event in events) == 5
 
 
+@pytest.mark.parametrize("modem, verdict", [([], "invalid"), (["--modem=mode=pull"], "pass")])
+def test_a_vehicle_that_waits_to_be_asked(tmp_path, modem, verdict):
+    post_crash(tmp_path, "--line-in", VEHICLE.replace("push", "pull"), *LINE[2:], "--wait-s=8",
+               "--voice-s=0.1", *modem)
+    assert results_in(tmp_path)["vin"]["verdict"] == verdict
+
+
 def test_a_recording_at_another_rate(tmp_path):
     path = tmp_path / "up link.wav"
     launch(f"ecallloopsrc loop=call duration-s=6 ! ecallmodem role=ivs msd={EXAMPLE_HEX} "

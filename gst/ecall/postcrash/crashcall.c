@@ -1,8 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "crashcall.h"
 
+#include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/msd/msd.h>
 #include <gst/ecall/report/fields.h>
+
+char *
+crash_source_describe_modem (const CrashSource *source, const char *role)
+{
+  char *fragment = g_strconcat ("ecallmodem ", source->modem, NULL);
+
+  ecall_fragment_override (&fragment, "ecallmodem", role);
+  return fragment;
+}
 
 CrashCall *
 crash_call_new (GBytes *msd)
@@ -72,10 +82,11 @@ gboolean
 crash_call_read_recording (CrashCall *call, const CrashSource *source, EcallWork *work,
     GCancellable *cancellable, GError **error)
 {
+  g_autofree char *modem = crash_source_describe_modem (source, "role=monitor");
   g_autofree char *description =
       g_strdup_printf ("filesrc name=recording ! decodebin ! " CALL_CONVERT " ! " CALL_CAPS
-                       " ! ecallmodem %s role=monitor name=" CALL_MODEM " ! fakesink",
-          source->modem ? source->modem : "");
+                       " ! %s name=" CALL_MODEM " ! fakesink",
+          modem);
   g_autoptr (EcallPipeline) pipeline = ecall_pipeline_new (description, error);
 
   if (!pipeline)

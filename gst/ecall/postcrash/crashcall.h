@@ -34,6 +34,10 @@ typedef struct {
   double wait_s, voice_s; /* 0: until the testers say so */
 } CrashSource;
 
+/* A fragment: ecallmodem with the user's properties, but with @role ("role=psap") whatever they
+ * say. GStreamer refuses a property that is given twice. */
+char *crash_source_describe_modem (const CrashSource *source, const char *role);
+
 /* @msd is one that another answering point received, or NULL. */
 CrashCall *crash_call_new (GBytes *msd);
 void crash_call_free (CrashCall *call);

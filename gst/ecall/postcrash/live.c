@@ -4,6 +4,7 @@
  * finished. */
 #include "headset.h"
 
+#include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/tables/tables.h>
 #include <gst/ecall/util/debug.h>
 #include <inband/modem.h>
@@ -314,9 +315,10 @@ open_recording (const char *path, GError **error)
 static EcallPipeline *
 launch_line (const CrashSource *source, gboolean has_msd, GError **error)
 {
-  g_autofree char *middle = has_msd
-      ? g_strdup ("identity")
-      : g_strdup_printf ("ecallmodem mode=push %s role=psap", source->modem ? source->modem : "");
+  g_autofree char *middle =
+      has_msd ? g_strdup ("identity") : crash_source_describe_modem (source, "role=psap");
+
+  ecall_fragment_offer (&middle, "mode", "push");
   g_autofree char *description =
       g_strdup_printf ("%s ! " CALL_CONVERT " ! " CALL_CAPS ",channels=1 ! %s name=" CALL_MODEM
                        " ! " CALL_CONVERT " ! %s",
