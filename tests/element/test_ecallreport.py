@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from support.report import library, read_report
+from support.report import library, read_report, write_report
 
 Gst, GstEcall = library()
 PATIENCE_S = 60
@@ -308,3 +308,15 @@ def test_modem_events_title_and_notes(path, capfd):
     assert (report["title"], report["notes"]) == ("Call", {"notes": "Golf"})
     assert report["verdict"] == "invalid", "messages alone are no measurement"
     assert capfd.readouterr().out == ""
+
+
+def test_the_limit_on_names_counts_each_name_of_the_file_once(tmp_path):
+    """Whatever names the process has met, and however GStreamer keeps them."""
+    path = tmp_path / "report.json"
+    write_report(path, [], more=[{"same": 0}] * 10001)
+    GstEcall.Report.new_from_file(str(path))
+
+    write_report(path, [], more=[{f"name-{i}": 0} for i in range(10001)])
+    for _ in range(2):
+        with pytest.raises(Exception, match="10000 different names"):
+            GstEcall.Report.new_from_file(str(path))

@@ -7,7 +7,7 @@
 typedef struct {
   const char *path;
   GError **error;
-  guint n_new_names;
+  GHashTable *names; /* of the members so far; the JSON tree owns them */
 } Reader;
 
 static gboolean read_value (Reader *reader, JsonNode *node, const char *name, GValue *value);
@@ -112,9 +112,10 @@ read_object (Reader *reader, JsonObject *object, const char *name)
     g_autofree char *field = g_utf8_make_valid (member->data, -1);
     g_auto (GValue) value = G_VALUE_INIT;
 
-    if (!g_quark_try_string (field) && ++reader->n_new_names > ECALL_JSON_MAX_NEW_NAMES) {
+    g_hash_table_add (reader->names, member->data);
+    if (g_hash_table_size (reader->names) > ECALL_JSON_MAX_NAMES) {
       ecall_text_fail (reader->error, reader->path, 0, "more than %d different names, the limit.",
-          ECALL_JSON_MAX_NEW_NAMES);
+          ECALL_JSON_MAX_NAMES);
       return NULL;
     }
     if (g_str_equal (name, "curves") && is_array_of (node, is_number))
@@ -157,5 +158,7 @@ read_value (Reader *reader, JsonNode *node, const char *name, GValue *value)
 GstStructure *
 ecall_json_to_structure (JsonObject *object, const char *name, const char *path, GError **error)
 {
-  return read_object (&(Reader){ path, error }, object, name);
+  g_autoptr (GHashTable) names = g_hash_table_new (g_str_hash, g_str_equal);
+
+  return read_object (&(Reader){ path, error, names }, object, name);
 }

@@ -6,8 +6,8 @@
 #include <json-glib/json-glib.h>
 
 #define ECALL_JSON_MAX_MEMBERS 1000
-/* A field's name stays in memory for the life of the process. */
-#define ECALL_JSON_MAX_NEW_NAMES 10000
+/* GStreamer may keep a field's name in memory for the life of the process. */
+#define ECALL_JSON_MAX_NAMES 10000
 
 /* Nested structures take the name of their member. `path` is for messages. */
 GstStructure *ecall_json_to_structure (
