@@ -5,7 +5,7 @@ plugin_table = {
               ['measure/meters', 'measure/report', 'measure/source']],
   'modem': ['The eCall in-band modem', ['modem']],
   'sim': ['A simulated car', ['sim/ivs']],
-  # By itself, because its radio model's library makes it GPL.
+  # By itself, so that only its users load the radio model.
   'channel': ['A simulated mobile network', ['sim/channel']],
 }
 
@@ -14,7 +14,6 @@ foreach plugin_name, entry : plugin_table
   plugin_sources = files('plugin.c')
   plugin_deps = [ecall_private_dep]
   plugin_elements = []
-  plugin_licence = 'LGPL'
   foreach part : entry[1]
     subdir(part)
   endforeach
@@ -25,8 +24,7 @@ foreach plugin_name, entry : plugin_table
   endforeach
   plugins += shared_module('gstecall' + plugin_name, plugin_sources,
     c_args: ['-DPLUGIN_NAME=ecall' + plugin_name, '-DPLUGIN_ELEMENTS=' + element_list,
-             '-DPLUGIN_DESCRIPTION="@0@"'.format(entry[0]),
-             '-DPLUGIN_LICENCE="@0@"'.format(plugin_licence)],
+             '-DPLUGIN_DESCRIPTION="@0@"'.format(entry[0])],
     link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
     dependencies: plugin_deps,
     install: true, install_dir: plugins_install_dir, install_rpath: '$ORIGIN/..')
