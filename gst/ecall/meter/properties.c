@@ -75,7 +75,8 @@ set_defaults (GObject *object)
   G_OBJECT_CLASS (g_type_class_peek (GST_TYPE_ELEMENT))->constructed (object);
   for (guint i = 0; i < count; i++)
     if (ecall_meter_is_setting (pspecs[i]))
-      ecall_property_set (object, pspecs[i]->param_id, g_param_spec_get_default_value (pspecs[i]));
+      ecall_property_set (
+          object, ecall_property_get_id (pspecs[i]), g_param_spec_get_default_value (pspecs[i]));
 }
 
 void

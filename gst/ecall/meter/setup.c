@@ -69,7 +69,7 @@ record_properties (GstEcallMeter *meter)
   GstStructure *record = gst_structure_new_empty ("settings");
 
   for (guint i = 0; i < count; i++) {
-    const guint id = pspecs[i]->param_id;
+    const guint id = ecall_property_get_id (pspecs[i]);
     g_auto (GValue) value = G_VALUE_INIT;
 
     if (!ecall_meter_is_setting (pspecs[i]) ||

@@ -3,10 +3,19 @@
 
 #include <gst/p1140/figures.h>
 
+#define ID_KEY (g_quark_from_static_string ("ecall-property-id"))
+
 void
 ecall_property_install (GObjectClass *klass, gsize offset, GParamSpec *pspec)
 {
+  g_param_spec_set_qdata (pspec, ID_KEY, GUINT_TO_POINTER (offset));
   g_object_class_install_property (klass, (guint) offset, pspec);
+}
+
+guint
+ecall_property_get_id (GParamSpec *pspec)
+{
+  return GPOINTER_TO_UINT (g_param_spec_get_qdata (pspec, ID_KEY));
 }
 
 void
@@ -17,6 +26,9 @@ ecall_property_set (GObject *object, guint id, const GValue *value)
   switch (G_TYPE_FUNDAMENTAL (G_VALUE_TYPE (value))) {
     case G_TYPE_DOUBLE:
       *(double *) field = g_value_get_double (value);
+      break;
+    case G_TYPE_INT:
+      *(gint *) field = g_value_get_int (value);
       break;
     case G_TYPE_UINT:
       *(guint *) field = g_value_get_uint (value);
@@ -42,6 +54,9 @@ ecall_property_get (GObject *object, guint id, GValue *value)
     case G_TYPE_DOUBLE:
       g_value_set_double (value, *(const double *) field);
       break;
+    case G_TYPE_INT:
+      g_value_set_int (value, *(const gint *) field);
+      break;
     case G_TYPE_UINT:
       g_value_set_uint (value, *(const guint *) field);
       break;
@@ -54,6 +69,22 @@ ecall_property_get (GObject *object, guint id, GValue *value)
     default:
       g_value_set_string (value, *(char *const *) field);
   }
+}
+
+void
+ecall_property_set_locked (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  ecall_property_set (object, id, value);
+  GST_OBJECT_UNLOCK (object);
+}
+
+void
+ecall_property_get_locked (GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  ecall_property_get (object, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 GType
