@@ -9,6 +9,11 @@
  */
 #include "loop.h"
 
+#include <gst/ecall/util/debug.h>
+#include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallloopsink", "The end of a closed call")
+
 struct _GstEcallLoopSink {
   GstElement parent;
   GstEcallLoopSrc *source; /* from PAUSED up */
@@ -17,10 +22,6 @@ struct _GstEcallLoopSink {
   char *loop;
   gboolean playing;
   guint32 eos_seqnum; /* GST_SEQNUM_INVALID before EOS */
-};
-
-enum {
-  PROP_LOOP = 1
 };
 
 G_DEFINE_FINAL_TYPE (GstEcallLoopSink, gst_ecall_loop_sink, GST_TYPE_ELEMENT)
@@ -68,6 +69,7 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstEcallLoopSink *self = GST_ECALL_LOOP_SINK (parent);
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
+    GST_INFO_OBJECT (self, "passing EOS on to %" GST_PTR_FORMAT, self->source);
     gst_ecall_loop_src_close (self->source);
     GST_OBJECT_LOCK (self);
     self->eos_seqnum = gst_event_get_seqnum (event);
@@ -111,25 +113,6 @@ gst_ecall_loop_sink_change_state (GstElement *element, GstStateChange transition
 }
 
 static void
-gst_ecall_loop_sink_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GstEcallLoopSink *self = GST_ECALL_LOOP_SINK (object);
-
-  GST_OBJECT_LOCK (self);
-  g_free (self->loop);
-  self->loop = g_value_dup_string (value);
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_ecall_loop_sink_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  g_value_set_string (value, GST_ECALL_LOOP_SINK (object)->loop);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 gst_ecall_loop_sink_finalize (GObject *object)
 {
   GstEcallLoopSink *self = GST_ECALL_LOOP_SINK (object);
@@ -145,12 +128,12 @@ gst_ecall_loop_sink_class_init (GstEcallLoopSinkClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = gst_ecall_loop_sink_set_property;
-  object_class->get_property = gst_ecall_loop_sink_get_property;
+  object_class->set_property = ecall_property_set_locked;
+  object_class->get_property = ecall_property_get_locked;
   object_class->finalize = gst_ecall_loop_sink_finalize;
   element_class->change_state = gst_ecall_loop_sink_change_state;
 
-  g_object_class_install_property (object_class, PROP_LOOP, loop_name_spec ());
+  ecall_property_install (object_class, offsetof (GstEcallLoopSink, loop), loop_name_spec ());
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_set_static_metadata (element_class, "eCall loop sink", "Sink/Audio",
       "Hands its samples to an ecallloopsrc, to close a call into a ring", "The gst-ecall project");

@@ -16,7 +16,10 @@
 #include "loop.h"
 
 #include <gst/base/gstadapter.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallloopsrc", "The start of a closed call")
 
 #define MAX_WAITING_BYTES (3600 * INBAND_RATE_HZ * sizeof (gint16))
 #define WAIT_STEP_US (G_USEC_PER_SEC / 10)
@@ -108,6 +111,7 @@ gst_ecall_loop_src_start (GstBaseSrc *base)
   self->closed = FALSE;
   self->position = 0;
   GST_OBJECT_UNLOCK (self);
+  GST_INFO_OBJECT (self, "the loop is closed by %" GST_PTR_FORMAT, sink);
   return sink != NULL;
 }
 
@@ -173,6 +177,9 @@ gst_ecall_loop_src_create (GstPushSrc *base, GstBuffer **buffer)
     *buffer = take_samples (self, wanted);
   GST_OBJECT_UNLOCK (self);
 
+  if (flow != GST_FLOW_OK)
+    GST_INFO_OBJECT (self, "the loop stops: %s",
+        flow == GST_FLOW_CUSTOM_ERROR ? "starved" : gst_flow_get_name (flow));
   if (flow != GST_FLOW_CUSTOM_ERROR)
     return flow;
   GST_ELEMENT_ERROR (self, STREAM, FAILED,
@@ -180,22 +187,6 @@ gst_ecall_loop_src_create (GstPushSrc *base, GstBuffer **buffer)
        "more than delay-ms, or a branch of a tee lacks a queue. Raise delay-ms, or add the queue."),
       (NULL));
   return GST_FLOW_ERROR;
-}
-
-static void
-gst_ecall_loop_src_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-gst_ecall_loop_src_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_get (object, id, value);
-  GST_OBJECT_UNLOCK (object);
 }
 
 static void
@@ -215,8 +206,8 @@ gst_ecall_loop_src_class_init (GstEcallLoopSrcClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
 
-  object_class->set_property = gst_ecall_loop_src_set_property;
-  object_class->get_property = gst_ecall_loop_src_get_property;
+  object_class->set_property = ecall_property_set_locked;
+  object_class->get_property = ecall_property_get_locked;
   object_class->finalize = gst_ecall_loop_src_finalize;
   base_class->start = gst_ecall_loop_src_start;
   base_class->unlock = gst_ecall_loop_src_unlock;

@@ -24,7 +24,10 @@
 
 #include <gst/base/gstadapter.h>
 #include <gst/ecall/call/call.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallmodem", "The in-band modem element")
 
 /* An IVS asks downstream with this whether a PSAP there reports the same transfer. */
 #define PSAP_QUERY_NAME "ecall-psap"
@@ -56,7 +59,6 @@ struct _GstEcallModem {
   gboolean fed; /* since the stall watch last looked */
 };
 
-#define PROP_HLACK offsetof (GstEcallModem, properties.hlack)
 #define PROP_RESULT offsetof (GstEcallModem, result)
 
 G_DEFINE_FINAL_TYPE (GstEcallModem, gst_ecall_modem, GST_TYPE_ELEMENT)
@@ -111,6 +113,8 @@ on_result (gpointer user, const GstEcallResult *result, gboolean timed_out)
   GST_OBJECT_UNLOCK (self);
   if (self->setup->role != CALL_ROLE_IVS || timed_out || !feeds_a_psap (self))
     gst_ecall_result_publish (result, user, live_srcpad (self));
+  else
+    GST_INFO_OBJECT (self, "leaving the result to the PSAP downstream");
 }
 
 static void
@@ -134,6 +138,8 @@ ensure_call (GstEcallModem *self, GstClockTime pts)
   GstClockTime origin =
       timed ? gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME, pts) : 0;
 
+  GST_INFO_OBJECT (self, "a call begins at %" GST_TIME_FORMAT ", as %s", GST_TIME_ARGS (origin),
+      call_role_name (self->setup->role));
   self->next_pts = timed ? pts : 0;
   self->call = modem_call_new (self->setup, self->channels,
       GST_CLOCK_TIME_IS_VALID (origin) ? (double) origin / GST_SECOND : 0,
@@ -439,17 +445,6 @@ request (GstEcallModem *self)
 }
 
 static void
-gst_ecall_modem_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  if (id == PROP_HLACK)
-    GST_ECALL_MODEM (object)->properties.hlack = g_value_get_int (value);
-  else
-    ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 gst_ecall_modem_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstEcallModem *self = GST_ECALL_MODEM (object);
@@ -457,8 +452,6 @@ gst_ecall_modem_get_property (GObject *object, guint id, GValue *value, GParamSp
   GST_OBJECT_LOCK (self);
   if (id == PROP_RESULT)
     g_value_set_boxed (value, self->result ? gst_ecall_result_get_structure (self->result) : NULL);
-  else if (id == PROP_HLACK)
-    g_value_set_int (value, self->properties.hlack);
   else
     ecall_property_get (object, id, value);
   GST_OBJECT_UNLOCK (self);
@@ -482,7 +475,7 @@ gst_ecall_modem_class_init (GstEcallModemClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = gst_ecall_modem_set_property;
+  object_class->set_property = ecall_property_set_locked;
   object_class->get_property = gst_ecall_modem_get_property;
   object_class->finalize = gst_ecall_modem_finalize;
   element_class->change_state = gst_ecall_modem_change_state;

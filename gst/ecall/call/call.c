@@ -4,7 +4,10 @@
 #include "transfer.h"
 
 #include <gst/ecall/msd/hex.h>
+#include <gst/ecall/util/debug.h>
 #include <inband/signals.h>
+
+ECALL_DEBUG_CATEGORY ("ecallcall", "What is heard on a call, and its verdict")
 
 /* The acknowledgements are over when three messages' time has passed without one. */
 #define ANSWERS_OVER_SAMPLES (3 * INBAND_MESSAGE_SAMPLES + INBAND_FRAME_SAMPLES)
@@ -72,6 +75,9 @@ end_transfer (ModemCall *call)
   g_autoptr (GstEcallResult) result = transfer_judge (&call->transfer, call->setup, call->now);
   gboolean timed_out = call->transfer.timer >= INBAND_TIMEOUT_T3;
 
+  GST_INFO ("a transfer ends at %.2f s, after %d bursts%s: %s", call_seconds (call->now),
+      call->transfer.bursts, timed_out ? " and a time-out" : "",
+      gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)));
   transfer_reset (&call->transfer);
   call->judged_one = TRUE;
   call->listener.result (call->listener.user, result, timed_out);
@@ -115,6 +121,7 @@ tell_event (ModemCall *call, const InbandEvent *event)
 
     gst_structure_set (fields, "msd-hex", G_TYPE_STRING, hex, NULL);
   }
+  GST_DEBUG ("%" GST_PTR_FORMAT, fields);
   call->listener.event (call->listener.user, fields);
 }
 

@@ -3,9 +3,12 @@
 #include "hex.h"
 #include "msd-private.h"
 
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/jsonfile.h>
 #include <gst/ecall/util/text.h>
+
+ECALL_DEBUG_CATEGORY ("ecallmsd", "Reading and decoding the minimum set of data")
 
 #define MAX_TEXT_BYTES (64 * 1024)
 
@@ -29,6 +32,7 @@ gst_ecall_msd_new_from_data (const guint8 *data, gsize size, GError **error)
   g_return_val_if_fail (data || size == 0, NULL);
 
   MsdStatus status = msd_decode (data, size, &msd.fields);
+  GST_DEBUG ("decoding %" G_GSIZE_FORMAT " bytes: %s", size, msd_status_text (status));
   if (status != MSD_OK) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE, "not an MSD (%s): %s",
         msd_status_code (status), msd_status_text (status));
@@ -187,13 +191,19 @@ gst_ecall_msd_load_bytes (const char *path, GError **error)
   g_autofree char *name = g_filename_display_name (path);
   g_autofree char *text = ecall_text_decode (data, size, name, may_be_raw ? NULL : error);
 
-  if (may_be_raw && !starts_as_text (text))
+  if (may_be_raw && !starts_as_text (text)) {
+    GST_DEBUG ("reading %s as raw bytes", name);
     return g_steal_pointer (&file);
+  }
   if (!text) {
     g_prefix_error (error, "neither text nor %d raw bytes at most: ", MSD_MAX_BYTES);
     return NULL;
   }
-  if (strpbrk (text, "[{"))
+
+  gboolean is_json = strpbrk (text, "[{") != NULL;
+
+  GST_DEBUG ("reading %s as %s", name, is_json ? "JSON" : "hexadecimal");
+  if (is_json)
     return encode_json (text, name, error);
 
   GBytes *bytes = gst_ecall_msd_parse_hex (text, error);

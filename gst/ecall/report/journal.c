@@ -7,6 +7,9 @@
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/table.h>
 #include <gst/ecall/report/tally.h>
+#include <gst/ecall/util/debug.h>
+
+ECALL_DEBUG_CATEGORY ("ecallreport", "Results, reports and their verdicts")
 
 /* Between saves the writer rests at least this long, and this many times as long as it worked. */
 #define REST_US G_TIME_SPAN_SECOND
@@ -131,6 +134,8 @@ enter_pending (ReportJournal *journal)
 static gboolean
 write_file (ReportJournal *journal, GError **error)
 {
+  GST_DEBUG (
+      "%s %s", journal->settings.append ? "appending to" : "saving", journal->settings.location);
   if (journal->settings.append)
     return append_to_file (journal, error);
   if (journal->spool)
@@ -307,6 +312,8 @@ report_journal_add (ReportJournal *journal, const GstStructure *structure, guint
     return;
   if (result) {
     journal->n_results++;
+    GST_DEBUG ("result %u: %s", journal->n_results,
+        gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)));
     journal->concluded = FALSE;
     ecall_tally_add (&journal->tally, result);
     print_result (journal, result);
@@ -345,6 +352,7 @@ report_journal_add_error (ReportJournal *journal, const char *message)
 
   if (journal->has_error)
     return;
+  GST_INFO ("the run cannot pass: %s", message);
   journal->has_error = TRUE;
   journal->concluded = FALSE;
   keep (journal, new_text (ERROR, message));

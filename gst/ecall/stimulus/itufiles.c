@@ -6,8 +6,11 @@
 #include <gst/dsp/level.h>
 #include <gst/ecall/meter/soundfile.h>
 #include <gst/ecall/prelude.h>
+#include <gst/ecall/util/debug.h>
 
 #include <math.h>
+
+ECALL_DEBUG_CATEGORY ("ecallstimulus", "Finding and preparing speech and noise")
 
 /* The ITU's archives unpack to a few levels of folders. */
 #define MAX_DEPTH 4
@@ -20,6 +23,7 @@ source_file_read (const char *path, guint channel, guint rate_hz, P1140Sound *so
   gsize length = 0;
   g_autofree float *samples = file ? ecall_sound_file_read (file, channel, &length, error) : NULL;
 
+  GST_DEBUG ("reading channel %u of %s", channel, path);
   if (!samples)
     return FALSE;
 

@@ -6,10 +6,13 @@
 #include <gst/dsp/stream/gain.h>
 #include <gst/ecall/rig/curve.h>
 #include <gst/ecall/rig/rig.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 
 #include <math.h>
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecallstimulus", "Finding and preparing speech and noise")
 
 /* A signal that was limited to exactly the ceiling is within it. */
 #define CEILING_TOLERANCE_DB 1e-4
@@ -123,6 +126,9 @@ render (
     stimulus->file_scale_db = NAN;
 
   *non_standard = material.non_standard ? material.non_standard : training.non_standard;
+  GST_INFO ("%s for the %s: scale %g dB, %s; %s", source_signal_name (stimulus->signal),
+      role_name (settings), stimulus->scale_db, response ? "equalised" : "not equalised",
+      *non_standard ? *non_standard : "standard material");
   *rendering = p1140_stimulus_render (
       stimulus, p1140_sound_view (material.cycle), p1140_sound_view (training.cycle));
   if (response)

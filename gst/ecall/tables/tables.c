@@ -3,10 +3,13 @@
 
 #include "carray.h"
 
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/text.h>
 #include <inband/signals.h>
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecalltables", "The modem's tables")
 
 /* That this array is the end of a sync frame is unverified. */
 #define SYNC_ARRAY_SAMPLES 1600
@@ -203,6 +206,7 @@ ecall_tables_parse (GBytes *bytes, const char *name, GError **error)
       !check_crc (&rom) || !read_waveforms (&rom) || !compare_sync_frames (&rom) ||
       !check_values (&rom))
     return NULL;
+  GST_INFO ("using the tables of %s", name);
   self->path = g_strdup (name);
   return g_steal_pointer (&self);
 }
@@ -229,8 +233,10 @@ ecall_tables_load (const char *path, GError **error)
 
   g_autofree char *stored = ecall_tables_stored_path ();
 
-  if (!g_file_test (stored, G_FILE_TEST_EXISTS))
+  if (!g_file_test (stored, G_FILE_TEST_EXISTS)) {
+    GST_INFO ("there is no %s: using the stand-in tables", stored);
     return tables_new ();
+  }
 
   EcallTables *tables = read_file (stored, error);
 

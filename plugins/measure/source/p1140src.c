@@ -31,9 +31,12 @@
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasesrc.h>
 #include <gst/ecall/stimulus/prepared.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
 
 #include <math.h>
+
+ECALL_DEBUG_CATEGORY ("ecallp1140src", "The source of test signals")
 
 #define DEFAULT_BLOCK_FRAMES 4096
 
@@ -122,6 +125,7 @@ begin_playing (GstP1140Src *self)
 {
   g_autoptr (SourcePrepared) prepared = prepare (self, self->rate_hz);
 
+  GST_INFO_OBJECT (self, "at %u Hz: %" GST_PTR_FORMAT, self->rate_hz, prepared->description);
   gst_element_post_message (GST_ELEMENT (self),
       gst_message_new_element (GST_OBJECT (self), gst_structure_copy (prepared->description)));
   if (!prepared->samples) {

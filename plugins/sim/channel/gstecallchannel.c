@@ -20,7 +20,10 @@
 #include <gst/base/gstbasetransform.h>
 #include <gst/dsp/stream/gain.h>
 #include <gst/ecall/call/channel.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallchannel", "The simulated mobile network")
 
 #define SAMPLES_PER_MS (VOICE_RATE_HZ / 1000)
 #define CAPS \
@@ -79,14 +82,6 @@ describe_stats (const GstEcallChannel *self)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
   GST_OBJECT_LOCK (object);
@@ -113,6 +108,9 @@ set_up_call (GstEcallChannel *self)
 {
   g_autoptr (GError) error = NULL;
 
+  GST_INFO_OBJECT (self, "a call begins: codec %s, C/I %g dB, frame loss %g, delay %u samples",
+      speech_codec_info (self->running.codec)->nick, self->running.ci_db, self->running.frame_loss,
+      voice_channel_delay_samples (&self->running));
   g_clear_pointer (&self->channel, voice_channel_free);
   self->channel = ecall_voice_channel_new (&self->running, &error);
   if (!self->channel)
@@ -281,7 +279,7 @@ gst_ecall_channel_class_init (GstEcallChannelClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
 
-  object_class->set_property = set_property;
+  object_class->set_property = ecall_property_set_locked;
   object_class->get_property = get_property;
   object_class->finalize = finalize;
   install_path_properties (object_class);

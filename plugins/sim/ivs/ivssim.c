@@ -23,7 +23,10 @@
 
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasetransform.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallivssim", "The simulated car")
 
 #define USUAL_RATE_HZ 48000
 #define CAPS \
@@ -75,6 +78,10 @@ restart_if_asked (GstIvsSim *self)
 
   if (!restart)
     return TRUE;
+  GST_INFO_OBJECT (self,
+      "starting afresh at %u Hz: codec %s, delays %g ms in send and %g ms in receive",
+      self->rate_hz, speech_codec_info (properties.settings.codec)->nick,
+      properties.settings.send_delay_ms, properties.settings.receive_delay_ms);
   ivs_bench_free (self->bench);
   self->bench = ivs_setup_bench (&properties, self->rate_hz, &error);
   if (!self->bench)
@@ -175,18 +182,8 @@ gst_ivs_sim_stop (GstBaseTransform *transform)
 static void
 gst_ivs_sim_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GST_OBJECT_LOCK (object);
-  ecall_property_set (object, id, value);
-  GST_IVS_SIM (object)->restart = TRUE;
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-gst_ivs_sim_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_get (object, id, value);
-  GST_OBJECT_UNLOCK (object);
+  ecall_property_set_locked (object, id, value, pspec);
+  ask_for_restart (GST_IVS_SIM (object));
 }
 
 static void
@@ -204,7 +201,7 @@ gst_ivs_sim_class_init (GstIvsSimClass *klass)
   GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
 
   object_class->set_property = gst_ivs_sim_set_property;
-  object_class->get_property = gst_ivs_sim_get_property;
+  object_class->get_property = ecall_property_get_locked;
   object_class->finalize = gst_ivs_sim_finalize;
   ivs_properties_install (object_class, G_STRUCT_OFFSET (GstIvsSim, properties));
 
