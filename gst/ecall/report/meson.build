@@ -21,6 +21,7 @@ ecall_private_sources += files(
   'describe.c',
   'deviation.c',
   'fields.c',
+  'finding.c',
   'journal.c',
   'json-write.c',
   'outcome.c',

@@ -3,6 +3,7 @@
 #include "result.h"
 
 #include "fields.h"
+#include "finding.h"
 
 #include <gobject/gvaluecollector.h>
 #include <math.h>
@@ -389,7 +390,7 @@ gst_ecall_result_set_setting (GstEcallResult *result, const char *name, const GV
   ecall_field_set_value (ecall_field_ensure_structure (FIELDS (result), "settings"), name, value);
 }
 
-/* Message and event share a sequence number, by which ecallreport knows them as one. */
+/* Message, query and event share a sequence number, by which ecallreport knows them as one. */
 static void
 publish (const GstStructure *structure, GstElement *element, GstPad *srcpad)
 {
@@ -398,6 +399,7 @@ publish (const GstStructure *structure, GstElement *element, GstPad *srcpad)
   guint32 seqnum = gst_message_get_seqnum (message);
 
   gst_element_post_message (element, message);
+  ecall_finding_offer (element, structure, seqnum);
   if (srcpad) {
     GstEvent *event =
         gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_copy (structure));
@@ -415,7 +417,7 @@ publish (const GstStructure *structure, GstElement *element, GstPad *srcpad)
  *
  * Posts the result on the bus and pushes it downstream as a serialised event. Hold no object lock,
  * and call it before passing EOS on. Outside the streaming thread, or while stopping, give no pad:
- * an `ecallreport` downstream also takes results from the bus.
+ * an `ecallreport` downstream gets the result all the same.
  */
 void
 gst_ecall_result_publish (const GstEcallResult *result, GstElement *element, GstPad *srcpad)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "graph.h"
 
+#include <gst/app/gstappsrc.h>
+
 GstElement *
 graph_get_top (GstElement *element)
 {
@@ -36,22 +38,34 @@ add_pad (const GValue *pad, gpointer pads)
   add_once (pads, g_value_dup_object (pad));
 }
 
-static GPtrArray *
-upstream_elements (GstPad *sinkpad)
+GPtrArray *
+graph_get_sinkpads_upstream (GstPad *sinkpad)
 {
-  g_autoptr (GPtrArray) sinkpads = g_ptr_array_new_with_free_func (gst_object_unref);
-  GPtrArray *elements = g_ptr_array_new_with_free_func (gst_object_unref);
+  GPtrArray *sinkpads = g_ptr_array_new_with_free_func (gst_object_unref);
 
   g_ptr_array_add (sinkpads, gst_object_ref (sinkpad));
   for (guint i = 0; i < sinkpads->len; i++) {
     g_autoptr (GstPad) peer = gst_pad_get_peer (sinkpads->pdata[i]);
     g_autoptr (GstIterator) inputs = peer ? gst_pad_iterate_internal_links (peer) : NULL;
+
+    while (inputs && gst_iterator_foreach (inputs, add_pad, sinkpads) == GST_ITERATOR_RESYNC)
+      gst_iterator_resync (inputs);
+  }
+  return sinkpads;
+}
+
+static GPtrArray *
+upstream_elements (GstPad *sinkpad)
+{
+  g_autoptr (GPtrArray) sinkpads = graph_get_sinkpads_upstream (sinkpad);
+  GPtrArray *elements = g_ptr_array_new_with_free_func (gst_object_unref);
+
+  for (guint i = 0; i < sinkpads->len; i++) {
+    g_autoptr (GstPad) peer = gst_pad_get_peer (sinkpads->pdata[i]);
     GstElement *element = peer ? gst_pad_get_parent_element (peer) : NULL;
 
     if (element)
       add_once (elements, element);
-    while (inputs && gst_iterator_foreach (inputs, add_pad, sinkpads) == GST_ITERATOR_RESYNC)
-      gst_iterator_resync (inputs);
   }
   return elements;
 }
@@ -80,4 +94,21 @@ graph_get_files_upstream (GstPad *sinkpad)
       g_strv_builder_add (files, location);
   }
   return g_strv_builder_end (files);
+}
+
+gboolean
+graph_has_endless_source (GstPad *sinkpad)
+{
+  g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
+
+  for (guint i = 0; i < elements->len; i++) {
+    gpointer element = elements->pdata[i];
+    int n_buffers = 0;
+
+    if (GST_IS_BASE_SRC (element) && !GST_IS_APP_SRC (element) && gst_base_src_is_live (element))
+      g_object_get (element, "num-buffers", &n_buffers, NULL);
+    if (n_buffers < 0)
+      return TRUE;
+  }
+  return FALSE;
 }

@@ -13,5 +13,11 @@ gboolean graph_is_to_play (GstElement *element);
 /* Whether data from `object` reach the pad, through any bins. */
 gboolean graph_is_upstream (GstObject *object, GstPad *sinkpad);
 
+/* @sinkpad, and each sink pad whose data reach it. */
+GPtrArray *graph_get_sinkpads_upstream (GstPad *sinkpad);
+
 /* The location of each filesrc upstream. */
 GStrv graph_get_files_upstream (GstPad *sinkpad);
+
+/* Whether a live source upstream, such as a sound card, has no reason to end by itself. */
+gboolean graph_has_endless_source (GstPad *sinkpad);

@@ -12,17 +12,23 @@
  * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay ! ecallreport location=a.html
  * ]|
  *
- * Results come as events. Since a flush or a stop discards the events on their way, it also takes
- * those that elements upstream post on the bus, and there it sees the errors that cut a run short.
+ * Results come as events. Since a flush or a stop discards the events on their way, each also comes
+ * ahead as a query. The bus gives the text of an error that cuts a run short, but the verdict does
+ * not need it: where the application drops messages, only a stream that ends well can pass.
  *
  * The exit status is an error that it posts while stopping: one at EOS would end the main loop,
  * and with it the other branches. Applications read `verdict`, or the results themselves.
  */
+#include "ending.h"
 #include "graph.h"
 
 #include <gst/base/gstbasesink.h>
+#include <gst/ecall/report/finding.h>
 #include <gst/ecall/report/journal.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallreport", "Results, reports and their verdicts")
 
 #define GST_TYPE_ECALL_REPORT_SINK (gst_ecall_report_sink_get_type ())
 G_DECLARE_FINAL_TYPE (
@@ -41,6 +47,12 @@ struct _GstEcallReportSink {
 
   /* Atomic, and reset for each run. */
   int traced, had_eos, complained, ending;
+
+  /* Atomic. Whether the last change of state that we posted came back to us from the bus. */
+  int hears_bus;
+  int n_heard;
+
+  StreamEnding stream_ending;
 
   /* From READY up. */
   GstBus *bus;
@@ -135,7 +147,7 @@ is_finding (const GstStructure *structure)
 }
 
 static void
-take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 seqnum)
+add_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 seqnum)
 {
   g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
@@ -159,7 +171,7 @@ take_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 s
 
 /* Also an error before our start makes a run, or the last run's report would stand for it. */
 static void
-take_error (GstEcallReportSink *self, GstMessage *message)
+add_error (GstEcallReportSink *self, GstMessage *message)
 {
   g_autoptr (ReportJournal) journal = get_journal (self, TRUE);
   g_autoptr (GError) error = NULL;
@@ -179,13 +191,47 @@ take_error (GstEcallReportSink *self, GstMessage *message)
 static void
 on_message (GstEcallReportSink *self, GstMessage *message)
 {
+  g_atomic_int_inc (&self->n_heard);
   if (GST_IS_ECALL_REPORT_SINK (GST_MESSAGE_SRC (message)))
     return;
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    take_error (self, message);
+    add_error (self, message);
   else if (is_finding (gst_message_get_structure (message)) &&
       graph_is_upstream (GST_MESSAGE_SRC (message), GST_BASE_SINK_PAD (self)))
-    take_finding (self, gst_message_get_structure (message), gst_message_get_seqnum (message));
+    add_finding (self, gst_message_get_structure (message), gst_message_get_seqnum (message));
+}
+
+/* A sync handler that drops a message hides it from on_message(), and may come at any time. */
+static gboolean
+gst_ecall_report_sink_post_message (GstElement *element, GstMessage *message)
+{
+  GstEcallReportSink *self = GST_ECALL_REPORT_SINK (element);
+  gboolean is_state_change = GST_MESSAGE_TYPE (message) == GST_MESSAGE_STATE_CHANGED;
+  int n_heard = g_atomic_int_get (&self->n_heard);
+  gboolean posted =
+      GST_ELEMENT_CLASS (gst_ecall_report_sink_parent_class)->post_message (element, message);
+
+  if (is_state_change)
+    g_atomic_int_set (&self->hears_bus, g_atomic_int_get (&self->n_heard) != n_heard);
+  return posted;
+}
+
+/* The stream has not reached its end. Where errors are hidden from us, one may be the cause. */
+static void
+doubt_ending (GstEcallReportSink *self, ReportJournal *journal, const char *what_happened)
+{
+  gboolean hears_bus = g_atomic_int_get (&self->hears_bus);
+
+  GST_INFO_OBJECT (
+      self, "%s; errors on the bus are %s", what_happened, hears_bus ? "seen" : "hidden");
+  if (hears_bus || report_journal_is_full (journal))
+    return;
+
+  g_autofree char *text = g_strdup_printf (
+      "%s, perhaps by an error: the application keeps bus messages from ecallreport. To end a run "
+      "early, send EOS to the pipeline and wait for it.",
+      what_happened);
+  report_journal_add_error (journal, text);
 }
 
 static void
@@ -269,6 +315,7 @@ end_run (GstEcallReportSink *self)
   judge (self, journal);
 
   GstEcallVerdict verdict = report_journal_get_verdict (journal);
+  GST_INFO_OBJECT (self, "the run ends with the verdict %s", gst_ecall_verdict_get_name (verdict));
   GST_OBJECT_LOCK (self);
   self->last_verdict = verdict;
   g_clear_pointer (&self->journal, report_journal_unref);
@@ -298,7 +345,10 @@ begin_run (GstEcallReportSink *self)
     GST_ELEMENT_ERROR (self, RESOURCE, OPEN_WRITE, ("location: %s", error->message), (NULL));
     return FALSE;
   }
-  report_journal_unref (get_journal (self, TRUE));
+
+  /* Now, as a queue may delay the stream's start; and again then, for pads that are linked late. */
+  g_autoptr (ReportJournal) journal = get_journal (self, TRUE);
+  stream_ending_watch (&self->stream_ending, GST_BASE_SINK_PAD (self), journal);
   return TRUE;
 }
 
@@ -308,10 +358,12 @@ pause_run (GstEcallReportSink *self)
 {
   g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
+  stream_ending_clear (&self->stream_ending);
   if (journal && g_atomic_int_get (&self->had_eos)) {
     settle (self, journal);
     judge (self, journal);
   } else if (journal) {
+    doubt_ending (self, journal, "The pipeline was stopped before the end of the stream");
     report_journal_save (journal, NULL);
   }
 }
@@ -335,42 +387,56 @@ gst_ecall_report_sink_change_state (GstElement *element, GstStateChange transiti
     pause_run (self);
   if (transition == GST_STATE_CHANGE_READY_TO_NULL) {
     unwatch_bus (self);
+    stream_ending_clear (&self->stream_ending);
     end_run (self);
   }
   return outcome;
+}
+
+/* Before the EOS message, so that whoever sees that finds the file. */
+static void
+end_stream (GstEcallReportSink *self, ReportJournal *journal, GstEvent *eos)
+{
+  g_atomic_int_set (&self->had_eos, TRUE);
+  if (stream_ending_is_early (&self->stream_ending, GST_BASE_SINK_PAD (self), eos))
+    doubt_ending (self, journal, "The source ended the stream early");
+  settle (self, journal);
 }
 
 static gboolean
 gst_ecall_report_sink_event (GstBaseSink *sink, GstEvent *event)
 {
   GstEcallReportSink *self = GST_ECALL_REPORT_SINK (sink);
+  g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
 
-  if (is_finding (gst_event_get_structure (event))) {
-    take_finding (self, gst_event_get_structure (event), gst_event_get_seqnum (event));
-  } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
-    g_autoptr (ReportJournal) journal = get_journal (self, FALSE);
-
-    /* Before the EOS message, so that whoever sees that finds the file. */
-    g_atomic_int_set (&self->had_eos, TRUE);
-    if (journal)
-      settle (self, journal);
-  }
+  if (is_finding (gst_event_get_structure (event)))
+    add_finding (self, gst_event_get_structure (event), gst_event_get_seqnum (event));
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
+    stream_ending_note_segment (&self->stream_ending, event);
+  else if (journal && GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
+    stream_ending_watch (&self->stream_ending, GST_BASE_SINK_PAD (self), journal);
+  else if (journal && GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    end_stream (self, journal, event);
   return GST_BASE_SINK_CLASS (gst_ecall_report_sink_parent_class)->event (sink, event);
+}
+
+static gboolean
+gst_ecall_report_sink_query (GstBaseSink *sink, GstQuery *query)
+{
+  guint32 seqnum;
+  const GstStructure *finding = ecall_finding_parse_query (query, &seqnum);
+
+  if (!is_finding (finding))
+    return GST_BASE_SINK_CLASS (gst_ecall_report_sink_parent_class)->query (sink, query);
+  add_finding (GST_ECALL_REPORT_SINK (sink), finding, seqnum);
+  return FALSE;
 }
 
 static GstFlowReturn
 gst_ecall_report_sink_render (GstBaseSink *sink, GstBuffer *buffer)
 {
+  stream_ending_note_buffer (&GST_ECALL_REPORT_SINK (sink)->stream_ending, buffer);
   return end_if_done (GST_ECALL_REPORT_SINK (sink)) ? GST_FLOW_EOS : GST_FLOW_OK;
-}
-
-static void
-gst_ecall_report_sink_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
 }
 
 static void
@@ -378,13 +444,10 @@ gst_ecall_report_sink_get_property (GObject *object, guint id, GValue *value, GP
 {
   g_autoptr (ReportJournal) journal = get_journal (GST_ECALL_REPORT_SINK (object), FALSE);
 
-  if (journal && id == FIELD (last_verdict)) {
+  if (journal && id == FIELD (last_verdict))
     g_value_set_enum (value, (int) report_journal_get_verdict (journal));
-    return;
-  }
-  GST_OBJECT_LOCK (object);
-  ecall_property_get (object, id, value);
-  GST_OBJECT_UNLOCK (object);
+  else
+    ecall_property_get_locked (object, id, value, spec);
 }
 
 static void
@@ -443,18 +506,20 @@ gst_ecall_report_sink_class_init (GstEcallReportSinkClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseSinkClass *sink_class = GST_BASE_SINK_CLASS (klass);
 
-  object_class->set_property = gst_ecall_report_sink_set_property;
+  object_class->set_property = ecall_property_set_locked;
   object_class->get_property = gst_ecall_report_sink_get_property;
   object_class->finalize = gst_ecall_report_sink_finalize;
   install_properties (object_class);
 
   element_class->change_state = gst_ecall_report_sink_change_state;
+  element_class->post_message = gst_ecall_report_sink_post_message;
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_set_static_metadata (element_class, "eCall report", "Sink/Analyzer",
       "Prints the results of eCall meters and modems, and writes them as a report",
       "The gst-ecall authors");
 
   sink_class->event = gst_ecall_report_sink_event;
+  sink_class->query = gst_ecall_report_sink_query;
   sink_class->render = gst_ecall_report_sink_render;
 }
 
