@@ -30,12 +30,12 @@ typedef struct {
   GType type;
   const char *name;
   GPtrArray *found;
-} Search;
+} PartnerSearch;
 
 static void
 consider (const GValue *item, gpointer data)
 {
-  Search *search = data;
+  PartnerSearch *search = data;
   GObject *element = g_value_get_object (item);
   g_autofree char *name = G_OBJECT_TYPE (element) == search->type ? get_name (element) : NULL;
 
@@ -49,7 +49,7 @@ loop_find_partner (GstElement *element, GType type)
   g_autoptr (GstElement) pipeline = loop_get_pipeline (element);
   g_autoptr (GPtrArray) found = g_ptr_array_new_with_free_func (gst_object_unref);
   g_autofree char *name = get_name (element);
-  Search search = { type, name, found };
+  PartnerSearch search = { type, name, found };
 
   if (GST_IS_BIN (pipeline)) {
     g_autoptr (GstIterator) elements = gst_bin_iterate_recurse (GST_BIN (pipeline));

@@ -40,10 +40,10 @@ typedef struct {
   const guint8 *data;
   gsize size;
   guint32 noise;
-} Call;
+} FuzzedCall;
 
 static int
-disturb (Call *call, int sample, Kind kind, int argument, int index)
+disturb (FuzzedCall *call, int sample, Kind kind, int argument, int index)
 {
   call->noise = call->noise * 1664525U + 1013904223U;
   switch (kind) {
@@ -63,7 +63,7 @@ disturb (Call *call, int sample, Kind kind, int argument, int index)
 }
 
 static void
-carry (Call *call, Line *line, const gint16 *in, Kind kind, int argument)
+carry (FuzzedCall *call, Line *line, const gint16 *in, Kind kind, int argument)
 {
   memmove (line->history, line->history + FRAME, MAX_DELAY * sizeof *in);
   memcpy (line->history + MAX_DELAY, in, FRAME * sizeof *in);
@@ -76,7 +76,7 @@ carry (Call *call, Line *line, const gint16 *in, Kind kind, int argument)
 }
 
 static void
-check_event (const Call *call, const InbandEvent *event)
+check_event (const FuzzedCall *call, const InbandEvent *event)
 {
   g_assert_nonnull (inband_event_name (event->kind));
   g_assert_cmpint (event->start_sample, <=, event->heard_sample);
@@ -86,7 +86,7 @@ check_event (const Call *call, const InbandEvent *event)
 }
 
 static void
-run_frame (Call *call, InbandDirection direction, Kind kind, int argument)
+run_frame (FuzzedCall *call, InbandDirection direction, Kind kind, int argument)
 {
   Line *up = &call->lines[INBAND_UPLINK], *down = &call->lines[INBAND_DOWNLINK];
   gint16 sent[FRAME], both[2 * FRAME];
@@ -107,7 +107,7 @@ run_frame (Call *call, InbandDirection direction, Kind kind, int argument)
 
 /* Bit 0 of @step is the direction, bits 1 to 3 the length, and the rest the kind. */
 static int
-run_step (Call *call, int step, int argument)
+run_step (FuzzedCall *call, int step, int argument)
 {
   InbandDirection direction = step & 1;
   int frames = 1 << (step >> 1 & 7);
@@ -133,7 +133,7 @@ fuzz_one (const guint8 *data, gsize size)
   guint32 timer_ms = data[0] & 4 ? 1500 : 0;
   const InbandSettings settings = { data[0] & 1, data[0] & 2 ? data[0] >> 4 : INBAND_NO_HLACK,
     timer_ms, timer_ms, timer_ms, timer_ms, 2 * timer_ms, 3 * timer_ms };
-  Call call = { .lines = { { .sign = 1 }, { .sign = 1 } }, .data = data, .size = size };
+  FuzzedCall call = { .lines = { { .sign = 1 }, { .sign = 1 } }, .data = data, .size = size };
 
   for (gsize i = 0; i < sizeof call.msd; i++)
     call.msd[i] = data[0] & 8 ? 0 : data[i % size];

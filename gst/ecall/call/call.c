@@ -26,7 +26,7 @@ struct ModemCall {
   InbandMonitor *monitor;
   CallHistory *history;
 
-  Transfer transfer;
+  MsdTransfer transfer;
   gboolean judged_one;
   gboolean explained_tables;
 };
@@ -60,7 +60,7 @@ modem_call_free (ModemCall *call)
 static void
 remodulate (ModemCall *call)
 {
-  Transfer *transfer = &call->transfer;
+  MsdTransfer *transfer = &call->transfer;
 
   if (call->history && transfer->delivered && !transfer->remodulation.done)
     transfer->remodulation = remodulation_compare (
@@ -136,7 +136,7 @@ is_straggler (const ModemCall *call, const InbandEvent *event)
 static void
 handle_event (ModemCall *call, const InbandEvent *event)
 {
-  Transfer *transfer = &call->transfer;
+  MsdTransfer *transfer = &call->transfer;
 
   if ((call->monitor || transfer->delivered) && transfer_is_ended_by (transfer, event))
     end_transfer (call);
@@ -159,7 +159,7 @@ is_quiet_for (const ModemCall *call, gint64 samples)
 static void
 note_ivs_state (ModemCall *call, InbandIvsState before)
 {
-  Transfer *transfer = &call->transfer;
+  MsdTransfer *transfer = &call->transfer;
   InbandIvsState state = inband_ivs_state (call->ivs);
 
   if (state == INBAND_IVS_PUSHING && !transfer->begun)
@@ -184,7 +184,7 @@ note_ivs_state (ModemCall *call, InbandIvsState before)
 static gboolean
 run_ivs (ModemCall *call, gint16 *frame)
 {
-  const Transfer *transfer = &call->transfer;
+  const MsdTransfer *transfer = &call->transfer;
   InbandIvsState before = inband_ivs_state (call->ivs);
   InbandEvent event;
 
@@ -210,7 +210,7 @@ run_ivs (ModemCall *call, gint16 *frame)
 static gboolean
 run_psap (ModemCall *call, gint16 *frame)
 {
-  Transfer *transfer = &call->transfer;
+  MsdTransfer *transfer = &call->transfer;
   InbandEvent event;
 
   inband_psap_process (call->psap, frame, frame);
@@ -233,7 +233,7 @@ run_psap (ModemCall *call, gint16 *frame)
 static gboolean
 run_monitor (ModemCall *call, const gint16 *frame, int samples)
 {
-  const Transfer *transfer = &call->transfer;
+  const MsdTransfer *transfer = &call->transfer;
   InbandEvent event;
 
   call_history_append (call->history, frame, samples);

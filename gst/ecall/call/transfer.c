@@ -2,9 +2,9 @@
 #include "transfer.h"
 
 void
-transfer_reset (Transfer *transfer)
+transfer_reset (MsdTransfer *transfer)
 {
-  *transfer = (Transfer){
+  *transfer = (MsdTransfer){
     .last_event = UNSEEN,
     .first_send = UNSEEN,
     .first_start = UNSEEN,
@@ -26,7 +26,7 @@ keep_first (gint64 *moment, gint64 sample)
 }
 
 static void
-note_burst (Transfer *transfer, const InbandEvent *event)
+note_burst (MsdTransfer *transfer, const InbandEvent *event)
 {
   keep_first (&transfer->first_burst, event->start_sample);
   transfer->last_burst = event->start_sample;
@@ -37,7 +37,7 @@ note_burst (Transfer *transfer, const InbandEvent *event)
 }
 
 static void
-note_failure (Transfer *transfer, const InbandEvent *event)
+note_failure (MsdTransfer *transfer, const InbandEvent *event)
 {
   transfer->in_burst = FALSE;
   transfer->burst_sufficed |= event->information >= 1;
@@ -47,7 +47,7 @@ note_failure (Transfer *transfer, const InbandEvent *event)
 }
 
 void
-transfer_note (Transfer *transfer, const InbandEvent *event)
+transfer_note (MsdTransfer *transfer, const InbandEvent *event)
 {
   transfer->begun = TRUE;
   transfer->last_event = event->heard_sample;
@@ -87,7 +87,7 @@ transfer_note (Transfer *transfer, const InbandEvent *event)
 
 /* A burst after the MSD is a retry only if the PSAP is heard to go on refusing. */
 gboolean
-transfer_is_ended_by (const Transfer *transfer, const InbandEvent *event)
+transfer_is_ended_by (const MsdTransfer *transfer, const InbandEvent *event)
 {
   gboolean answered = transfer->first_answer_heard != UNSEEN;
 

@@ -36,16 +36,16 @@ typedef struct {
   InbandEvent msd;
   Remodulation remodulation;
   int timer; /* the InbandTimeout that ended it, or INBAND_TIMEOUT_VERSIONS for none */
-} Transfer;
+} MsdTransfer;
 
-void transfer_reset (Transfer *transfer);
-void transfer_note (Transfer *transfer, const InbandEvent *event);
+void transfer_reset (MsdTransfer *transfer);
+void transfer_note (MsdTransfer *transfer, const InbandEvent *event);
 
 /* Whether `event` belongs to the next transfer, as a monitor sees it. */
-gboolean transfer_is_ended_by (const Transfer *transfer, const InbandEvent *event);
+gboolean transfer_is_ended_by (const MsdTransfer *transfer, const InbandEvent *event);
 
 /* The result of a transfer that is over, or was cut off at sample `now`. */
-GstEcallResult *transfer_judge (const Transfer *transfer, const ModemSetup *setup, gint64 now);
+GstEcallResult *transfer_judge (const MsdTransfer *transfer, const ModemSetup *setup, gint64 now);
 
 /* What to tell the user of a burst that is received well and does not decode. */
 const char *transfer_explain_tables (const ModemSetup *setup);

@@ -28,7 +28,7 @@ set_span (GstEcallResult *result, const char *name, gint64 from, gint64 to)
 
 /* TS 26.269 5.2.1. As in its Annex C, the first SEND stands for the moment of connection. */
 static void
-add_timings (GstEcallResult *result, const Transfer *transfer, CallRole role)
+add_timings (GstEcallResult *result, const MsdTransfer *transfer, CallRole role)
 {
   gint64 decoded =
       transfer->delivered && role != CALL_ROLE_IVS ? transfer->msd.heard_sample : UNSEEN;
@@ -79,7 +79,7 @@ add_check (GstEcallResult *result, const char *name, const char *found, const ch
 }
 
 static void
-add_delivery (GstEcallResult *result, const Transfer *transfer, const ModemSetup *setup)
+add_delivery (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup)
 {
   gst_ecall_result_set_value (
       result, call_seconds (transfer->msd.heard_sample - transfer->msd.start_sample), "s");
@@ -87,7 +87,7 @@ add_delivery (GstEcallResult *result, const Transfer *transfer, const ModemSetup
 }
 
 static void
-judge_received (GstEcallResult *result, const Transfer *transfer, const ModemSetup *setup)
+judge_received (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup)
 {
   add_check (result, "Transfer", "MSD received", "MSD received");
   if (transfer->first_answer_heard != UNSEEN)
@@ -101,7 +101,8 @@ judge_received (GstEcallResult *result, const Transfer *transfer, const ModemSet
 }
 
 static void
-add_failure (GstEcallResult *result, const Transfer *transfer, const char *cause, const char *aim)
+add_failure (
+    GstEcallResult *result, const MsdTransfer *transfer, const char *cause, const char *aim)
 {
   g_autofree char *found = transfer->timer >= INBAND_TIMEOUT_T3
       ? g_strdup_printf ("%s when T%d ran out", cause, transfer->timer)
@@ -111,7 +112,7 @@ add_failure (GstEcallResult *result, const Transfer *transfer, const char *cause
 }
 
 static const char *
-why_no_msd (const Transfer *transfer)
+why_no_msd (const MsdTransfer *transfer)
 {
   if (transfer->bursts > 0)
     return "no burst decoded";
@@ -122,14 +123,14 @@ why_no_msd (const Transfer *transfer)
 
 /* Whether a burst that was cut off had had two versions, more than a good line needs. */
 static gboolean
-had_time_to_decode (const Transfer *transfer, gint64 now)
+had_time_to_decode (const MsdTransfer *transfer, gint64 now)
 {
   return now - transfer->last_burst > inband_burst_samples (transfer->mode) / 4;
 }
 
 static void
 judge_not_received (
-    GstEcallResult *result, const Transfer *transfer, const ModemSetup *setup, gint64 now)
+    GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup, gint64 now)
 {
   gboolean undecodable =
       transfer->burst_sufficed || (transfer->in_burst && had_time_to_decode (transfer, now));
@@ -153,7 +154,7 @@ judge_not_received (
 }
 
 static void
-judge_sent (GstEcallResult *result, const Transfer *transfer, const ModemSetup *setup)
+judge_sent (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup)
 {
   static const char aim[] = "MSD acknowledged";
 
@@ -178,7 +179,7 @@ add_setting (GQuark name, const GValue *value, gpointer result)
 }
 
 GstEcallResult *
-transfer_judge (const Transfer *transfer, const ModemSetup *setup, gint64 now)
+transfer_judge (const MsdTransfer *transfer, const ModemSetup *setup, gint64 now)
 {
   GstEcallResult *result = gst_ecall_result_new ("ecallmodem", "transfer", NULL, "TS 26.267");
 

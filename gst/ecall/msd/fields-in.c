@@ -9,7 +9,7 @@
 typedef struct {
   JsonObject *object; /* each field is taken out as it is read; what remains is unknown */
   GError **error; /* never NULL */
-} Reader;
+} FieldReader;
 
 /* What decoding adds, and what a collection of test messages says about each. */
 static const char *const ignored_names[] = { "warnings", "name", "comment", "origin", "hex",
@@ -17,7 +17,7 @@ static const char *const ignored_names[] = { "warnings", "name", "comment", "ori
 
 G_GNUC_PRINTF (2, 3)
 static void
-refuse (const Reader *reader, const char *format, ...)
+refuse (const FieldReader *reader, const char *format, ...)
 {
   va_list arguments;
 
@@ -28,14 +28,14 @@ refuse (const Reader *reader, const char *format, ...)
 }
 
 static void
-refuse_status (const Reader *reader, MsdStatus status)
+refuse_status (const FieldReader *reader, MsdStatus status)
 {
   if (status != MSD_OK)
     refuse (reader, "%s", msd_status_text (status));
 }
 
 static void
-refuse_value (const Reader *reader, const char *name, JsonNode *node, const char *wanted)
+refuse_value (const FieldReader *reader, const char *name, JsonNode *node, const char *wanted)
 {
   g_autofree char *json = node ? json_to_string (node, FALSE) : NULL;
   g_autofree char *shown = json ? g_utf8_make_valid (json, (gssize) strnlen (json, 60)) : NULL;
@@ -45,7 +45,7 @@ refuse_value (const Reader *reader, const char *name, JsonNode *node, const char
 
 /* NULL if the field is missing or null. */
 static JsonNode *
-take (const Reader *reader, const char *name)
+take (const FieldReader *reader, const char *name)
 {
   JsonNode *node = json_object_get_member (reader->object, name);
 
@@ -55,7 +55,7 @@ take (const Reader *reader, const char *name)
 }
 
 static gboolean
-has (const Reader *reader, const char *name)
+has (const FieldReader *reader, const char *name)
 {
   JsonNode *node = json_object_get_member (reader->object, name);
 
@@ -66,7 +66,7 @@ has (const Reader *reader, const char *name)
 }
 
 static void
-refuse_leftovers (const Reader *reader)
+refuse_leftovers (const FieldReader *reader)
 {
   g_autoptr (GList) names = json_object_get_members (reader->object);
 
@@ -83,7 +83,7 @@ holds (JsonNode *node, GType type)
 }
 
 static gint64
-to_integer (const Reader *reader, const char *name, JsonNode *node, gint64 min, gint64 max)
+to_integer (const FieldReader *reader, const char *name, JsonNode *node, gint64 min, gint64 max)
 {
   gboolean is_number = holds (node, G_TYPE_INT64) || holds (node, G_TYPE_DOUBLE);
   double value = is_number ? json_node_get_double (node) : NAN;
@@ -98,7 +98,7 @@ to_integer (const Reader *reader, const char *name, JsonNode *node, gint64 min, 
 }
 
 static guint
-to_choice (const Reader *reader, const char *name, JsonNode *node, const char *const *choices)
+to_choice (const FieldReader *reader, const char *name, JsonNode *node, const char *const *choices)
 {
   for (guint i = 0; holds (node, G_TYPE_STRING) && choices[i]; i++) {
     if (g_ascii_strcasecmp (json_node_get_string (node), choices[i]) == 0)
@@ -112,7 +112,7 @@ to_choice (const Reader *reader, const char *name, JsonNode *node, const char *c
 }
 
 static gint64
-read_integer (const Reader *reader, const char *name, gint64 min, gint64 max)
+read_integer (const FieldReader *reader, const char *name, gint64 min, gint64 max)
 {
   g_autoptr (JsonNode) node = take (reader, name);
 
@@ -120,7 +120,7 @@ read_integer (const Reader *reader, const char *name, gint64 min, gint64 max)
 }
 
 static guint
-read_choice (const Reader *reader, const char *name, const char *const *choices)
+read_choice (const FieldReader *reader, const char *name, const char *const *choices)
 {
   g_autoptr (JsonNode) node = take (reader, name);
 
@@ -129,7 +129,7 @@ read_choice (const Reader *reader, const char *name, const char *const *choices)
 
 /* NULL if the field is of another type. */
 static JsonNode *
-read_typed (const Reader *reader, const char *name, GType type, const char *wanted)
+read_typed (const FieldReader *reader, const char *name, GType type, const char *wanted)
 {
   g_autoptr (JsonNode) node = take (reader, name);
 
@@ -140,7 +140,7 @@ read_typed (const Reader *reader, const char *name, GType type, const char *want
 }
 
 static gboolean
-read_flag (const Reader *reader, const char *name)
+read_flag (const FieldReader *reader, const char *name)
 {
   g_autoptr (JsonNode) node = read_typed (reader, name, G_TYPE_BOOLEAN, "true or false");
 
@@ -148,7 +148,7 @@ read_flag (const Reader *reader, const char *name)
 }
 
 static char *
-read_text (const Reader *reader, const char *name)
+read_text (const FieldReader *reader, const char *name)
 {
   g_autoptr (JsonNode) node = read_typed (reader, name, G_TYPE_STRING, "text in quotes");
 
@@ -156,7 +156,7 @@ read_text (const Reader *reader, const char *name)
 }
 
 static JsonArray *
-read_array (const Reader *reader, const char *name)
+read_array (const FieldReader *reader, const char *name)
 {
   g_autoptr (JsonNode) node = read_typed (reader, name, JSON_TYPE_ARRAY, "a list in [ ]");
 
@@ -164,7 +164,7 @@ read_array (const Reader *reader, const char *name)
 }
 
 static JsonObject *
-read_object (const Reader *reader, const char *name)
+read_object (const FieldReader *reader, const char *name)
 {
   g_autoptr (JsonNode) node = read_typed (reader, name, JSON_TYPE_OBJECT, "an object in { }");
 
@@ -190,7 +190,7 @@ ecall_msd_check_vin (const char *given, GError **error)
 }
 
 static void
-read_vehicle (const Reader *reader, Msd *fields)
+read_vehicle (const FieldReader *reader, Msd *fields)
 {
   g_autofree char *vin = read_text (reader, "vin");
 
@@ -205,7 +205,7 @@ read_vehicle (const Reader *reader, Msd *fields)
 }
 
 static MsdRecentLocation
-read_recent_location (const Reader *reader, const char *name)
+read_recent_location (const FieldReader *reader, const char *name)
 {
   gint16 step[2] = { 0 };
 
@@ -222,10 +222,10 @@ read_recent_location (const Reader *reader, const char *name)
 }
 
 static void
-read_additional_data (const Reader *outer, Msd *fields)
+read_additional_data (const FieldReader *outer, Msd *fields)
 {
   g_autoptr (JsonObject) object = read_object (outer, "additional-data");
-  const Reader reader = { object, outer->error };
+  const FieldReader reader = { object, outer->error };
   g_autofree char *oid = read_text (&reader, "oid");
   g_autofree char *hex = read_text (&reader, "hex");
   g_autoptr (GError) hex_error = NULL;
@@ -238,7 +238,7 @@ read_additional_data (const Reader *outer, Msd *fields)
 }
 
 static MsdEraFlags
-read_era_flags (const Reader *outer, const char *name, const char *const *names)
+read_era_flags (const FieldReader *outer, const char *name, const char *const *names)
 {
   MsdEraFlags flags = { .present = has (outer, name) };
 
@@ -246,7 +246,7 @@ read_era_flags (const Reader *outer, const char *name, const char *const *names)
     return flags;
 
   g_autoptr (JsonObject) object = read_object (outer, name);
-  const Reader reader = { object, outer->error };
+  const FieldReader reader = { object, outer->error };
   for (guint i = 0; names[i]; i++) {
     if (has (&reader, names[i])) {
       flags.stated |= 1U << i;
@@ -258,10 +258,10 @@ read_era_flags (const Reader *outer, const char *name, const char *const *names)
 }
 
 static MsdEra
-read_era (const Reader *outer)
+read_era (const FieldReader *outer)
 {
   g_autoptr (JsonObject) object = read_object (outer, "era-glonass");
-  const Reader reader = { object, outer->error };
+  const FieldReader reader = { object, outer->error };
   MsdEra era = { .has_severity = has (&reader, "severity"),
     .has_coordinate_system = has (&reader, "coordinate-system") };
 
@@ -288,7 +288,7 @@ carries_era (const Msd *fields, const MsdEra *wanted)
 }
 
 static void
-read_optional_blocks (const Reader *reader, Msd *fields)
+read_optional_blocks (const FieldReader *reader, Msd *fields)
 {
   if (has (reader, "additional-data"))
     read_additional_data (reader, fields);
@@ -306,7 +306,7 @@ read_optional_blocks (const Reader *reader, Msd *fields)
 }
 
 static void
-read_fields (const Reader *reader, Msd *fields)
+read_fields (const FieldReader *reader, Msd *fields)
 {
   fields->version = (guint8) read_integer (reader, "version", 1, 3);
   fields->message_id = (guint8) read_integer (reader, "message-id", 1, G_MAXUINT8);
@@ -330,7 +330,7 @@ gboolean
 ecall_msd_encode_json (JsonObject *object, MsdBytes *bytes, GError **error)
 {
   GError *fault = NULL;
-  const Reader reader = { object, &fault };
+  const FieldReader reader = { object, &fault };
   Msd fields = { 0 };
 
   read_fields (&reader, &fields);

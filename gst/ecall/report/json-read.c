@@ -8,9 +8,9 @@ typedef struct {
   const char *path;
   GError **error;
   GHashTable *names; /* of the members so far; the JSON tree owns them */
-} Reader;
+} JsonWalk;
 
-static gboolean read_value (Reader *reader, JsonNode *node, const char *name, GValue *value);
+static gboolean read_value (JsonWalk *reader, JsonNode *node, const char *name, GValue *value);
 
 static gboolean
 is_number (JsonNode *node)
@@ -70,7 +70,7 @@ innermost_type (const GValue *value)
 }
 
 static gboolean
-read_array (Reader *reader, JsonNode *node, const char *name, GValue *value)
+read_array (JsonWalk *reader, JsonNode *node, const char *name, GValue *value)
 {
   JsonArray *array = json_node_get_array (node);
   gboolean doubles = is_array_of (node, is_number) && !is_array_of (node, is_int);
@@ -94,7 +94,7 @@ read_array (Reader *reader, JsonNode *node, const char *name, GValue *value)
 }
 
 static GstStructure *
-read_object (Reader *reader, JsonObject *object, const char *name)
+read_object (JsonWalk *reader, JsonObject *object, const char *name)
 {
   /* A structure's name is a word, which a member's need not be. */
   gboolean is_word =
@@ -129,7 +129,7 @@ read_object (Reader *reader, JsonObject *object, const char *name)
 }
 
 static gboolean
-read_value (Reader *reader, JsonNode *node, const char *name, GValue *value)
+read_value (JsonWalk *reader, JsonNode *node, const char *name, GValue *value)
 {
   GType type = json_node_get_value_type (node);
 
@@ -160,5 +160,5 @@ ecall_json_to_structure (JsonObject *object, const char *name, const char *path,
 {
   g_autoptr (GHashTable) names = g_hash_table_new (g_str_hash, g_str_equal);
 
-  return read_object (&(Reader){ path, error, names }, object, name);
+  return read_object (&(JsonWalk){ path, error, names }, object, name);
 }

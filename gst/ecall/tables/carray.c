@@ -128,10 +128,10 @@ typedef struct {
   gint16 *values;
   int count;
   GError **error;
-} Reader;
+} ArrayReader;
 
 static char
-peek (Reader *reader)
+peek (ArrayReader *reader)
 {
   while (g_ascii_isspace (*reader->p) || begins (reader->p, "\\\n"))
     reader->p++;
@@ -139,7 +139,7 @@ peek (Reader *reader)
 }
 
 static gboolean
-accept (Reader *reader, char c)
+accept (ArrayReader *reader, char c)
 {
   if (peek (reader) != c)
     return FALSE;
@@ -147,7 +147,7 @@ accept (Reader *reader, char c)
   return TRUE;
 }
 
-static gboolean G_GNUC_PRINTF (2, 3) fail (const Reader *reader, const char *format, ...)
+static gboolean G_GNUC_PRINTF (2, 3) fail (const ArrayReader *reader, const char *format, ...)
 {
   va_list arguments;
   guint line = 1;
@@ -162,7 +162,7 @@ static gboolean G_GNUC_PRINTF (2, 3) fail (const Reader *reader, const char *for
 }
 
 static gboolean
-fail_at_token (Reader *reader, const char *expected)
+fail_at_token (ArrayReader *reader, const char *expected)
 {
   if (peek (reader) == '\0')
     return fail (reader, "is cut off after %d values", reader->count);
@@ -175,7 +175,7 @@ fail_at_token (Reader *reader, const char *expected)
 
 /* Signs, casts and opening parentheses. Returns how many of those are still open. */
 static int
-read_prefixes (Reader *reader, int *sign)
+read_prefixes (ArrayReader *reader, int *sign)
 {
   for (int open = 0;;) {
     if (accept (reader, '-')) {
@@ -196,7 +196,7 @@ read_prefixes (Reader *reader, int *sign)
 }
 
 static gboolean
-read_value (Reader *reader)
+read_value (ArrayReader *reader)
 {
   int sign = 1, open = read_prefixes (reader, &sign);
   char *end;
@@ -227,7 +227,7 @@ read_value (Reader *reader)
 
 /* After its opening brace. */
 static gboolean
-read_list (Reader *reader, int depth)
+read_list (ArrayReader *reader, int depth)
 {
   int first = reader->count;
 
@@ -250,7 +250,7 @@ read_list (Reader *reader, int depth)
 }
 
 static gboolean
-read_initialiser (Reader *reader)
+read_initialiser (ArrayReader *reader)
 {
   int wanted = reader->shape.rows * reader->shape.columns;
 
@@ -321,7 +321,8 @@ ecall_c_array_read (
   g_autofree gint16 *again = g_malloc (bytes);
 
   for (guint i = 0; i < definitions->len; i++) {
-    Reader reader = { text, file, shape, definitions->pdata[i], i == 0 ? values : again, 0, error };
+    ArrayReader reader = { text, file, shape, definitions->pdata[i], i == 0 ? values : again, 0,
+      error };
 
     if (!read_initialiser (&reader))
       return C_ARRAY_DAMAGED;

@@ -29,12 +29,12 @@ typedef struct {
   IvsFramed *codec;
   IvsJitter *jitter; /* NULL where the delay is constant */
   float *idle_noise; /* one period */
-} Direction;
+} UnitDirection;
 
 struct IvsUnit {
   const IvsSettings *settings;
   guint rate_hz, factor; /* the bench's rate is factor times the unit's */
-  Direction send, receive;
+  UnitDirection send, receive;
   IvsFramed *canceller;
   DspFir *residual_delay;
   DspRateChange *hiss_up;
@@ -138,7 +138,7 @@ find_padding (const IvsUnit *unit, const char *property, double wanted_ms, doubl
 
 /* Moves the whole samples of @padding into a jitter buffer, and returns the rest. */
 static double
-add_jitter (IvsUnit *unit, Direction *direction, double padding)
+add_jitter (IvsUnit *unit, UnitDirection *direction, double padding)
 {
   /* A rounding error must not cost a sample, which the lowest step may need. */
   const gsize delay = (gsize) (padding / unit->factor + 1e-6);
@@ -216,7 +216,7 @@ ivs_unit_new (
 }
 
 static void
-clear_direction (Direction *direction)
+clear_direction (UnitDirection *direction)
 {
   dsp_rate_change_free (direction->down);
   dsp_rate_change_free (direction->up);
@@ -271,7 +271,7 @@ apply_control (IvsUnit *unit, const IvsBlock *block)
 }
 
 static void
-add_idle_noise (IvsUnit *unit, const Direction *direction)
+add_idle_noise (IvsUnit *unit, const UnitDirection *direction)
 {
   const gsize length = idle_noise_length (unit);
 

@@ -24,12 +24,12 @@ typedef struct {
   double low_pass_hz, low_pass_order;
   double presence_db; /* a shelf from 2 kHz up */
   guint rate_hz;
-} Tone;
+} VoicingTone;
 
 static double
 tone_gain (double frequency, gconstpointer data)
 {
-  const Tone *tone = data;
+  const VoicingTone *tone = data;
   const double hz = frequency * tone->rate_hz;
 
   return dsp_db_to_gain (tone->presence_db / (1 + pow (2000 / hz, 2))) /
@@ -37,16 +37,16 @@ tone_gain (double frequency, gconstpointer data)
           (1 + pow (hz / tone->low_pass_hz, 2 * tone->low_pass_order)));
 }
 
-static Tone
+static VoicingTone
 plain_tone (const IvsVoicing *voicing, double high_pass_hz, double presence_db)
 {
   const double low_pass_hz = voicing->settings->band == P1140_BAND_WIDE ? 7400 : 3700;
 
-  return (Tone){ high_pass_hz, 2, low_pass_hz, 12, presence_db, voicing->unit_rate_hz };
+  return (VoicingTone){ high_pass_hz, 2, low_pass_hz, 12, presence_db, voicing->unit_rate_hz };
 }
 
 static DspFir *
-tone_filter (const Tone *tone)
+tone_filter (const VoicingTone *tone)
 {
   return dsp_fir_new_linear_phase (tone_gain, tone, IVS_VOICING_DELAY_MS * tone->rate_hz / 1000);
 }
@@ -86,7 +86,7 @@ ivs_voicing_new_send (const IvsVoicing *voicing)
       (settings->fault == IVS_FAULT_QUIET ? QUIET_DB : 0);
   const gboolean wide = settings->band == P1140_BAND_WIDE;
   const P79Bands *weights = wide ? &p79_send_wideband : &p79_send_narrowband;
-  Tone tone = plain_tone (voicing, wide ? 120 : 200, 3);
+  VoicingTone tone = plain_tone (voicing, wide ? 120 : 200, 3);
   P79Bands sensitivity;
 
   if (settings->fault == IVS_FAULT_MUFFLED) {
@@ -112,7 +112,7 @@ ivs_voicing_new_receive (const IvsVoicing *voicing)
   const IvsAcoustics *air = voicing->acoustics;
   const double wanted_db =
       NOMINAL_RLR_DB - settings->receive_gain_db - settings->volume_db + air->receive_loss_db;
-  const Tone tone = plain_tone (voicing, settings->fault == IVS_FAULT_TINNY ? 1400 : 220, 0);
+  const VoicingTone tone = plain_tone (voicing, settings->fault == IVS_FAULT_TINNY ? 1400 : 220, 0);
   const DspRange played = p1140_receive_band (settings->band);
   DspFir *filter = tone_filter (&tone);
   P79Bands sensitivity;

@@ -36,11 +36,11 @@ static const Format gsm_format = { "GSM full rate", 261, 260, 6,
 typedef struct {
   guint8 bad;
   guint8 flips[MAX_FRAME_BYTES]; /* laid out as the bytes of a SpeechFrame */
-} Entry;
+} PatternEntry;
 
 struct ErrorPattern {
   gsize length;
-  Entry *entries;
+  PatternEntry *entries;
   char *checksum;
 };
 
@@ -86,7 +86,7 @@ word_at (const guint8 *words, gsize index)
 }
 
 static gboolean
-parse_type (const Format *format, guint code, Entry *entry, GError **error)
+parse_type (const Format *format, guint code, PatternEntry *entry, GError **error)
 {
   for (gsize i = 0; i < format->type_count; i++) {
     if (format->types[i].code == code) {
@@ -102,8 +102,8 @@ parse_type (const Format *format, guint code, Entry *entry, GError **error)
 }
 
 static gboolean
-parse_bits (const Format *format, const SpeechCodecInfo *codec, const guint8 *words, Entry *entry,
-    GError **error)
+parse_bits (const Format *format, const SpeechCodecInfo *codec, const guint8 *words,
+    PatternEntry *entry, GError **error)
 {
   const guint16 *order = format == &amr_format ? amr_bit_order (codec->mode) : NULL;
 
@@ -143,7 +143,7 @@ error_pattern_parse (const guint8 *data, gsize size, SpeechCodecId codec, GError
 
   g_autoptr (ErrorPattern) pattern = g_new0 (ErrorPattern, 1);
   pattern->length = size / frame_bytes;
-  pattern->entries = g_new0 (Entry, pattern->length);
+  pattern->entries = g_new0 (PatternEntry, pattern->length);
   for (gsize i = 0; i < pattern->length; i++) {
     const guint8 *words = data + i * frame_bytes;
 
@@ -174,7 +174,7 @@ error_pattern_checksum (const ErrorPattern *pattern)
 gboolean
 error_pattern_is_error_free (const ErrorPattern *pattern)
 {
-  static const Entry clean;
+  static const PatternEntry clean;
 
   for (gsize i = 0; i < pattern->length; i++)
     if (memcmp (&pattern->entries[i], &clean, sizeof clean) != 0)
@@ -185,7 +185,7 @@ error_pattern_is_error_free (const ErrorPattern *pattern)
 void
 error_pattern_apply (const ErrorPattern *pattern, guint64 index, SpeechFrame *frame)
 {
-  const Entry *entry = &pattern->entries[index % pattern->length];
+  const PatternEntry *entry = &pattern->entries[index % pattern->length];
 
   if (frame->type != SPEECH_FRAME_NO_DATA)
     frame->bad |= entry->bad;

@@ -40,8 +40,8 @@ struct _GstEcallReportSink {
   /* Under the object lock, which is never held while calling the journal. */
   ReportJournalSettings settings;
   gboolean strict, require_complete;
-  ReportJournal
-      *journal; /* of the present run; it outlives a stop, since upstream stops after us */
+  /* Of the present run. It outlives a stop, since upstream stops after us. */
+  ReportJournal *journal;
   gboolean refused; /* the location cannot be used, so there is no run */
   GstEcallVerdict last_verdict;
 
