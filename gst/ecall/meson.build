@@ -15,6 +15,8 @@ ecall_umbrella = configure_file(input: 'ecall.h.in', output: 'ecall.h',
   configuration: {'INCLUDES': '\n'.join(includes)})
 ecall_header_files = files(ecall_headers)
 install_headers(ecall_headers, subdir: 'gstreamer-1.0/gst/ecall', preserve_path: true)
+# Headers that keep earlier include paths working.
+install_headers('msd/truth.h', subdir: 'gstreamer-1.0/gst/ecall/msd')
 install_headers('runner/rig.h', 'runner/runner.h', 'runner/test.h',
   subdir: 'gstreamer-1.0/gst/ecall/runner')
 install_headers(ecall_umbrella, subdir: 'gstreamer-1.0/gst/ecall')

@@ -352,6 +352,7 @@ describe_variation (
           path_ms + 1000 * (dsp_alignment_lag_s (alignment, ends_s[k]) - alignment->lag_s), NAN,
           NAN);
   }
+  p1140_drop_warning (result, "delay-varies");
   p1140_warn (result, "delay-varies",
       "The delay varies from %.1f to %.1f ms. The figure is the largest.",
       path_ms + 1000 * range.lowest_s, path_ms + 1000 * range.highest_s);

@@ -98,8 +98,8 @@ find_frames (const P1140Channel *channel, gssize end, P1140Comb comb, double sha
     if (dsp_scan_percentile_power (scan, (DspSpan){ start, start + (gssize) length }, 2) <=
         scan->active_power / 10)
       continue;
-    g_autoptr (DspSpectra) frame =
-        dsp_spectra_at (scan->signal, DSP_NO_SIGNAL, 0, &start, 1, length, dsp_fft_quick_size (length));
+    g_autoptr (DspSpectra) frame = dsp_spectra_at (
+        scan->signal, DSP_NO_SIGNAL, 0, &start, 1, length, dsp_fft_quick_size (length));
     if (comb_power (frame, frame->x, comb) > share * dsp_sum (frame->x, frame->n_bins))
       g_array_append_val (starts, start);
   }
@@ -284,8 +284,9 @@ carries (const Combs *combs, P1140Slot slot, P1140Comb comb)
   if (!channel->memo)
     return FALSE;
   for (guint first = 0; first < count; first += part) {
-    g_autoptr (DspSpectra) spectra = dsp_spectra_at (channel->signal, DSP_NO_SIGNAL, 0,
-        starts + MIN (first, count - part), part, combs->length, dsp_fft_quick_size (combs->length));
+    g_autoptr (DspSpectra) spectra =
+        dsp_spectra_at (channel->signal, DSP_NO_SIGNAL, 0, starts + MIN (first, count - part), part,
+            combs->length, dsp_fft_quick_size (combs->length));
     if (!has_comb (combs, spectra, spectra->x, comb))
       return FALSE;
   }

@@ -79,7 +79,15 @@ p1140_invalid (P1140Result *result, const char *code, const char *format, ...)
   return FALSE;
 }
 
-/* Takes @message. */
+void
+p1140_drop_warning (P1140Result *result, const char *code)
+{
+  for (guint i = result->warnings->len; i-- > 0;)
+    if (g_str_equal (g_array_index (result->warnings, P1140Warning, i).code, code))
+      g_array_remove_index (result->warnings, i);
+}
+
+/* Takes @message. Of several with one code, the first stays. */
 static void
 add_warning (P1140Result *result, const char *code, char *message)
 {

@@ -78,6 +78,7 @@ gboolean p1140_invalid (P1140Result *result, const char *code, const char *forma
 /* The first warning with each code stays. */
 void p1140_warn (P1140Result *result, const char *code, const char *format, ...)
     G_GNUC_PRINTF (3, 4);
+void p1140_drop_warning (P1140Result *result, const char *code);
 
 /* A warning that also withholds the pass. The first reason stays. */
 void p1140_withhold (P1140Result *result, const char *code, const char *format, ...)

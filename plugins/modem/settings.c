@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "settings.h"
 
+#include <gst/ecall/report/fields.h>
 #include <gst/ecall/util/property.h>
 #include <math.h>
 #include <string.h>
@@ -185,7 +186,7 @@ record_properties (GObject *element)
       continue;
     g_object_get_property (element, (*spec)->name, &value);
     if (!g_param_value_defaults (*spec, &value))
-      gst_structure_set_value (record, (*spec)->name, &value);
+      ecall_field_set_value (record, (*spec)->name, &value);
   }
   return record;
 }

@@ -178,8 +178,8 @@ def test_a_seek_measures_from_where_it_lands(tmp_path):
         assert pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, position_s * Gst.SECOND)
         pipeline.set_state(Gst.State.PLAYING)
         assert pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, Gst.MessageType.EOS)
-        details = meter.get_property("result").get_value("details")
-        found, value_ms = details.get_double("lowest-delay-ms")
+        result = meter.get_property("result")  # Its details live only as long as it does.
+        found, value_ms = result.get_value("details").get_double("lowest-delay-ms")
         assert (value_ms if found else None) == lowest_ms
     assert meter.get_property("result").get_value("value") == approx(30, abs=0.01)
     pipeline.set_state(Gst.State.NULL)

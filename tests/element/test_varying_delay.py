@@ -16,7 +16,7 @@ def speech():
 
 
 def extremes(result):
-    assert "delay-varies" in result.warnings
+    assert "delay-varies" in result.warnings and "is the largest" in str(result["warnings"])
     return result.details["lowest-delay-ms"], result.value
 
 

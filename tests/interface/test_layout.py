@@ -7,13 +7,16 @@ from support import ROOT
 
 LAYERS = ["subprojects/inband", "gst/dsp", "gst/p1140", "gst/sim", *(
     f"gst/ecall/{part}" for part in
-    "prelude.h util rig msd tables report meter stimulus bench plan call campaign postcrash".split())]
+    "prelude.h util rig msd tables report meter stimulus bench plan call campaign postcrash".split()
+)]
 
 
 def includes(folder):
     """(file, header), both from the project's root where the header is ours."""
     top = ROOT / folder
     for path in [top] if top.is_file() else top.rglob("*.[ch]"):
+        if path == ROOT / "gst/ecall/msd/truth.h":  # It only keeps an earlier path working.
+            continue
         for mark, name in re.findall(r'^#include ([<"])(.*)[>"]', path.read_text(), re.M):
             near = (path.parent / name).resolve()
             yield str(path.relative_to(ROOT)), (

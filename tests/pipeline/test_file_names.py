@@ -1,11 +1,13 @@
 """Files and folders whose names are not UTF-8, as on a disk from an older Windows or Linux."""
 import os
+import sys
 import xml.dom.minidom
 
 import pytest
 from gi.repository import GLib
 
-from support.launch import tool
+from support import msd
+from support.launch import run, tool
 from support.report import library, read_report
 from support.runs import SIM_RIG, figures, refusal, run_plan, without, write
 
@@ -71,6 +73,22 @@ def test_calibration(folder):
                 "playback-channels=3\ncapture-channels=7\n[mouth]\nchannel=0\n[mrp]\nchannel=0\n")
     assert tool("calibrate", "--rig", rig, "mrp", "mouth").returncode == 0
     assert list(folder.glob("mouth-*.txt"))
+
+
+@pytest.mark.unsanitized
+def test_the_modems_msd_file(folder):
+    (folder / "msd.bin").write_bytes(bytes.fromhex(msd.EXAMPLE_HEX))
+    done = run(sys.executable, "-c", """if True:
+        import ctypes, gi, os, sys
+        gi.require_version("Gst", "1.0")
+        from gi.repository import Gst
+        Gst.init(None)
+        modem = Gst.parse_launch("ecallmodem role=ivs")
+        ctypes.CDLL("libgstreamer-1.0.so.0").gst_util_set_object_arg(
+            ctypes.c_void_p(hash(modem)), b"msd-location", os.fsencode(sys.argv[1]))
+        print(modem.set_state(Gst.State.PAUSED).value_nick, modem.set_state(Gst.State.NULL))
+        """, folder / "msd.bin")
+    assert (done.stdout.split()[0], done.stderr) == ("success", "")
 
 
 def test_an_error_names_the_file_in_valid_text(folder):

@@ -2,7 +2,7 @@
 /* What one end of a call, or a listener to it, is set to do and to expect. */
 #pragma once
 
-#include <gst/ecall/msd/truth.h>
+#include <gst/ecall/report/truth.h>
 #include <gst/ecall/tables/tables.h>
 #include <inband/modem.h>
 

@@ -3,7 +3,7 @@
 #include "hex.h"
 #include "msd-private.h"
 
-#include <gst/ecall/report/json-read.h>
+#include <gst/ecall/util/json-read.h>
 
 char *
 ecall_msd_vehicle_type_name (const Msd *fields)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "form.h"
 
-#include <gst/ecall/msd/truth.h>
+#include <gst/ecall/report/truth.h>
 #include <gst/ecall/util/keyfile.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/text.h>

@@ -5,7 +5,7 @@
 
 #include <gst/ecall/msd/hex.h>
 #include <gst/ecall/msd/names.h>
-#include <gst/ecall/msd/truth.h>
+#include <gst/ecall/report/truth.h>
 #include <inband/msd.h>
 #include <math.h>
 

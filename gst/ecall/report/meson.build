@@ -6,7 +6,6 @@ ecall_sources += files(
   'html/plot.c',
   'html/section.c',
   'html/style.c',
-  'json-read.c',
   'markup.c',
   'render-csv.c',
   'render-junit.c',
@@ -16,6 +15,7 @@ ecall_sources += files(
   'result-build.c',
   'result-parts.c',
   'result.c',
+  'truth.c',
 )
 ecall_private_sources += files(
   'describe.c',
@@ -29,4 +29,4 @@ ecall_private_sources += files(
   'table.c',
   'tally.c',
 )
-ecall_headers += ['report/result.h', 'report/report.h']
+ecall_headers += ['report/result.h', 'report/report.h', 'report/truth.h']

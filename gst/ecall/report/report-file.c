@@ -4,11 +4,11 @@
 
 #include "deviation.h"
 #include "fields.h"
-#include "json-read.h"
 #include "json-write.h"
 
 #include <glib/gstdio.h>
 #include <gst/ecall/util/file.h>
+#include <gst/ecall/util/json-read.h>
 #include <gst/ecall/util/jsonfile.h>
 #include <gst/ecall/util/text.h>
 #include <math.h>

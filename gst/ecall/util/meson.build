@@ -1,6 +1,4 @@
-ecall_private_sources += files('file.c', 'jsonfile.c', 'keyfile.c', 'number.c', 'text.c')
-ecall_private_sources += files('settings.c')
-ecall_private_sources += files('parallel.c', 'property.c')
-ecall_private_sources += files('work.c')
 ecall_headers += ['util/job.h']
-ecall_sources += files('job.c')
+ecall_sources += files('job.c', 'json-read.c')
+ecall_private_sources += files('file.c', 'jsonfile.c', 'keyfile.c', 'number.c', 'parallel.c',
+  'property.c', 'settings.c', 'text.c', 'work.c')

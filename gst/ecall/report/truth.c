@@ -2,8 +2,7 @@
 /* Compares an MSD with the truth. The limits are those of EU 2017/79, Annex II, 3.1.1. */
 #include "truth.h"
 
-#include "msd-private.h"
-
+#include <gst/ecall/msd/msd-private.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
 
