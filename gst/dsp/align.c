@@ -24,6 +24,8 @@
 #define FEWEST_FRAMES 8
 /* Where one piece borders on the next, the step lies within this much of the border. */
 #define STEP_DOUBT_S 0.13
+/* Time-stretching moves whole pitch periods, so its vowels match at the lag before or after it. */
+#define GLIDE_DOUBT_S 0.4
 
 void
 dsp_alignment_free (DspAlignment *alignment)
@@ -209,6 +211,9 @@ dsp_align (const DspCoarse *x, const DspCoarse *y, double centre_s)
     convincing |=
         alignment->found_share >= 0.5 && alignment->found_share * points->len >= FEWEST_FRAMES;
   }
+  for (guint i = 0; convincing && i < alignment->n_pieces; i++)
+    DSP_LOG ("from %.2f to %.2f s, the lag is %+.1f ms off the line", alignment->pieces[i].from_s,
+        alignment->pieces[i].to_s, 1000 * alignment->pieces[i].offset_s);
   if (convincing)
     return alignment;
   dsp_alignment_free (alignment);
@@ -256,10 +261,11 @@ dsp_alignment_doubt_s (const DspAlignment *alignment, double time_s)
     return 0;
   double doubt_s = piece_at (alignment, time_s)->rough ? DSP_ROUGH_LAG_S : 0;
   const DspPiece *last = alignment->pieces + alignment->n_pieces - 1;
-  for (const DspPiece *piece = piece_at (alignment, time_s - STEP_DOUBT_S);
-       piece < last && piece->to_s - STEP_DOUBT_S < time_s; piece++) {
+  for (const DspPiece *piece = piece_at (alignment, time_s - GLIDE_DOUBT_S);
+       piece < last && piece->to_s - GLIDE_DOUBT_S < time_s; piece++) {
     const gboolean in_pause = piece[1].from_s - piece->to_s > 1.5 * STEP_DOUBT_S;
-    if (!in_pause || (time_s > piece->to_s && time_s < piece[1].from_s))
+    const double margin_s = piece->glides ? GLIDE_DOUBT_S : in_pause ? 0 : STEP_DOUBT_S;
+    if (time_s > piece->to_s - margin_s && time_s < piece[1].from_s + margin_s)
       doubt_s += fabs (piece[1].offset_s - piece->offset_s);
   }
   return doubt_s;

@@ -84,8 +84,8 @@ def test_the_modems_msd_file(folder):
         from gi.repository import Gst
         Gst.init(None)
         modem = Gst.parse_launch("ecallmodem role=ivs")
-        ctypes.CDLL("libgstreamer-1.0.so.0").gst_util_set_object_arg(
-            ctypes.c_void_p(hash(modem)), b"msd-location", os.fsencode(sys.argv[1]))
+        ctypes.CDLL("libgobject-2.0.so.0").g_object_set(
+            ctypes.c_void_p(hash(modem)), b"msd-location", os.fsencode(sys.argv[1]), None)
         print(modem.set_state(Gst.State.PAUSED).value_nick, modem.set_state(Gst.State.NULL))
         """, folder / "msd.bin")
     assert (done.stdout.split()[0], done.stderr) == ("success", "")
