@@ -4,6 +4,7 @@
 #include "spectra.h"
 
 #include <math.h>
+#include <string.h>
 
 #define STEP_16_BIT (1.0F / 32768)
 
@@ -90,6 +91,7 @@ dsp_count_clipped (const DspScan *scan)
 }
 
 #define SHORTEST_DROPOUT_S 0.002
+#define STILL_LEAP 128
 
 static DspSpan
 still_run_around (DspSignal signal, gssize index)
@@ -98,6 +100,10 @@ still_run_around (DspSignal signal, gssize index)
 
   while (run.first > 0 && signal.samples[run.first - 1] == signal.samples[index])
     run.first--;
+  while (run.end + STILL_LEAP <= (gssize) signal.length &&
+      memcmp (
+          signal.samples + run.end - 1, signal.samples + run.end, STILL_LEAP * sizeof (float)) == 0)
+    run.end += STILL_LEAP;
   while (run.end < (gssize) signal.length && signal.samples[run.end] == signal.samples[index])
     run.end++;
   return run;
@@ -143,6 +149,7 @@ dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dr
 }
 
 #define TONE_FRAMES 5
+#define TONE_LIKENESS 0.95
 #define TONE_FRAME_S 0.25
 /* Rumble is like itself for a long time without being a tone. */
 #define LOWEST_TONE_HZ 80
@@ -160,13 +167,25 @@ add_frame_shape (DspSignal signal, gssize centre, gsize size, float complex *sum
     sum[i] += frame->x[i] * gain;
 }
 
+/* How like itself the signal with this spectrum is, 10 to 40 ms later: up to 1. */
+static double
+find_likeness (const float complex *spectrum, gsize size, DspSignal signal)
+{
+  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
+  dsp_fft_auto float *values = dsp_fft_alloc_real (size);
+  const gssize from = dsp_signal_count (signal, 0.01), to = dsp_signal_count (signal, 0.04);
+
+  memcpy (bins, spectrum, (size / 2 + 1) * sizeof *bins);
+  dsp_fft_inverse (bins, values, size);
+  return dsp_largest_magnitude (values + from, (gsize) (to - from)) / (values[0] + 1e-30);
+}
+
 gboolean
 dsp_is_tone (const DspScan *scan)
 {
   const DspSignal signal = scan->signal;
   const gsize size = dsp_fft_quick_size (dsp_signal_count (signal, TONE_FRAME_S));
   dsp_fft_auto float complex *sum = dsp_fft_alloc_complex (size / 2 + 1);
-  dsp_fft_auto float *likeness = dsp_fft_alloc_real (size);
   const double total = dsp_sum (scan->powers, scan->n_blocks);
   const gsize count = MIN (1 + 2 * signal.length / size, TONE_FRAMES);
   double so_far = 0;
@@ -174,10 +193,13 @@ dsp_is_tone (const DspScan *scan)
   /* The frames divide the signal's energy evenly, so none is in a pause. */
   for (gsize i = 0, n_frames = 0; i < scan->n_blocks && n_frames < count; i++) {
     so_far += scan->powers[i];
-    for (; so_far > total * ((double) n_frames + 0.5) / (double) count; n_frames++)
+    for (; so_far > total * ((double) n_frames + 0.5) / (double) count; n_frames++) {
       add_frame_shape (signal, (gssize) (i * scan->block), size, sum);
+      /* The other frames could not make up for this one. */
+      if (n_frames == 0 &&
+          find_likeness (sum, size, signal) < 1 - (1 - TONE_LIKENESS) * (double) count)
+        return FALSE;
+    }
   }
-  dsp_fft_inverse (sum, likeness, size);
-  const gssize from = dsp_signal_count (signal, 0.01), to = dsp_signal_count (signal, 0.04);
-  return dsp_largest_magnitude (likeness + from, (gsize) (to - from)) > 0.95 * likeness[0];
+  return find_likeness (sum, size, signal) > TONE_LIKENESS;
 }

@@ -6,14 +6,21 @@
 
 #include <gst/dsp/kernels-orc.h>
 #include <math.h>
-#include <string.h>
 
 /* Sums in float stay accurate over this many terms; longer ones go on in double. */
 #define FLOAT_RUN 1024
-/* Several vectors at once, since each addition waits for the one before. */
-#define SUM_LANES 32
 
 typedef float Lanes __attribute__ ((vector_size (DSP_TAP_GROUP * sizeof (float))));
+typedef float UnalignedLanes __attribute__ ((vector_size (sizeof (Lanes)), aligned (4), may_alias));
+#define LANES_AT(pointer) (*(UnalignedLanes *) (pointer))
+#define N_LANES DSP_TAP_GROUP
+/* Spelt out where the compiler would shuffle across the halves of a vector, which is slow. */
+#define SHUFFLE __builtin_shufflevector
+#define EVENS(a, b) SHUFFLE (a, b, 0, 2, 8, 10, 4, 6, 12, 14)
+#define ODDS(a, b) SHUFFLE (a, b, 1, 3, 9, 11, 5, 7, 13, 15)
+#define IN_ORDER(v) SHUFFLE (v, v, 0, 1, 4, 5, 2, 3, 6, 7)
+#define LANES_SUM(v) \
+  ((((v)[0] + (v)[4]) + ((v)[2] + (v)[6])) + (((v)[1] + (v)[5]) + ((v)[3] + (v)[7])))
 
 DSP_DISPATCHED DspMoments
 dsp_moments (const float *samples, gsize count)
@@ -39,15 +46,18 @@ DSP_DISPATCHED double
 dsp_sum (const float *values, gsize count)
 {
   double total = 0;
+  gsize i = 0;
 
-  for (gsize first = 0; first < count; first += FLOAT_RUN) {
-    const gsize end = MIN (count, first + FLOAT_RUN);
-    float sum = 0;
-#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
-    for (gsize i = first; i < end; i++)
-      sum += values[i];
-    total += sum;
+  while (i + 4 * N_LANES <= count) {
+    const gsize end = MIN (count, i + FLOAT_RUN);
+    Lanes sum = { 0 };
+    for (const float *v = values + i; i + 4 * N_LANES <= end; i += 4 * N_LANES, v = values + i)
+      sum += (LANES_AT (v) + LANES_AT (v + N_LANES)) +
+          (LANES_AT (v + 2 * N_LANES) + LANES_AT (v + 3 * N_LANES));
+    total += LANES_SUM (sum);
   }
+  for (; i < count; i++)
+    total += values[i];
   return total;
 }
 
@@ -59,7 +69,7 @@ dsp_dot (const float *a, const float *b, gsize count)
   for (gsize first = 0; first < count; first += FLOAT_RUN) {
     const gsize end = MIN (count, first + FLOAT_RUN);
     float sum = 0;
-#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
+#pragma omp simd reduction(+ : sum)
     for (gsize i = first; i < end; i++)
       sum += a[i] * b[i];
     total += sum;
@@ -72,7 +82,7 @@ dsp_weighted_energy (const float *samples, float offset, const float *weights, g
 {
   float sum = 0;
 
-#pragma omp simd simdlen(SUM_LANES) reduction(+ : sum)
+#pragma omp simd reduction(+ : sum)
   for (gsize i = 0; i < count; i++)
     sum += weights[i] * (samples[i] - offset) * (samples[i] - offset);
   return sum;
@@ -95,29 +105,46 @@ DSP_DISPATCHED void
 dsp_strided_dots (
     float *out, gsize count, const float *samples, gsize step, const float *taps, gsize n_taps)
 {
-  for (gsize i = 0; i < count; i++) {
-    Lanes sum = { 0 }, a, b;
-    for (gsize k = 0; k < n_taps; k += DSP_TAP_GROUP) {
-      memcpy (&a, samples + i * step + k, sizeof a);
-      memcpy (&b, taps + k, sizeof b);
-      sum += a * b;
+  /* From both halves at once, since each addition waits for the one before. */
+  for (gsize i = 0; 2 * i < count; i++) {
+    const gsize other = i + count / 2;
+    Lanes sum = { 0 }, other_sum = { 0 };
+    for (gsize k = 0; k < n_taps; k += N_LANES) {
+      sum += LANES_AT (samples + i * step + k) * LANES_AT (taps + k);
+      other_sum += LANES_AT (samples + other * step + k) * LANES_AT (taps + k);
     }
-    out[i] = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+    out[i] = LANES_SUM (sum);
+    out[other] = LANES_SUM (other_sum);
   }
 }
 
 DSP_DISPATCHED void
 dsp_pick (float *out, const float *samples, gsize step, gsize count)
 {
-  /* A constant step lets the compiler shuffle whole vectors; two channels are the usual case. */
-  if (step == 2) {
-#pragma omp simd
-    for (gsize i = 0; i < count; i++)
-      out[i] = samples[2 * i];
-    return;
+  gsize i = 0;
+
+  /* Two channels are the usual case. Nothing is read beyond the last sample that is picked. */
+  for (; step == 2 && i + N_LANES < count; i += N_LANES) {
+    const Lanes evens = EVENS (LANES_AT (samples + 2 * i), LANES_AT (samples + 2 * i + N_LANES));
+    LANES_AT (out + i) = IN_ORDER (evens);
   }
-  for (gsize i = 0; i < count; i++)
+  for (; i < count; i++)
     out[i] = samples[i * step];
+}
+
+DSP_DISPATCHED gboolean
+dsp_is_picked (const float *picked, const float *samples, gsize step, gsize count)
+{
+  int __attribute__ ((vector_size (sizeof (Lanes)))) differ = { 0 };
+  gsize i = 0;
+
+  for (; step == 2 && i + N_LANES < count; i += N_LANES) {
+    const Lanes evens = EVENS (LANES_AT (samples + 2 * i), LANES_AT (samples + 2 * i + N_LANES));
+    differ |= LANES_AT (picked + i) != IN_ORDER (evens);
+  }
+  while (i < count && picked[i] == samples[i * step])
+    i++;
+  return i == count && LANES_SUM (differ) == 0;
 }
 
 DSP_DISPATCHED void
@@ -134,23 +161,30 @@ DSP_DISPATCHED void
 dsp_add_power (float *sum, const float complex *bins, gsize count)
 {
   const float *parts = (const float *) bins;
+  gsize i = 0;
 
-#pragma omp simd
-  for (gsize i = 0; i < count; i++)
+  for (; i + N_LANES <= count; i += N_LANES) {
+    const Lanes a = LANES_AT (parts + 2 * i), b = LANES_AT (parts + 2 * i + N_LANES);
+    const Lanes re = EVENS (a, b), im = ODDS (a, b), powers = re * re + im * im;
+    LANES_AT (sum + i) += IN_ORDER (powers);
+  }
+  for (; i < count; i++)
     sum[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
 }
 
 DSP_DISPATCHED void
 dsp_add_cross (float complex *sum, const float complex *x, const float complex *y, gsize count)
 {
-  const float *a = (const float *) x, *b = (const float *) y;
-  float *out = (float *) sum;
+  const Lanes conjugate = { 1, -1, 1, -1, 1, -1, 1, -1 };
+  gsize i = 0;
 
-#pragma omp simd
-  for (gsize i = 0; i < count; i++) {
-    out[2 * i] += a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1];
-    out[2 * i + 1] += a[2 * i] * b[2 * i + 1] - a[2 * i + 1] * b[2 * i];
+  for (; i + N_LANES / 2 <= count; i += N_LANES / 2) {
+    const Lanes a = LANES_AT (x + i), b = LANES_AT (y + i);
+    LANES_AT (sum + i) += SHUFFLE (a, a, 0, 0, 2, 2, 4, 4, 6, 6) * b +
+        SHUFFLE (a, a, 1, 1, 3, 3, 5, 5, 7, 7) * SHUFFLE (b, b, 1, 0, 3, 2, 5, 4, 7, 6) * conjugate;
   }
+  for (; i < count; i++)
+    sum[i] += conjf (x[i]) * y[i];
 }
 
 DSP_DISPATCHED void

@@ -44,6 +44,9 @@ void dsp_from_f64 (float *out, const double *samples, gsize count);
 /* out[i] = samples[i * step] */
 void dsp_pick (float *out, const float *samples, gsize step, gsize count);
 
+/* Whether dsp_pick() would give @picked. Never, if one of them is NaN. */
+gboolean dsp_is_picked (const float *picked, const float *samples, gsize step, gsize count);
+
 /* out[i] = gain * values[i], cut to what a byte holds */
 void dsp_to_bytes (gint8 *out, const float *values, float gain, gsize count);
 

@@ -116,9 +116,13 @@ dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size
 
   for (gsize i = edge; i < size - edge; i++)
     averager.window[i] = 1;
-  for (gsize i = 0; i < edge; i++)
-    averager.window[i] = averager.window[size - 1 - i] =
+  /* The squares of an edge and of its mirror image add up to 1. */
+  for (gsize i = 0; 2 * i < edge; i++) {
+    const float low =
         sinf ((float) G_PI_2 * sine_squared ((float) G_PI_2 * ((float) i + 0.5F) / (float) edge));
+    averager.window[i] = averager.window[size - 1 - i] = low;
+    averager.window[edge - 1 - i] = averager.window[size - edge + i] = sqrtf (1 - low * low);
+  }
 
   /* The frames cover all of y too, where it begins before x or ends after it. */
   const gssize first = y.samples ? MIN (0, -llround (lag)) : 0;

@@ -132,7 +132,6 @@ static gboolean
 collect (EcallCollector *collector, const float *frames, gsize n_frames, GError **error)
 {
   EcallWindow *window = collector->window;
-  float samples[ECALL_CHUNK_SAMPLES];
 
   if (window->length + n_frames > frames_in (collector, ECALL_LONGEST_WINDOW_S)) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
@@ -144,8 +143,8 @@ collect (EcallCollector *collector, const float *frames, gsize n_frames, GError 
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
     if (!window->stores[slot])
       continue;
-    dsp_pick (samples, frames + window->routing.channels[slot], collector->n_channels, n_frames);
-    if (!ecall_sample_store_write (&window->stores[slot], window->length, samples, n_frames)) {
+    if (!ecall_sample_store_write (&window->stores[slot], window->length,
+            frames + window->routing.channels[slot], collector->n_channels, n_frames)) {
       g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
           "There is no memory for more audio. Shorten the window with duration-s or interval-s.");
       return FALSE;

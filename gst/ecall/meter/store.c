@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "store.h"
 
-#include <string.h>
+#include <gst/dsp/kernels.h>
 #include <sys/mman.h>
 
 /* One huge page. */
@@ -73,32 +73,32 @@ make_room (EcallSampleStore *store, gsize length)
 }
 
 static gboolean
-append (EcallSampleStore *store, const float *samples, gsize count)
+append (EcallSampleStore *store, const float *samples, gsize step, gsize count)
 {
   if (count == 0)
     return TRUE;
   if (!make_room (store, store->length + count))
     return FALSE;
-  memcpy (store->samples + store->length, samples, count * sizeof *samples);
+  dsp_pick (store->samples + store->length, samples, step, count);
   store->length += count;
   return TRUE;
 }
 
 gboolean
 ecall_sample_store_write (
-    EcallSampleStore **store, gsize position, const float *samples, gsize count)
+    EcallSampleStore **store, gsize position, const float *samples, gsize step, gsize count)
 {
   EcallSampleStore *shared = *store, *copy = NULL;
   gboolean written;
 
   g_mutex_lock (&shared->lock);
   const gsize known = MIN (shared->length - position, count);
-  if ((known && memcmp (shared->samples + position, samples, known * sizeof *samples) != 0) ||
+  if ((known && !dsp_is_picked (shared->samples + position, samples, step, known)) ||
       (shared->frozen && known < count)) {
     copy = ecall_sample_store_new ();
-    written = append (copy, shared->samples, position) && append (copy, samples, count);
+    written = append (copy, shared->samples, 1, position) && append (copy, samples, step, count);
   } else {
-    written = append (shared, samples + known, count - known);
+    written = append (shared, samples + known * step, step, count - known);
   }
   g_mutex_unlock (&shared->lock);
 

@@ -12,10 +12,10 @@ EcallSampleStore *ecall_sample_store_new (void);
 EcallSampleStore *ecall_sample_store_ref (EcallSampleStore *store);
 void ecall_sample_store_unref (EcallSampleStore *store);
 
-/* Puts @samples at @position, which is how much the caller has put there so far. If another user
- * has put other samples there, *@store becomes a copy. FALSE if memory runs out. */
+/* Puts every @step-th of @samples at @position, which is how much the caller has put there so far.
+ * If another user has put other samples there, *@store becomes a copy. FALSE if memory runs out. */
 gboolean ecall_sample_store_write (
-    EcallSampleStore **store, gsize position, const float *samples, gsize count);
+    EcallSampleStore **store, gsize position, const float *samples, gsize step, gsize count);
 
 /* The first @length samples, which stay where they are while the store lives. @memo holds what was
  * worked out from that very signal: an element between two meters may have changed the rate alone.

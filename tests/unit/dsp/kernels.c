@@ -76,6 +76,12 @@ compare_strides (const float *x, const float *y, gsize count)
     dsp_pick (out, x, step, n_out);
     for (gsize i = 0; i < n_out; i++)
       assert_close (out[i], x[i * step], 0);
+    g_assert_true (dsp_is_picked (out, x, step, n_out));
+    for (gsize i = 0; i < n_out; i += 1 + n_out / 20) {
+      out[i] += 1;
+      g_assert_false (dsp_is_picked (out, x, step, n_out));
+      out[i] = x[i * step];
+    }
     dsp_strided_dots (out, n_out, x, step, y, n_taps);
     for (gsize i = 0; i < n_out; i++) {
       double dot = 0;
