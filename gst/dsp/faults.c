@@ -93,6 +93,14 @@ dsp_count_clipped (const DspScan *scan)
 #define SHORTEST_DROPOUT_S 0.002
 #define STILL_LEAP 128
 
+static gboolean
+is_still (const float *samples, gsize count)
+{
+  const DspMoments moments = dsp_moments (samples, count);
+
+  return moments.lowest == moments.highest;
+}
+
 static DspSpan
 still_run_around (DspSignal signal, gssize index)
 {
@@ -101,8 +109,7 @@ still_run_around (DspSignal signal, gssize index)
   while (run.first > 0 && signal.samples[run.first - 1] == signal.samples[index])
     run.first--;
   while (run.end + STILL_LEAP <= (gssize) signal.length &&
-      memcmp (
-          signal.samples + run.end - 1, signal.samples + run.end, STILL_LEAP * sizeof (float)) == 0)
+      is_still (signal.samples + run.end - 1, STILL_LEAP + 1))
     run.end += STILL_LEAP;
   while (run.end < (gssize) signal.length && signal.samples[run.end] == signal.samples[index])
     run.end++;

@@ -124,7 +124,7 @@ estimate_response (Follower *follower)
 
   for (guint i = 0; i < follower->frames->len; i++) {
     Frame *frame = &g_array_index (follower->frames, Frame, i);
-    const double time_s = (double) (frame->first + follower->length / 2) / follower->x->rate_hz;
+    const double time_s = (double) (2 * frame->first + follower->length) / 2 / follower->x->rate_hz;
     if (fabs (time_s - frame->seed->time_s) <= frame->seed->length_s / 2)
       g_ptr_array_add (seeded, frame);
   }
