@@ -6,9 +6,12 @@ endif
 
 init_section = ('extern void gst_init (int *, char ***);'
                 + 'g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE); gst_init (NULL, NULL);')
-# The scanner's own program leaks.
+# The scanner's own program leaks. It also lacks ASan's early start, without which p11-kit, which the
+# radio model loads, starts ASan from within newlocale() and deadlocks.
 if get_option('b_sanitize').contains('address')
-  init_section = 'extern void __lsan_disable (void); __lsan_disable ();' + init_section
+  init_section = ('extern void __asan_init (void), __lsan_disable (void);'
+                  + 'static void (*start) (void) __attribute__ ((used, section (".preinit_array")))'
+                  + ' = __asan_init; __lsan_disable ();' + init_section)
 endif
 
 ecall_gir = gnome.generate_gir(ecall_lib,
