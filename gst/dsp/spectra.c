@@ -39,8 +39,8 @@ transform_frame (Averager *averager, DspSignal signal, gssize start, float compl
   if (part.length < averager->length)
     memset (averager->frame, 0, averager->length * sizeof (float));
   if (part.length)
-    dsp_orc_window (averager->frame + skipped, part.samples, averager->window + skipped,
-        (float) (dsp_sum (part.samples, part.length) / part.length), (int) part.length);
+    dsp_apply_window (averager->frame + skipped, part.samples, averager->window + skipped,
+        (float) (dsp_sum (part.samples, part.length) / part.length), part.length);
   dsp_fft_forward (averager->frame, bins, averager->spectra->size);
 }
 
@@ -93,6 +93,21 @@ sine_squared (float angle)
   return sine * sine;
 }
 
+/* By turning a phasor, which costs a tenth of a sine for each sample. */
+static void
+fill_hann (float *window, gsize length)
+{
+  const double cosine = cos (G_PI / (double) length), sine = sin (G_PI / (double) length);
+  double re = 1, im = 0;
+
+  for (gsize i = 1; i <= length / 2; i++) {
+    const double turned = re * cosine - im * sine;
+    im = re * sine + im * cosine;
+    re = turned;
+    window[i] = window[length - i] = (float) (im * im);
+  }
+}
+
 DspSpectra *
 dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size)
 {
@@ -101,9 +116,13 @@ dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size
 
   for (gsize i = edge; i < size - edge; i++)
     averager.window[i] = 1;
-  for (gsize i = 0; i < edge; i++)
-    averager.window[i] = averager.window[size - 1 - i] =
+  /* The squares of an edge and of its mirror image add up to 1. */
+  for (gsize i = 0; 2 * i < edge; i++) {
+    const float low =
         sinf ((float) G_PI_2 * sine_squared ((float) G_PI_2 * ((float) i + 0.5F) / (float) edge));
+    averager.window[i] = averager.window[size - 1 - i] = low;
+    averager.window[edge - 1 - i] = averager.window[size - edge + i] = sqrtf (1 - low * low);
+  }
 
   /* The frames cover all of y too, where it begins before x or ends after it. */
   const gssize first = y.samples ? MIN (0, -llround (lag)) : 0;
@@ -119,8 +138,7 @@ dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts, gsiz
 {
   Averager averager = averager_begin (x.rate_hz, length, size);
 
-  for (gsize i = 0; i < length; i++)
-    averager.window[i] = sine_squared ((float) G_PI * (float) i / (float) length);
+  fill_hann (averager.window, length);
   for (gsize i = 0; i < n_starts; i++)
     averager_add (&averager, x, starts[i], y, starts[i] + lag);
   return averager_end (&averager, n_starts * dsp_dot (averager.window, averager.window, length));

@@ -3,7 +3,7 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'report', 'meter', 'runner', 'msd', 'tables']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan', 'postcrash']
   subdir(part)
 endforeach
 
@@ -15,6 +15,10 @@ ecall_umbrella = configure_file(input: 'ecall.h.in', output: 'ecall.h',
   configuration: {'INCLUDES': '\n'.join(includes)})
 ecall_header_files = files(ecall_headers)
 install_headers(ecall_headers, subdir: 'gstreamer-1.0/gst/ecall', preserve_path: true)
+# Headers that keep earlier include paths working.
+install_headers('msd/truth.h', subdir: 'gstreamer-1.0/gst/ecall/msd')
+install_headers('runner/rig.h', 'runner/runner.h', 'runner/test.h',
+  subdir: 'gstreamer-1.0/gst/ecall/runner')
 install_headers(ecall_umbrella, subdir: 'gstreamer-1.0/gst/ecall')
 
 ecall_public_deps = [gst_dep, gst_base_dep, gst_audio_dep, gio_dep]
@@ -22,9 +26,10 @@ ecall_inner_deps = [ecall_public_deps, gst_app_dep, json_dep, sndfile_dep, p1140
 ecall_private_lib = static_library('ecallprivate', ecall_private_sources,
   dependencies: ecall_inner_deps, pic: true)
 ecall_lib = shared_library('gstecall-' + api_version, ecall_sources,
+  objects: dsp_shared_lib.extract_all_objects(recursive: false),
   link_with: ecall_private_lib,
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
-  dependencies: ecall_inner_deps,
+  dependencies: [ecall_inner_deps, fftw_dep],
   version: '0.1.0', soversion: 0, install: true)
 
 ecall_dep = declare_dependency(link_with: ecall_lib, include_directories: root_inc,
@@ -39,3 +44,4 @@ import('pkgconfig').generate(ecall_lib,
   subdirs: 'gstreamer-1.0', requires: ecall_public_deps)
 
 subdir('introspection')
+subdir('campaign')

@@ -189,7 +189,7 @@ take_survey (const P1140Input *input, const DspAlignment *alignment)
   const DspCoarse *y = p1140_coarse (&measured, alignment->band);
   const double lag = steadied ? 0 : round (alignment->lag_s * x->rate_hz);
   const double middle_s = steadied ? alignment->lag_s : lag / x->rate_hz;
-  const gsize size = dsp_fft_size ((gsize) (SURVEY_S * x->rate_hz));
+  const gsize size = dsp_fft_quick_size ((gsize) (SURVEY_S * x->rate_hz));
   g_autoptr (DspSpectra) spectra = dsp_spectra_even (x->signal, y->signal, lag, 0, size);
 
   Survey survey = {
@@ -352,6 +352,7 @@ describe_variation (
           path_ms + 1000 * (dsp_alignment_lag_s (alignment, ends_s[k]) - alignment->lag_s), NAN,
           NAN);
   }
+  p1140_drop_warning (result, "delay-varies");
   p1140_warn (result, "delay-varies",
       "The delay varies from %.1f to %.1f ms. The figure is the largest.",
       path_ms + 1000 * range.lowest_s, path_ms + 1000 * range.highest_s);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "result.h"
 
+#include <gst/dsp/log.h>
+
 #include <locale.h>
 
 #define MOST_SERIES_POINTS 600
@@ -73,10 +75,19 @@ p1140_invalid (P1140Result *result, const char *code, const char *format, ...)
   result->invalid_code = code;
   result->reason = format_message (format, arguments);
   va_end (arguments);
+  P1140_LOG ("invalid, %s: %s", code, result->reason);
   return FALSE;
 }
 
-/* Takes @message. */
+void
+p1140_drop_warning (P1140Result *result, const char *code)
+{
+  for (guint i = result->warnings->len; i-- > 0;)
+    if (g_str_equal (g_array_index (result->warnings, P1140Warning, i).code, code))
+      g_array_remove_index (result->warnings, i);
+}
+
+/* Takes @message. Of several with one code, the first stays. */
 static void
 add_warning (P1140Result *result, const char *code, char *message)
 {
@@ -109,6 +120,7 @@ p1140_withhold (P1140Result *result, const char *code, const char *format, ...)
   va_start (arguments, format);
   char *message = format_message (format, arguments);
   va_end (arguments);
+  P1140_LOG ("no pass, %s: %s", code, message);
   if (!result->withheld)
     result->withheld = g_strdup (message);
   add_warning (result, code, message);
@@ -149,6 +161,7 @@ p1140_check (P1140Result *result, P1140Force force, const char *name, double val
   const P1140Check check = { name, value, unit, limit, force == P1140_SHALL,
     p1140_is_within (value, limit) };
 
+  P1140_LOG ("%s: %g %s, limits %g and %g", name, value, unit, limit.min, limit.max);
   g_array_append_val (result->checks, check);
 }
 

@@ -19,11 +19,15 @@
  *
  * It counts samples and ignores the timestamps between them. A GAP event counts as silence.
  */
-#include "call.h"
 #include "line.h"
+#include "settings.h"
 
 #include <gst/base/gstadapter.h>
+#include <gst/ecall/call/call.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallmodem", "The in-band modem element")
 
 /* An IVS asks downstream with this whether a PSAP there reports the same transfer. */
 #define PSAP_QUERY_NAME "ecall-psap"
@@ -47,7 +51,7 @@ struct _GstEcallModem {
 
   /* Under the sink pad's stream lock. */
   ModemSetup *setup;
-  Call *call;
+  ModemCall *call;
   GstAdapter *adapter;
   GstSegment segment;
   int channels;
@@ -55,7 +59,6 @@ struct _GstEcallModem {
   gboolean fed; /* since the stall watch last looked */
 };
 
-#define PROP_HLACK offsetof (GstEcallModem, properties.hlack)
 #define PROP_RESULT offsetof (GstEcallModem, result)
 
 G_DEFINE_FINAL_TYPE (GstEcallModem, gst_ecall_modem, GST_TYPE_ELEMENT)
@@ -67,11 +70,11 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (LINE_CAPS ("[1, 2]")));
 
-static ModemRole
+static CallRole
 get_role (GstEcallModem *self)
 {
   GST_OBJECT_LOCK (self);
-  ModemRole role = self->properties.role;
+  CallRole role = self->properties.role;
   GST_OBJECT_UNLOCK (self);
   return role;
 }
@@ -108,8 +111,10 @@ on_result (gpointer user, const GstEcallResult *result, gboolean timed_out)
   g_clear_pointer (&self->result, gst_ecall_result_free);
   self->result = gst_ecall_result_copy (result);
   GST_OBJECT_UNLOCK (self);
-  if (self->setup->role != MODEM_ROLE_IVS || timed_out || !feeds_a_psap (self))
+  if (self->setup->role != CALL_ROLE_IVS || timed_out || !feeds_a_psap (self))
     gst_ecall_result_publish (result, user, live_srcpad (self));
+  else
+    GST_INFO_OBJECT (self, "leaving the result to the PSAP downstream");
 }
 
 static void
@@ -123,7 +128,7 @@ ensure_call (GstEcallModem *self, GstClockTime pts)
 {
   if (self->call)
     return TRUE;
-  if (self->channels == 0 || (self->channels > 1 && self->setup->role != MODEM_ROLE_MONITOR)) {
+  if (self->channels == 0 || (self->channels > 1 && self->setup->role != CALL_ROLE_MONITOR)) {
     GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
         ("The input must be 16-bit audio at 8000 Hz, and mono unless role=monitor."), (NULL));
     return FALSE;
@@ -133,8 +138,10 @@ ensure_call (GstEcallModem *self, GstClockTime pts)
   GstClockTime origin =
       timed ? gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME, pts) : 0;
 
+  GST_INFO_OBJECT (self, "a call begins at %" GST_TIME_FORMAT ", as %s", GST_TIME_ARGS (origin),
+      call_role_name (self->setup->role));
   self->next_pts = timed ? pts : 0;
-  self->call = call_new (self->setup, self->channels,
+  self->call = modem_call_new (self->setup, self->channels,
       GST_CLOCK_TIME_IS_VALID (origin) ? (double) origin / GST_SECOND : 0,
       (CallListener){ on_event, on_result, on_warning, self });
   if (!self->call)
@@ -168,9 +175,9 @@ process_frame (GstEcallModem *self)
   gst_adapter_copy (self->adapter, frame, 0, samples * sample_bytes);
   gst_adapter_flush (self->adapter, samples * sample_bytes);
   if (g_atomic_int_compare_and_exchange (&self->requested, TRUE, FALSE))
-    call_request (self->call);
-  call_process (self->call, frame, (int) samples);
-  if (self->setup->role == MODEM_ROLE_MONITOR)
+    modem_call_request (self->call);
+  modem_call_process (self->call, frame, (int) samples);
+  if (self->setup->role == CALL_ROLE_MONITOR)
     return GST_FLOW_OK;
 
   GstBuffer *out = gst_buffer_new_memdup (frame, samples * sample_bytes);
@@ -198,7 +205,7 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstEcallModem *self = GST_ECALL_MODEM (parent);
   GstFlowReturn flow = feed (self, buffer);
 
-  if (flow == GST_FLOW_OK && self->setup->role == MODEM_ROLE_MONITOR)
+  if (flow == GST_FLOW_OK && self->setup->role == CALL_ROLE_MONITOR)
     return gst_pad_push (self->srcpad, buffer);
   gst_buffer_unref (buffer);
   return flow;
@@ -230,11 +237,11 @@ end_call (GstEcallModem *self, gboolean complete)
 {
   if (self->call && complete) {
     process_frame (self);
-    call_finish (self->call);
+    modem_call_finish (self->call);
   } else if (self->call) {
-    call_settle (self->call);
+    modem_call_settle (self->call);
   }
-  g_clear_pointer (&self->call, call_free);
+  g_clear_pointer (&self->call, modem_call_free);
   gst_adapter_clear (self->adapter);
 }
 
@@ -264,7 +271,7 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       gst_event_copy_segment (event, &self->segment);
       break;
     case GST_EVENT_GAP:
-      if (fill_gap (self, event) && self->setup->role != MODEM_ROLE_MONITOR) {
+      if (fill_gap (self, event) && self->setup->role != CALL_ROLE_MONITOR) {
         gst_event_unref (event);
         return TRUE;
       }
@@ -288,7 +295,7 @@ query_caps (GstEcallModem *self, GstPad *pad, GstQuery *query)
   GstCaps *filter;
 
   ours = gst_caps_make_writable (ours);
-  if (get_role (self) != MODEM_ROLE_MONITOR)
+  if (get_role (self) != CALL_ROLE_MONITOR)
     gst_caps_set_simple (ours, "channels", G_TYPE_INT, 1, NULL);
   gst_query_parse_caps (query, &filter);
 
@@ -321,11 +328,11 @@ answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
   if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
     return query_caps (self, pad, query);
   if (structure && gst_structure_has_name (structure, PSAP_QUERY_NAME) &&
-      get_role (self) == MODEM_ROLE_PSAP)
+      get_role (self) == CALL_ROLE_PSAP)
     return TRUE;
   if (!gst_pad_query_default (pad, parent, query))
     return FALSE;
-  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY && get_role (self) != MODEM_ROLE_MONITOR)
+  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY && get_role (self) != CALL_ROLE_MONITOR)
     add_frame_latency (query);
   return TRUE;
 }
@@ -349,8 +356,8 @@ check_for_stall (GstElement *element, gpointer unused)
 
   if (!GST_PAD_STREAM_TRYLOCK (self->sinkpad))
     return;
-  if (!self->fed && self->call && call_owes_result (self->call) && is_live (self))
-    call_settle (self->call);
+  if (!self->fed && self->call && modem_call_owes_result (self->call) && is_live (self))
+    modem_call_settle (self->call);
   self->fed = FALSE;
   GST_PAD_STREAM_UNLOCK (self->sinkpad);
 }
@@ -438,17 +445,6 @@ request (GstEcallModem *self)
 }
 
 static void
-gst_ecall_modem_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  if (id == PROP_HLACK)
-    GST_ECALL_MODEM (object)->properties.hlack = g_value_get_int (value);
-  else
-    ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 gst_ecall_modem_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstEcallModem *self = GST_ECALL_MODEM (object);
@@ -456,8 +452,6 @@ gst_ecall_modem_get_property (GObject *object, guint id, GValue *value, GParamSp
   GST_OBJECT_LOCK (self);
   if (id == PROP_RESULT)
     g_value_set_boxed (value, self->result ? gst_ecall_result_get_structure (self->result) : NULL);
-  else if (id == PROP_HLACK)
-    g_value_set_int (value, self->properties.hlack);
   else
     ecall_property_get (object, id, value);
   GST_OBJECT_UNLOCK (self);
@@ -481,7 +475,7 @@ gst_ecall_modem_class_init (GstEcallModemClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = gst_ecall_modem_set_property;
+  object_class->set_property = ecall_property_set_locked;
   object_class->get_property = gst_ecall_modem_get_property;
   object_class->finalize = gst_ecall_modem_finalize;
   element_class->change_state = gst_ecall_modem_change_state;

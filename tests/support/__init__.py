@@ -11,9 +11,10 @@ os.environ.update(
     G_DEBUG="fatal-warnings",
     GST_PLUGIN_PATH=str(BUILD / "plugins"),
     GST_REGISTRY=str(BUILD / "registry.bin"),
-    GI_TYPELIB_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
-                                    for folder in ("ecall", "ecall/introspection")),
-    LD_LIBRARY_PATH=str(BUILD / "gst/ecall"),
+    GI_TYPELIB_PATH=os.pathsep.join(str(BUILD / "gst/ecall" / folder)
+                                    for folder in ("", "introspection", "campaign")),
+    LD_LIBRARY_PATH=os.pathsep.join(str(BUILD / "gst" / folder)
+                                    for folder in ("ecall", "ecall/campaign")),
     XDG_DATA_HOME=str(BUILD / "test-results/data"),
     OPENBLAS_NUM_THREADS="1",
     PATH=f"{BUILD / 'pipelines/tool'}{os.pathsep}{os.environ['PATH']}",

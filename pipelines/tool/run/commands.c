@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall run, stimuli and analyse: options for a GstEcallRunner. */
-#include "console.h"
-
-#include <gst/ecall/util/file.h>
-#include <gst/ecall/util/keyfile.h>
+#include <errno.h>
+#include <pipelines/tool/console.h>
 #include <pipelines/tool/report/finish.h>
 #include <stdio.h>
+#include <unistd.h>
 
 typedef enum {
   RUN = 1 << 0,
@@ -122,6 +121,21 @@ join_notes (GstEcallRunner *runner, GStrv notes)
   return g_strv_builder_end (all);
 }
 
+/* Each of @lists has commas or semicolons between its choices. */
+static GStrv
+split_choices (GStrv lists)
+{
+  g_autofree char *joined = g_strjoinv (",", lists);
+  g_autofree char *valid = g_utf8_make_valid (joined, -1);
+  g_auto (GStrv) parts = g_regex_split_simple ("^\\s+|\\s*[,;]\\s*|\\s+$", valid, 0, 0);
+  g_autoptr (GStrvBuilder) choices = g_strv_builder_new ();
+  for (char **part = parts; *part; part++) {
+    if (**part)
+      g_strv_builder_add (choices, *part);
+  }
+  return g_strv_builder_end (choices);
+}
+
 /* @recordings is the folder to analyse, or NULL. Prints what goes wrong. */
 static GstEcallRunner *
 new_runner (const Flags *flags, const char *recordings)
@@ -139,9 +153,7 @@ new_runner (const Flags *flags, const char *recordings)
   }
 
   g_autofree char *sim = flags->sim ? g_strjoinv (" ", flags->sim) : NULL;
-  g_autofree char *choices = flags->only ? g_strjoinv (",", flags->only) : NULL;
-  g_autofree char *valid_choices = choices ? g_utf8_make_valid (choices, -1) : NULL;
-  g_auto (GStrv) only = choices ? ecall_key_split_list (valid_choices) : NULL;
+  g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
   g_auto (GStrv) notes = join_notes (runner, flags->notes);
   set_if_given (runner, "band", flags->band);
   set_if_given (runner, "speech-dir", flags->speech);
@@ -175,12 +187,49 @@ print_lines (GstEcallRunner *runner, const char *folder)
 {
   g_autoptr (GError) error = NULL;
   g_auto (GStrv) lines = gst_ecall_runner_list_launch_lines (runner, &error);
-  if (!lines || (folder && !ecall_folder_prepare (folder, &error)))
+  if (!lines)
     return tool_error ("%s", error->message);
+  if (folder && (g_mkdir_with_parents (folder, 0777) != 0 || access (folder, W_OK) != 0))
+    return tool_error ("Cannot write to the folder \"%s\": %s. Choose a place where you may write.",
+        folder, g_strerror (errno));
   /* Not g_print(), which would change the bytes of a file name to suit the locale. */
   for (char **line = lines; *line; line++)
     puts (*line);
   return TOOL_EXIT_PASSED;
+}
+
+/* A live run is long, and whoever waits should see a failure at once. */
+static void
+on_result (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result)
+{
+  const char *condition = gst_ecall_test_get_condition (test);
+  const char *withheld = gst_ecall_result_get_withheld (result);
+  const char *reason = withheld ? withheld : gst_ecall_result_get_reason (result);
+  console_clear_line ();
+  g_printerr ("%-8s %s %s%s%s%s%s\n",
+      withheld ? "withheld" : gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+      gst_ecall_test_get_clause (test), gst_ecall_test_get_title (test), condition ? ", " : "",
+      condition ? condition : "", reason ? ": " : "", reason ? reason : "");
+}
+
+static ToolExit
+run_plan (GstEcallRunner *runner, GstEcallAnswer standing_answer, gboolean require_complete)
+{
+  g_autoptr (GstEcallRig) rig = NULL;
+  g_autofree char *folder = NULL;
+  g_autoptr (GError) error = NULL;
+  g_object_get (runner, "rig", &rig, "out-dir", &folder, NULL);
+  ConsoleOptions options = { standing_answer, .logs_progress = gst_ecall_rig_is_live (rig) };
+  if (gst_ecall_rig_is_live (rig))
+    g_signal_connect (runner, "result", G_CALLBACK (on_result), NULL);
+  console_run (runner, &options, &error);
+
+  GstEcallReport *report = gst_ecall_runner_get_report (runner);
+  ToolExit status =
+      report ? tool_finish_report (report, folder, require_complete) : TOOL_EXIT_ERROR;
+  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+    return tool_error ("Interrupted. What was finished is kept; --resume completes a run.");
+  return error ? tool_error ("%s", error->message) : status;
 }
 
 static ToolExit
@@ -210,7 +259,7 @@ run (int argc, char **argv)
   if (flags.list)
     return list_tests (runner);
   return flags.print ? print_lines (runner, flags.out)
-                     : console_run (runner, answer, flags.require_complete);
+                     : run_plan (runner, answer, flags.require_complete);
 }
 
 static ToolExit
@@ -246,7 +295,7 @@ analyse (int argc, char **argv)
     return TOOL_EXIT_ERROR;
 
   g_autoptr (GstEcallRunner) runner = new_runner (&flags, argv[1]);
-  return runner ? console_run (runner, GST_ECALL_ANSWER_SKIP, flags.require_complete)
+  return runner ? run_plan (runner, GST_ECALL_ANSWER_SKIP, flags.require_complete)
                 : TOOL_EXIT_ERROR;
 }
 

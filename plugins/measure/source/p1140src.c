@@ -26,14 +26,17 @@
  * * gboolean `non-standard`, string `non-standard-reason`: a stand-in is played
  * * string `error`: only if it is refused, and then the figures may be absent
  */
-#include "prepared.h"
 #include "properties.h"
 
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasesrc.h>
+#include <gst/ecall/stimulus/prepared.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
 
 #include <math.h>
+
+ECALL_DEBUG_CATEGORY ("ecallp1140src", "The source of test signals")
 
 #define DEFAULT_BLOCK_FRAMES 4096
 
@@ -122,6 +125,7 @@ begin_playing (GstP1140Src *self)
 {
   g_autoptr (SourcePrepared) prepared = prepare (self, self->rate_hz);
 
+  GST_INFO_OBJECT (self, "at %u Hz: %" GST_PTR_FORMAT, self->rate_hz, prepared->description);
   gst_element_post_message (GST_ELEMENT (self),
       gst_message_new_element (GST_OBJECT (self), gst_structure_copy (prepared->description)));
   if (!prepared->samples) {
@@ -278,7 +282,7 @@ gst_p1140_src_get_property (GObject *object, guint id, GValue *value, GParamSpec
   ecall_property_get (object, id, value);
   if (G_VALUE_HOLDS_DOUBLE (value) && isnan (g_value_get_double (value)))
     g_value_set_double (
-        value, source_properties_get_unset (&self->settings, G_STRUCT_MEMBER_P (self, id)));
+        value, source_settings_get_unset (&self->settings, G_STRUCT_MEMBER_P (self, id)));
   GST_OBJECT_UNLOCK (self);
 }
 

@@ -16,12 +16,14 @@
  * stream: `frames`, `sent-frames`, `erased-frames` (guint64), `raw-bit-error-rate` and
  * `residual-bit-error-rate` (double, 0 to 1), and `delay-ms` (double).
  */
-#include "voicechannel.h"
-
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasetransform.h>
 #include <gst/dsp/stream/gain.h>
+#include <gst/ecall/call/channel.h>
+#include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/property.h>
+
+ECALL_DEBUG_CATEGORY ("ecallchannel", "The simulated mobile network")
 
 #define SAMPLES_PER_MS (VOICE_RATE_HZ / 1000)
 #define CAPS \
@@ -80,14 +82,6 @@ describe_stats (const GstEcallChannel *self)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  GST_OBJECT_LOCK (object);
-  ecall_property_set (object, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
   GST_OBJECT_LOCK (object);
@@ -114,8 +108,11 @@ set_up_call (GstEcallChannel *self)
 {
   g_autoptr (GError) error = NULL;
 
+  GST_INFO_OBJECT (self, "a call begins: codec %s, C/I %g dB, frame loss %g, delay %u samples",
+      speech_codec_info (self->running.codec)->nick, self->running.ci_db, self->running.frame_loss,
+      voice_channel_delay_samples (&self->running));
   g_clear_pointer (&self->channel, voice_channel_free);
-  self->channel = voice_channel_new (&self->running, &error);
+  self->channel = ecall_voice_channel_new (&self->running, &error);
   if (!self->channel)
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
   return self->channel != NULL;
@@ -134,7 +131,7 @@ start (GstBaseTransform *transform)
   GST_OBJECT_UNLOCK (self);
 
   if (location && *location) {
-    self->pattern = error_pattern_load (location, self->running.codec, &error);
+    self->pattern = ecall_error_pattern_load (location, self->running.codec, &error);
     if (!self->pattern) {
       GST_ELEMENT_ERROR (self, RESOURCE, READ, ("%s", error->message), (NULL));
       return FALSE;
@@ -282,7 +279,7 @@ gst_ecall_channel_class_init (GstEcallChannelClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
 
-  object_class->set_property = set_property;
+  object_class->set_property = ecall_property_set_locked;
   object_class->get_property = get_property;
   object_class->finalize = finalize;
   install_path_properties (object_class);

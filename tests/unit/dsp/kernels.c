@@ -76,6 +76,12 @@ compare_strides (const float *x, const float *y, gsize count)
     dsp_pick (out, x, step, n_out);
     for (gsize i = 0; i < n_out; i++)
       assert_close (out[i], x[i * step], 0);
+    g_assert_true (dsp_is_picked (out, x, step, n_out));
+    for (gsize i = 0; i < n_out; i += 1 + n_out / 20) {
+      out[i] += 1;
+      g_assert_false (dsp_is_picked (out, x, step, n_out));
+      out[i] = x[i * step];
+    }
     dsp_strided_dots (out, n_out, x, step, y, n_taps);
     for (gsize i = 0; i < n_out; i++) {
       double dot = 0;
@@ -92,19 +98,19 @@ compare_orc (const float *x, const float *y, gsize count)
   g_autofree gint32 *whole = g_new (gint32, count);
   g_autofree double *wide = g_new (double, count);
 
-  dsp_orc_window (out, x, y, 0.5F, (int) count);
+  dsp_apply_window (out, x, y, 0.5F, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], (x[i] - 0.5) * y[i], 1);
-  dsp_orc_subtract (out, x, y, (int) count);
+  dsp_subtract (out, x, y, count);
   for (gsize i = 0; i < count; i++) {
     assert_close (out[i], x[i] - y[i], 0);
     whole[i] = (gint32) (x[i] * 2147483000.0);
     wide[i] = y[i];
   }
-  dsp_orc_from_s32 (out, whole, (int) count);
+  dsp_from_s32 (out, whole, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], whole[i] / 2147483648.0, 0.01);
-  dsp_orc_from_f64 (out, wide, (int) count);
+  dsp_from_f64 (out, wide, count);
   for (gsize i = 0; i < count; i++)
     assert_close (out[i], y[i], 0);
 }
@@ -143,6 +149,25 @@ test_transforms (void)
   }
 }
 
+/* A sine on a bin, at a size that is no power of two. */
+static void
+test_quick_size (void)
+{
+  const gsize size = dsp_fft_quick_size (12000), bin = 777;
+  dsp_fft_auto float *samples = dsp_fft_alloc_real (size);
+  dsp_fft_auto float complex *bins = dsp_fft_alloc_complex (size / 2 + 1);
+
+  g_assert_cmpuint (size, ==, 16000);
+  g_assert_cmpuint (dsp_fft_quick_size (16001), ==, 16384);
+  for (gsize i = 0; i < size; i++)
+    samples[i] = (float) sin (2 * G_PI * (double) (i * bin) / (double) size);
+  dsp_fft_forward (samples, bins, size);
+  for (gsize k = 0; k <= size / 2; k++)
+    assert_close (cabs (bins[k] / 8000.0 + I * (k == bin)), 0, 1);
+  dsp_fft_inverse (bins, samples, size);
+  assert_close (samples[5] / 16000.0, sin (2 * G_PI * 5 * 777 / 16000), 1);
+}
+
 static void
 test_lengths (gconstpointer comparison)
 {
@@ -168,5 +193,6 @@ main (int argc, char **argv)
   g_test_add_data_func ("/kernels/orc", &orc, test_lengths);
   g_test_add_data_func ("/kernels/percentiles", &percentiles, test_lengths);
   g_test_add_func ("/kernels/transforms", test_transforms);
+  g_test_add_func ("/kernels/quick-size", test_quick_size);
   return g_test_run ();
 }
