@@ -1,16 +1,21 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
-# Usage: tests/run.sh [--sanitize] [PYTEST_ARGUMENT...]
+# Usage: tests/run.sh [--all | --sanitize] [PYTEST_ARGUMENT...]
+# --all adds the long tests, which run in real time. A test file that is named runs whole.
 # --sanitize runs them under ASan and UBSan. With pytest arguments, the C unit tests are left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 build=build options=() selection=() preloaded=()
-if [[ ${1:-} == --sanitize ]]; then
+if (($# == 0)); then
+  selection=(-m "not long")
+elif [[ $1 == --all ]]; then
+  shift
+elif [[ $1 == --sanitize ]]; then
   shift
   build="build-sanitize"
   options=("-Db_sanitize=address,undefined" -Db_lundef=false)
-  selection=(-m "not unsanitized")
+  selection=(-m "not unsanitized and not long")
   export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:exitcode=99
   export LSAN_OPTIONS=suppressions=$PWD/tests/leaks.supp:print_suppressions=0
   export G_SLICE=always-malloc
