@@ -10,6 +10,7 @@
 
 #define BLOCK_BYTES 65536
 #define MAX_LINKS 40
+#define SUPERSEDED "superseded"
 
 struct EcallFileLock {
   char *path; /* of a lock file to remove, or NULL */
@@ -232,6 +233,42 @@ ecall_folder_prepare (const char *path, GError **error)
   if (g_mkdir_with_parents (path, 0777) != 0)
     return fail (error, errno, "create the folder", path, "Choose a place where you may write.");
   return ecall_file_check_writable (inside, error);
+}
+
+/* Making the folder claims its number, also against another thread. */
+static char *
+claim_superseded (const char *folder, GError **error)
+{
+  g_autofree char *parent = g_build_filename (folder, SUPERSEDED, NULL);
+  int code = g_mkdir_with_parents (parent, 0777) == 0 ? EEXIST : errno;
+
+  for (guint number = 1; code == EEXIST; number++) {
+    g_autofree char *path = g_strdup_printf ("%s/%u", parent, number);
+
+    if (g_mkdir (path, 0777) == 0)
+      return g_strdup_printf (SUPERSEDED "/%u", number);
+    code = errno;
+  }
+  fail_to_write (error, code, parent);
+  return NULL;
+}
+
+gboolean
+ecall_folder_supersede (const char *folder, const char *const *names, char **kept, GError **error)
+{
+  for (*kept = NULL; *names; names++) {
+    g_autofree char *from = g_build_filename (folder, *names, NULL);
+
+    if (!g_file_test (from, G_FILE_TEST_EXISTS))
+      continue;
+    if (!*kept && !(*kept = claim_superseded (folder, error)))
+      return FALSE;
+    g_autofree char *to = g_build_filename (folder, *kept, *names, NULL);
+    g_autofree char *to_folder = g_path_get_dirname (to);
+    if (g_mkdir_with_parents (to_folder, 0777) != 0 || g_rename (from, to) != 0)
+      return fail_to_write (error, errno, to);
+  }
+  return TRUE;
 }
 
 /* The holder before us unlinks the lock file, so the one that we waited on may be nameless now. */

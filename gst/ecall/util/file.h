@@ -41,3 +41,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallFileLock, ecall_file_unlock)
 
 /* The SHA-256 of a file of any size, in lower-case hexadecimal. */
 char *ecall_file_sha256 (const char *path, GError **error);
+
+/* Keeps what is about to be replaced: moves those of @names that exist in @folder, files or
+ * folders, to a new FOLDER/superseded/N. *@kept is set to "superseded/N", or to NULL if there was
+ * nothing to keep. A name may have folders in it. */
+gboolean ecall_folder_supersede (
+    const char *folder, const char *const *names, char **kept, GError **error);
