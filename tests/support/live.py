@@ -1,13 +1,39 @@
-"""A live bench without hardware: a private PulseAudio, and the simulated car behind it."""
+"""A live bench without hardware: a private sound server, and the simulated car behind it."""
 import contextlib
 import os
 import subprocess
 import tempfile
 import time
+from pathlib import Path
 
 from support import ROOT
 
 RIG = ROOT / "pipelines/rigs/pulseaudio.rig"
+
+# PipeWire and its PulseAudio service in one process. It has no module that looks for hardware.
+PIPEWIRE_CONF = """
+context.properties = { core.daemon = true, core.name = pipewire-0, support.dbus = false,
+  default.clock.quantum = QUANTUM, default.clock.min-quantum = QUANTUM,
+  default.clock.max-quantum = QUANTUM }
+context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert,
+  support.* = support/libspa-support }
+context.modules = [ MODULES ]
+context.objects = [ { factory = spa-node-factory, args = { factory.name = support.node.driver,
+  node.name = Dummy-Driver, node.group = pipewire.dummy, priority.driver = 20000 } } ]
+pulse.properties = { server.address = [ "unix:SOCKET" ] }
+"""
+# WirePlumber with its stock policy, which is what links streams and moves them.
+WIREPLUMBER_CONF = """
+context.properties = { wireplumber.script-engine = lua-scripting, support.dbus = false }
+context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert,
+  support.* = support/libspa-support }
+context.modules = [ MODULES ]
+wireplumber.components = [ { name = libwireplumber-module-lua-scripting, type = module }
+  { name = libwireplumber-module-metadata, type = module }
+  { name = libwireplumber-module-default-nodes, type = module }
+  { name = policy.lua, type = config/lua } ]
+"""
+CLIENT_MODULES = "protocol-native client-node client-device adapter metadata session-manager"
 
 
 def wait_for(condition, what, timeout_s=60):
@@ -33,10 +59,22 @@ class Server:
     def __init__(self, process, env):
         self.process, self.env = process, env
 
+    def ask(self, *command):
+        """What one of the server's own tools prints."""
+        return subprocess.run([str(word) for word in command], env=self.env, text=True,
+                              capture_output=True, check=True, timeout=60).stdout
+
     def streams(self, kind):
         """The lines of `pactl list short` for "sink-inputs" or "source-outputs"."""
-        return subprocess.run(["pactl", "list", "short", kind], env=self.env, text=True,
-                              capture_output=True, check=True).stdout.splitlines()
+        return self.ask("pactl", "list", "short", kind).splitlines()
+
+    def add_sink(self, name, positions):
+        """Makes a device with these channel positions, and returns its module's number."""
+        module = self.ask("pactl", "load-module", "module-null-sink", f"sink_name={name}",
+                          "format=float32le", "rate=48000", "norewinds=1",
+                          f"channels={len(positions)}", f"channel_map={','.join(positions)}")
+        wait_for(lambda: f"\t{name}\t" in self.ask("pactl", "list", "short", "sinks"), name)
+        return module.strip()
 
     def hears_sound(self):
         with started(["parec", "--device=ecall-heard.monitor", "--format=float32le",
@@ -54,15 +92,49 @@ class Server:
 
 
 @contextlib.contextmanager
-def pulseaudio():
+def private_home():
+    """An environment whose sound servers are in a folder of its own, and that folder."""
     # Not pytest's folder: a socket's path has room for about 100 bytes.
     with tempfile.TemporaryDirectory() as home:
-        socket = f"{home}/socket"
-        env = {**os.environ, "HOME": home, "XDG_RUNTIME_DIR": home,
-               "PULSE_SERVER": f"unix:{socket}", "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
+        yield {**os.environ, "HOME": home, "XDG_RUNTIME_DIR": home, "PIPEWIRE_RUNTIME_DIR": home,
+               "PULSE_SERVER": f"unix:{home}/socket", "DBUS_SESSION_BUS_ADDRESS": "disabled:",
+               "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}, Path(home)
+
+
+def daemon(command, env):
+    return started(command, env={**env, "LD_PRELOAD": "", "G_DEBUG": ""},
+                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+@contextlib.contextmanager
+def pulseaudio():
+    with private_home() as (env, home):
         command = ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no",
                    "--disable-shm=yes", "--realtime=no", "--high-priority=no",
-                   "-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1"]
-        with started(command, env={**env, "LD_PRELOAD": ""}, stderr=subprocess.DEVNULL) as process:
-            wait_for(lambda: os.path.exists(socket), "PulseAudio")
+                   "-L", f"module-native-protocol-unix socket={home}/socket auth-anonymous=1"]
+        with daemon(command, env) as process:
+            wait_for((home / "socket").exists, "PulseAudio")
             yield Server(process, env)
+
+
+def with_modules(conf, names):
+    return conf.replace("MODULES", " ".join(
+        f"{{ name = libpipewire-module-{name} }}" for name in names.split()))
+
+
+@contextlib.contextmanager
+def pipewire(quantum=2048):
+    """`quantum` is the frames of one cycle. PipeWire loses a cycle for which it comes too late."""
+    with private_home() as (env, home):
+        modules = f"{CLIENT_MODULES} spa-node-factory link-factory access protocol-pulse"
+        (home / "pipewire.conf").write_text(with_modules(PIPEWIRE_CONF, modules).replace(
+            "QUANTUM", str(quantum)).replace("SOCKET", f"{home}/socket"))
+        (home / "policy.conf").write_text(with_modules(WIREPLUMBER_CONF, CLIENT_MODULES))
+        with daemon(["pipewire", "-c", home / "pipewire.conf"], env) as process:
+            wait_for(lambda: (home / "socket").exists() and (home / "pipewire-0").exists(),
+                     "PipeWire")
+            with daemon(["wireplumber", "-c", home / "policy.conf"], env):
+                server = Server(process, env)
+                wait_for(lambda: '"default"' in server.ask("pw-cli", "ls", "Metadata"),
+                         "WirePlumber")
+                yield server
