@@ -25,6 +25,12 @@ static const GEnumValue modes[] = {
   { 0 },
 };
 
+static const GEnumValue confirms[] = {
+  { MODEM_CONFIRM_ALWAYS, "Any bytes whose CRC is right", "always" },
+  { MODEM_CONFIRM_VALID, "Only an MSD of EN 15722", "valid" },
+  { 0 },
+};
+
 static GParamSpec *
 text_spec (const char *name, const char *nick, const char *blurb)
 {
@@ -61,6 +67,10 @@ modem_properties_install (GObjectClass *klass, gsize offset)
       g_param_spec_uint ("acks-before-hlack", "ACKs before HLACK",
           "How many ACK messages a PSAP sends before its five HLACK", 0, 50,
           (guint) inband_settings_default ().acks_before_hlack, FLAGS));
+  INSTALL (confirm,
+      g_param_spec_enum ("confirm", "Confirm",
+          "Whether a PSAP sends its HLACK for any bytes, or only for a valid MSD",
+          g_enum_register_static ("GstEcallModemConfirm", confirms), MODEM_CONFIRM_ALWAYS, FLAGS));
   INSTALL (tables_location,
       text_spec ("tables-location", "Tables",
           "The ROM file of TS 26.268; unset: what \"gst-ecall tables import\" stored, or else "
@@ -209,6 +219,7 @@ modem_setup_new (GObject *element, const ModemProperties *properties, GError **e
     .t7_ms = milliseconds (properties->t7_s),
     .t8_ms = milliseconds (properties->t8_s),
   };
+  setup->confirms_valid_only = properties->confirm == MODEM_CONFIRM_VALID;
   setup->truth = gst_ecall_msd_truth_new ();
   if ((setup->role == CALL_ROLE_IVS && !load_msd (setup, properties, error)) ||
       !load_truth (setup->truth, properties, error))

@@ -9,9 +9,15 @@ typedef enum {
   MODEM_MODE_PUSH,
 } ModemMode;
 
+typedef enum {
+  MODEM_CONFIRM_ALWAYS,
+  MODEM_CONFIRM_VALID,
+} ModemConfirm;
+
 typedef struct {
   CallRole role;
   ModemMode mode;
+  ModemConfirm confirm;
   int hlack;
   guint acks_before_hlack;
   char *msd, *msd_location, *tables_location;

@@ -11,7 +11,7 @@ from support.launch import gstreamer, launch
 from support.modem import closed_loop, messages, play, silence, warning_codes
 
 TABLES = modem.random_tables(1)
-PAYLOAD = np.random.default_rng(2).bytes(140)
+PAYLOAD = modem.an_msd(2)
 INVERT = "audioamplify amplification=-1"
 CODECS = {"gsm": "gsmenc ! gsmdec", "alaw": "alawenc ! alawdec",
           **{f"amr-{n}": f"amrnbenc band-mode={n} ! amrnbdec" for n in range(8)}}
@@ -30,7 +30,7 @@ def a_burst(versions=2, payload=PAYLOAD):
 @pytest.mark.parametrize("mode, inverted", [("pull", False), ("push", False), ("pull", True),
                                             ("push", True)])
 def test_random_bytes_arrive_through_stock_codecs(tmp_path, codec, mode, inverted):
-    payload = np.random.default_rng(list(f"{codec}{mode}{inverted}".encode())).bytes(140)
+    payload = modem.an_msd(list(f"{codec}{mode}{inverted}".encode()))
     line = CODECS[codec] + (f" ! {INVERT}" if inverted else "")
     run = closed_loop(tmp_path, f"mode={mode} msd={payload.hex()}", f"mode={mode} hlack=9", line,
                       line)

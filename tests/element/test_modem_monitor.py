@@ -9,7 +9,7 @@ from support import audio, modem
 from support.modem import messages, play, silence
 
 TABLES = modem.random_tables(3)
-PAYLOAD = np.random.default_rng(4).bytes(140)
+PAYLOAD = modem.an_msd(4)
 BITS = modem.channel_bits(PAYLOAD, TABLES)
 SIGNALS = ("send", "start", "nack", "ack", "hlack", "burst")
 

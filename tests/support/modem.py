@@ -5,6 +5,7 @@ import struct
 import numpy as np
 import soundfile
 
+from support import msd
 from support.launch import launch
 
 RATE = 8000
@@ -179,6 +180,16 @@ def play(folder, modem, *channels, before="identity"):
               f"! tee name=t ! queue ! filesink location={folder}/out.raw t. ! queue ! ecallreport")
     run.output = np.fromfile(folder / "out.raw", np.int16)
     return run
+
+
+def an_msd(seed):
+    """A valid MSD of 140 bytes, most of them random."""
+    data = {"oid": "1.2", "hex": np.random.default_rng(seed).bytes(97).hex()}
+    return bytes.fromhex(msd.encode({**msd.EXAMPLE, "additional-data": data})).ljust(140, b"\0")
+
+
+def reverse_bits(payload):
+    return bytes(int(f"{byte:08b}"[::-1], 2) for byte in payload)
 
 
 def warning_codes(result):

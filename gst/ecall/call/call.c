@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "call.h"
 
+#include "content.h"
 #include "transfer.h"
 
 #include <gst/ecall/msd/hex.h>
@@ -31,6 +32,12 @@ struct ModemCall {
   gboolean explained_tables;
 };
 
+static bool
+is_worth_confirming (void *unused, const uint8_t bytes[INBAND_PAYLOAD_BYTES])
+{
+  return call_content_is_msd (bytes);
+}
+
 ModemCall *
 modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallListener listener)
 {
@@ -44,6 +51,8 @@ modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallList
     call.psap = inband_psap_new (&setup->settings, tables);
   else if ((call.monitor = inband_monitor_new (tables, channels)))
     call.history = call_history_new (channels);
+  if (call.psap && setup->confirms_valid_only)
+    inband_psap_set_confirm (call.psap, is_worth_confirming, NULL);
   return call.ivs || call.psap || call.monitor ? g_memdup2 (&call, sizeof call) : NULL;
 }
 

@@ -1,4 +1,5 @@
-ecall_private_sources += files('call.c', 'remodulation.c', 'setup.c', 'transfer.c', 'verdict.c')
+ecall_private_sources += files('call.c', 'content.c', 'remodulation.c', 'setup.c', 'transfer.c',
+                               'verdict.c')
 
 # Apart from the rest, so that only its users load the codecs and the radio model.
 ecall_channel_lib = static_library('ecallchannel', 'channel.c',

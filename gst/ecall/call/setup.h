@@ -17,6 +17,7 @@ const char *call_role_name (CallRole role);
 typedef struct {
   CallRole role;
   InbandSettings settings;
+  gboolean confirms_valid_only; /* a PSAP sends no HLACK for bytes that are no MSD */
   EcallTables *tables;
   GstEcallMsdTruth *truth;
   guint8 msd[INBAND_PAYLOAD_BYTES];

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Turns a transfer into its result. */
+#include "content.h"
 #include "transfer.h"
 
-#include <gst/ecall/msd/hex.h>
 #include <inband/signals.h>
 
 /* Time enough for a PSAP to catch up with the monitor, and for its ACK to come back. */
@@ -41,26 +41,6 @@ add_timings (GstEcallResult *result, const MsdTransfer *transfer, CallRole role)
 }
 
 static void
-add_content (GstEcallResult *result, const guint8 *bytes, const ModemSetup *setup)
-{
-  g_autofree char *hex = ecall_hex_format (bytes, INBAND_PAYLOAD_BYTES);
-  g_autoptr (GError) error = NULL;
-  g_autoptr (GstEcallMsd) msd = gst_ecall_msd_new_from_data (bytes, INBAND_PAYLOAD_BYTES, &error);
-
-  gst_ecall_result_set_details (result, "msd-hex", G_TYPE_STRING, hex, NULL);
-  if (msd) {
-    g_autoptr (GstStructure) fields = gst_ecall_msd_to_structure (msd);
-
-    gst_ecall_result_set_details (result, "msd", GST_TYPE_STRUCTURE, fields, NULL);
-  } else {
-    gst_ecall_result_set_details (result, "msd-error", G_TYPE_STRING, error->message, NULL);
-    gst_ecall_result_add_warning (result, "msd-undecodable",
-        "The 140 bytes arrived, but they are not an MSD of EN 15722: %s", error->message);
-  }
-  gst_ecall_msd_truth_check (setup->truth, msd, result);
-}
-
-static void
 add_remodulation (GstEcallResult *result, Remodulation remodulation)
 {
   if (!remodulation.done)
@@ -83,7 +63,7 @@ add_delivery (GstEcallResult *result, const MsdTransfer *transfer, const ModemSe
 {
   gst_ecall_result_set_value (
       result, call_seconds (transfer->msd.heard_sample - transfer->msd.start_sample), "s");
-  add_content (result, transfer->msd.msd, setup);
+  call_content_judge (result, transfer->msd.msd, setup);
 }
 
 static void

@@ -19,11 +19,14 @@ struct InbandPsap {
   Receiver receiver;
   EventQueue queue;
   InbandPsapState state;
+  InbandConfirmFunc confirm;
+  void *confirm_user;
 
   bool awaiting_send; /* T4 is running */
   bool gave_up; /* it ignores bursts until it asks again */
   int64_t start_sample;
   int acknowledgements; /* of the present kind, begun so far */
+  bool confirms; /* this MSD gets HLACK */
 
   int16_t message[INBAND_MESSAGE_SAMPLES];
   int message_position;
@@ -39,6 +42,7 @@ inband_psap_new (const InbandSettings *settings, const InbandTables *tables)
     return NULL;
   }
   psap->settings = *settings;
+  inband_psap_set_confirm (psap, NULL, NULL);
   inband_psap_reset (psap);
   return psap;
 }
@@ -60,6 +64,13 @@ void
 inband_psap_free (InbandPsap *psap)
 {
   free (psap);
+}
+
+void
+inband_psap_set_confirm (InbandPsap *psap, InbandConfirmFunc confirm, void *user)
+{
+  psap->confirm = confirm;
+  psap->confirm_user = user;
 }
 
 void
@@ -105,6 +116,8 @@ follow_receiver (InbandPsap *psap)
     if (psap->queue.events[i].kind == INBAND_EVENT_MSD) {
       psap->state = INBAND_PSAP_ACKNOWLEDGING;
       psap->acknowledgements = 0;
+      psap->confirms = psap->settings.hlack != INBAND_NO_HLACK &&
+          (!psap->confirm || psap->confirm (psap->confirm_user, psap->queue.events[i].msd));
     }
   }
 }
@@ -136,7 +149,7 @@ check_timers (InbandPsap *psap)
 static void
 count_acknowledgements (InbandPsap *psap)
 {
-  bool confirms = psap->settings.hlack != INBAND_NO_HLACK;
+  bool confirms = psap->confirms;
 
   if (psap->state == INBAND_PSAP_ACKNOWLEDGING &&
       psap->acknowledgements >= (confirms ? psap->settings.acks_before_hlack : ACKS_ALONE)) {

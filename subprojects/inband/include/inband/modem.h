@@ -124,6 +124,10 @@ typedef enum {
 InbandPsap *inband_psap_new (const InbandSettings *settings, const InbandTables *tables);
 void inband_psap_reset (InbandPsap *psap);
 void inband_psap_free (InbandPsap *psap);
+/* The application's look at the bytes that have arrived. If it returns false, they get five ACK
+ * and no HLACK. Without one, all bytes are confirmed. */
+typedef bool (*InbandConfirmFunc) (void *user, const uint8_t msd[INBAND_PAYLOAD_BYTES]);
+void inband_psap_set_confirm (InbandPsap *psap, InbandConfirmFunc confirm, void *user);
 /* The operator asks for the MSD, or for it again. Ignored while a transfer is under way. */
 void inband_psap_request (InbandPsap *psap);
 void inband_psap_process (
