@@ -121,9 +121,8 @@ check_pair (const P1140Channel *reference, const P1140Channel *measured, P1140Re
   return TRUE;
 }
 
-/* Leaves @recording, which is one of @input's, without its probe. */
-static gboolean
-check_recording (const P1140Input *input, P1140Recording *recording, P1140Result *result)
+gboolean
+p1140_check_recording (const P1140Input *input, P1140Recording *recording, P1140Result *result)
 {
   const P1140Channel *channels = recording->channels;
 
@@ -151,8 +150,8 @@ p1140_run (const P1140Input *whole)
   P1140Result *result = p1140_result_new ();
   P1140Input input = *whole;
 
-  if (check_recording (&input, &input.recording, result) &&
-      check_recording (&input, &input.baseline, result)) {
+  if (p1140_check_recording (&input, &input.recording, result) &&
+      p1140_check_recording (&input, &input.baseline, result)) {
     p1140_check_scales (&input, result);
     input.test->analyse (&input, result);
   }

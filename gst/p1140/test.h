@@ -29,6 +29,8 @@ p1140_point_is_electrical (P1140Point point)
   return point == P1140_POINT_DOWNLINK || point == P1140_POINT_UPLINK;
 }
 
+#define P1140_MAX_MICROPHONES 8
+
 /* What a channel is to a test. */
 typedef enum {
   P1140_REFERENCE,
@@ -37,8 +39,16 @@ typedef enum {
   /* Evidence that the test took place; a recording may lack either. */
   P1140_OTHER_TALKER, /* what is put into the direction that the reference does not feed */
   P1140_OTHER_OUTPUT, /* the unit's output that is not the measured one */
-  P1140_N_SLOTS
+  P1140_SECOND_MICROPHONE, /* of a sound field; the others follow */
+  P1140_N_SLOTS = P1140_SECOND_MICROPHONE + P1140_MAX_MICROPHONES - 1
 } P1140Slot;
+
+/* The slot of a sound field's microphone, from 0. */
+static inline P1140Slot
+p1140_microphone_slot (guint microphone)
+{
+  return microphone ? P1140_SECOND_MICROPHONE + microphone - 1 : P1140_MEASURED;
+}
 
 /* The slots that figures are taken from. */
 #define P1140_N_MEASURING_SLOTS P1140_OTHER_TALKER
@@ -93,6 +103,7 @@ typedef struct {
   double from_s;
   double to_s;
   gboolean annex_b;
+  guint microphones;
 } P1140Settings;
 
 typedef struct P1140Test P1140Test;
@@ -102,6 +113,7 @@ typedef struct {
   P1140Settings settings;
   P1140Recording recording;
   P1140Recording baseline; /* with no channels if there is none */
+  P1140Channel further_originals[P1140_MAX_MICROPHONES - 1]; /* of a sound field */
   double start_s; /* of the window, in the stream */
   gboolean live;
 } P1140Input;
@@ -126,6 +138,10 @@ struct P1140Test {
   /* Called with channels that are finite and not clipped, and that end before any probe. */
   void (*analyse) (const P1140Input *input, P1140Result *result);
 };
+
+/* Whether @recording, which is one of @input's, is sound. Leaves it without its probe. */
+gboolean p1140_check_recording (
+    const P1140Input *input, P1140Recording *recording, P1140Result *result);
 
 /* Judges the recording, and if it is sound, the unit. */
 P1140Result *p1140_run (const P1140Input *whole);

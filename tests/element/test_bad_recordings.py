@@ -92,6 +92,7 @@ def test_silence_put_into_both_channels(meter, gap_ms):
 @pytest.mark.parametrize("meter", FOLLOWING)
 def test_an_unrelated_reference(meter):
     sent = sound_recording()[0]
+    meter += " annex-b=true" if "sound-field" in meter else ""
     for other in (sent[::-1], audio.noise_like(sent, -30)):
         assert judged(meter, sent, other).invalid_code == "unrelated"
 

@@ -12,6 +12,12 @@
 #define HFRP_S 5.2
 #define EQUALISING_S 24.0
 
+#define CABIN_MIC_STEP(number) \
+  { \
+    "cabin-mic-" #number, ecall_step_input, TONE_S, ROLE (CABIN_MIC_##number), 0, \
+        ON_MICROPHONE "cabin microphone " #number ".", "calibrator=none" \
+  }
+
 /* In the order in which they depend on each other. */
 static const EcallStep steps[] = {
   { "mrp", ecall_step_input, TONE_S, ROLE (MRP), 0, ON_MICROPHONE "the MRP microphone.",
@@ -22,6 +28,13 @@ static const EcallStep steps[] = {
       "calibrator=ear-right" },
   { "cabin-mic", ecall_step_input, TONE_S, ROLE (CABIN_MIC), 0,
       ON_MICROPHONE "the cabin microphone.", "calibrator=cabin-mic" },
+  CABIN_MIC_STEP (2),
+  CABIN_MIC_STEP (3),
+  CABIN_MIC_STEP (4),
+  CABIN_MIC_STEP (5),
+  CABIN_MIC_STEP (6),
+  CABIN_MIC_STEP (7),
+  CABIN_MIC_STEP (8),
   { "speaker-mic", ecall_step_input, TONE_S, ROLE (SPEAKER_MIC), 0,
       ON_MICROPHONE "the microphone at the loudspeaker.", "calibrator=speaker-mic" },
   { "uplink", ecall_step_input, TONE_S, ROLE (UPLINK), 0,

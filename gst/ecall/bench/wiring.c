@@ -100,6 +100,10 @@ find_misfit (const Wiring *wiring, GstEcallRole input)
   const gboolean has_mouth = has (wiring, ROLE (MOUTH)),
                  has_downlink = has (wiring, ROLE (DOWNLINK));
 
+  if (input >= ROLE (CABIN_MIC_2))
+    return has (wiring, ROLE (NOISE)) && !is_direct (heard (wiring, ROLE (NOISE), input))
+        ? "hear the noise loudspeakers"
+        : NULL;
   switch (input) {
     case ROLE (MRP):
       if (has_mouth && !(is_direct (mouth) && hears_first (wiring, ROLE (MOUTH), input)))

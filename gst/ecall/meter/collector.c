@@ -31,10 +31,9 @@ ecall_collector_restart (EcallCollector *collector)
 void
 ecall_collector_init (EcallCollector *collector, EcallSetup *setup)
 {
-  *collector = (EcallCollector){ .setup = setup,
-    .routing = { { ECALL_NO_CHANNEL, P1140_MEASURED, ECALL_NO_CHANNEL, ECALL_NO_CHANNEL,
-        ECALL_NO_CHANNEL } },
-    .rate_hz = RATE_WITHOUT_AUDIO_HZ };
+  *collector = (EcallCollector){ .setup = setup, .rate_hz = RATE_WITHOUT_AUDIO_HZ };
+  for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
+    collector->routing.channels[slot] = slot == P1140_MEASURED ? P1140_MEASURED : ECALL_NO_CHANNEL;
   ecall_collector_restart (collector);
 }
 

@@ -58,9 +58,9 @@ add_settings (GstEcallResult *result, const EcallWindow *window)
     if (window->routing.channels[slot] != ECALL_NO_CHANNEL)
       gst_structure_set (record, ecall_slot_names[slot].channel, G_TYPE_UINT,
           (guint) window->routing.channels[slot], NULL);
-    if (setup->test->points[slot] != P1140_POINT_NONE && setup->slots[slot].calibrated &&
-        ecall_slot_names[slot].scale &&
-        (slot < P1140_N_MEASURING_SLOTS || window->routing.channels[slot] != ECALL_NO_CHANNEL))
+    if (setup->slots[slot].calibrated && ecall_slot_names[slot].scale &&
+        (slot < P1140_N_MEASURING_SLOTS ? setup->test->points[slot] != P1140_POINT_NONE
+                                        : window->routing.channels[slot] != ECALL_NO_CHANNEL))
       gst_structure_set (
           record, ecall_slot_names[slot].scale, G_TYPE_DOUBLE, setup->slots[slot].scale_db, NULL);
   }

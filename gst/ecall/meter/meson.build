@@ -5,6 +5,7 @@ ecall_sources += files(
   'convert.c',
   'measure.c',
   'meter.c',
+  'microphones.c',
   'progress.c',
   'properties.c',
   'setup.c',

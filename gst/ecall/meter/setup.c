@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "setup.h"
 
+#include "microphones.h"
 #include "soundfile.h"
 
 #include <gst/dsp/weighting.h>
@@ -17,6 +18,13 @@ const EcallSlotNames ecall_slot_names[P1140_N_SLOTS] = {
   [P1140_RIGHT_EAR] = { "right-ear-channel", "right-ear-scale-db" },
   [P1140_OTHER_TALKER] = { "other-talker-channel", "other-talker-scale-db" },
   [P1140_OTHER_OUTPUT] = { "other-output-channel", NULL },
+  { "microphone-2-channel", "microphone-2-scale-db" },
+  { "microphone-3-channel", "microphone-3-scale-db" },
+  { "microphone-4-channel", "microphone-4-scale-db" },
+  { "microphone-5-channel", "microphone-5-scale-db" },
+  { "microphone-6-channel", "microphone-6-scale-db" },
+  { "microphone-7-channel", "microphone-7-scale-db" },
+  { "microphone-8-channel", "microphone-8-scale-db" },
 };
 
 static gboolean G_GNUC_PRINTF (2, 3) wrong_setting (GError **error, const char *format, ...)
@@ -42,6 +50,8 @@ clear_setup (gpointer data)
   g_free (setup->baseline_path);
   gst_clear_structure (&setup->record);
   g_free ((gpointer) setup->reference.samples);
+  for (gsize i = 0; i < G_N_ELEMENTS (setup->further_originals); i++)
+    g_free ((gpointer) setup->further_originals[i].samples);
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++) {
     g_free ((gpointer) setup->baseline[slot].samples);
     g_clear_pointer (&setup->slots[slot].own_curve, ecall_curve_free);
@@ -141,7 +151,7 @@ is_from_file (const EcallSetup *setup, P1140Slot slot)
 static gboolean
 is_optional (const EcallSetup *setup, P1140Slot slot)
 {
-  return slot >= P1140_N_MEASURING_SLOTS ||
+  return (slot >= P1140_N_MEASURING_SLOTS && slot < P1140_SECOND_MICROPHONE) ||
       (slot == P1140_REFERENCE && setup->test->flags & P1140_REFERENCE_OPTIONAL);
 }
 
@@ -182,10 +192,9 @@ take_equalisation (EcallSlot *slot, const char *choice, GError **error)
 }
 
 static gboolean
-take_role (EcallSetup *setup, P1140Slot index, GstEcallRig *rig, GError **error)
+take_role (EcallSetup *setup, P1140Slot index, GstEcallRole role, GstEcallRig *rig, GError **error)
 {
   const P1140Point point = setup->test->points[index];
-  const GstEcallRole role = role_of (point, rig);
   const char *equalisation = gst_ecall_rig_get_equalisation (rig, role);
   EcallSlot *slot = &setup->slots[index];
 
@@ -195,7 +204,8 @@ take_role (EcallSetup *setup, P1140Slot index, GstEcallRig *rig, GError **error)
     slot->unused = TRUE;
   else if (slot->channel == ECALL_NO_CHANNEL)
     return wrong_setting (error, "This test needs the role %s. Add it to the rig, or set %s.",
-        gst_ecall_role_get_name (role), ecall_slot_names[index].channel);
+        gst_ecall_role_get_name (role),
+        index < P1140_SECOND_MICROPHONE ? ecall_slot_names[index].channel : "fewer microphones");
   if (!slot->calibrated)
     slot->calibrated = gst_ecall_rig_get_scale_db (rig, role, &slot->scale_db);
   return !is_ear (point) || slot->equalisation_known || !equalisation ||
@@ -212,7 +222,10 @@ take_rig (EcallSetup *setup, GError **error)
     return FALSE;
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
     if (points[slot] != P1140_POINT_NONE && !is_from_file (setup, slot) &&
-        !take_role (setup, slot, rig, error))
+        !take_role (setup, slot, role_of (points[slot], rig), rig, error))
+      return FALSE;
+  for (guint k = 1; k <= ecall_microphones_count_further (setup); k++)
+    if (!take_role (setup, p1140_microphone_slot (k), ecall_role_cabin_mic (k), rig, error))
       return FALSE;
   /* The system delays are those of the network simulator's two directions. */
   if (!gst_structure_has_field (setup->record, "system-delay-ms"))
@@ -303,7 +316,8 @@ ecall_setup_route (
     const EcallSetup *setup, guint rate_hz, guint n_channels, EcallRouting *routing, GError **error)
 {
   return check_rate (setup, rate_hz, "the input", error) &&
-      route (setup, n_channels, TRUE, "the input", routing, error);
+      route (setup, n_channels, TRUE, "the input", routing, error) &&
+      ecall_microphones_route (setup, n_channels, "the input", routing, error);
 }
 
 static gboolean
@@ -390,5 +404,5 @@ ecall_setup_new (GstEcallMeter *meter, GError **error)
       !load_if_set (setup, "baseline-location", setup->baseline_path, load_baseline, error))
     return NULL;
   take_default_scales (setup);
-  return g_steal_pointer (&setup);
+  return ecall_microphones_complete (setup, error) ? g_steal_pointer (&setup) : NULL;
 }

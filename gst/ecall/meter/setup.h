@@ -55,6 +55,7 @@ typedef struct {
 
   /* The side files; NULL samples where there is none. */
   DspSignal reference;
+  DspSignal further_originals[P1140_MAX_MICROPHONES - 1];
   DspSignal baseline[P1140_N_SLOTS];
   EcallRouting baseline_routing;
 } EcallSetup;

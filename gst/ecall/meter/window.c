@@ -95,6 +95,10 @@ make_input (const EcallWindow *window, Owned *owned)
     if (baseline[P1140_MEASURED].memo)
       baseline[P1140_REFERENCE] = channels[P1140_REFERENCE];
   }
+  for (gsize i = 0; i < G_N_ELEMENTS (input.further_originals); i++)
+    if (setup->further_originals[i].samples)
+      input.further_originals[i] = file_channel (
+          window, P1140_REFERENCE, setup->further_originals[i], "reference-location", owned);
   return input;
 }
 

@@ -17,6 +17,13 @@ G_BEGIN_DECLS
  * @GST_ECALL_ROLE_EAR_RIGHT: input from the head's right ear
  * @GST_ECALL_ROLE_CABIN_MIC: input from a microphone beside the unit's microphone
  * @GST_ECALL_ROLE_SPEAKER_MIC: input from a microphone at the unit's loudspeaker
+ * @GST_ECALL_ROLE_CABIN_MIC_2: input from the second microphone of a multi-point noise field
+ * @GST_ECALL_ROLE_CABIN_MIC_3: from its third
+ * @GST_ECALL_ROLE_CABIN_MIC_4: from its fourth
+ * @GST_ECALL_ROLE_CABIN_MIC_5: from its fifth
+ * @GST_ECALL_ROLE_CABIN_MIC_6: from its sixth
+ * @GST_ECALL_ROLE_CABIN_MIC_7: from its seventh
+ * @GST_ECALL_ROLE_CABIN_MIC_8: from its eighth
  *
  * What a channel of a bench is wired to.
  */
@@ -31,6 +38,13 @@ typedef enum {
   GST_ECALL_ROLE_EAR_RIGHT,
   GST_ECALL_ROLE_CABIN_MIC,
   GST_ECALL_ROLE_SPEAKER_MIC,
+  GST_ECALL_ROLE_CABIN_MIC_2,
+  GST_ECALL_ROLE_CABIN_MIC_3,
+  GST_ECALL_ROLE_CABIN_MIC_4,
+  GST_ECALL_ROLE_CABIN_MIC_5,
+  GST_ECALL_ROLE_CABIN_MIC_6,
+  GST_ECALL_ROLE_CABIN_MIC_7,
+  GST_ECALL_ROLE_CABIN_MIC_8,
 } GstEcallRole;
 
 #define GST_ECALL_TYPE_ROLE (gst_ecall_role_get_type ())

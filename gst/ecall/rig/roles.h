@@ -5,7 +5,7 @@
 #include <gst/ecall/rig/rig.h>
 
 #define ECALL_N_OUTPUTS (GST_ECALL_ROLE_NOISE + 1)
-#define ECALL_N_ROLES (GST_ECALL_ROLE_SPEAKER_MIC + 1)
+#define ECALL_N_ROLES (GST_ECALL_ROLE_CABIN_MIC_8 + 1)
 #define ECALL_MAX_CHANNELS 64
 
 /* A set of roles, one bit each. */
@@ -29,6 +29,13 @@ ecall_role_is_electrical (GstEcallRole role)
 {
   return role == GST_ECALL_ROLE_DOWNLINK || role == GST_ECALL_ROLE_DOWNLINK_LOOPBACK ||
       role == GST_ECALL_ROLE_UPLINK;
+}
+
+/* The microphones of a noise field, from 0. */
+static inline GstEcallRole
+ecall_role_cabin_mic (guint microphone)
+{
+  return microphone ? GST_ECALL_ROLE_CABIN_MIC_2 + microphone - 1 : GST_ECALL_ROLE_CABIN_MIC;
 }
 
 /* The input that hears an output directly, not through the unit under test. */

@@ -22,6 +22,11 @@ add_properties (GObjectClass *klass)
       g_param_spec_boolean ("annex-b", "Annex B",
           "The sound field is made by the multi-point method, so the checks of B.5 bind too", FALSE,
           ECALL_METER_PARAM));
+  ecall_property_install (klass, ECALL_METER_OFFSET (p1140.microphones),
+      g_param_spec_uint ("microphones", "Microphones",
+          "How many microphones the sound field was equalised at; 0 if this is one of an unknown "
+          "number",
+          0, P1140_MAX_MICROPHONES, 0, ECALL_METER_PARAM));
 }
 
 static const P1140Test *const tests[] = { &p1140_test_send_mask, &p1140_test_receive_mask,

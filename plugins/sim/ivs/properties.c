@@ -84,7 +84,7 @@ register_calibrators (void)
 {
   static GEnumValue values[1 + IVS_N_CAPTURED + 1] = { { IVS_NO_CALIBRATOR, "none", "none" } };
 
-  for (GstEcallRole role = GST_ECALL_ROLE_MRP; role < ECALL_N_ROLES; role++)
+  for (GstEcallRole role = GST_ECALL_ROLE_MRP; role <= GST_ECALL_ROLE_SPEAKER_MIC; role++)
     values[1 + role - GST_ECALL_ROLE_MRP] =
         (GEnumValue){ role, gst_ecall_role_get_name (role), gst_ecall_role_get_name (role) };
   return g_enum_register_static ("GstIvsSimCalibrator", values);

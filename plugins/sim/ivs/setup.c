@@ -15,7 +15,7 @@
 G_STATIC_ASSERT (SAME_ROLE (MOUTH) && SAME_ROLE (DOWNLINK) && SAME_ROLE (NOISE) &&
     SAME_ROLE (MRP) && SAME_ROLE (DOWNLINK_LOOPBACK) && SAME_ROLE (UPLINK) &&
     SAME_ROLE (EAR_LEFT) && SAME_ROLE (EAR_RIGHT) && SAME_ROLE (CABIN_MIC) &&
-    SAME_ROLE (SPEAKER_MIC) && IVS_N_ROLES == ECALL_N_ROLES);
+    SAME_ROLE (SPEAKER_MIC) && IVS_N_ROLES == IVS_ROLE_SPEAKER_MIC + 1);
 
 static gboolean
 parse_step (const char *entry, IvsStep *step)
@@ -66,7 +66,7 @@ parse_gain (double *gains_db, const char *entry)
   const int role = ecall_role_from_name (parts[0]);
   double gain_db = 0;
 
-  if (role < 0 || !parts[1] || !ecall_number_parse (parts[1], &gain_db) ||
+  if (role < 0 || role >= IVS_N_ROLES || !parts[1] || !ecall_number_parse (parts[1], &gain_db) ||
       fabs (gain_db) > MAX_BENCH_GAIN_DB)
     return FALSE;
   gains_db[role] = gain_db;
