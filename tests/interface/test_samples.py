@@ -59,7 +59,11 @@ def test_msd_fields():
 def test_post_crash_answers(tmp_path):
     succeeds("post-crash", "--answers", FIRST / "answers.ini", "--msd", msd.EXAMPLE_HEX,
              "--out", tmp_path)
-    assert read_report(tmp_path / "report.json")["verdict"] == "pass"
+    report = read_report(tmp_path / "report.json")
+    assert {result["verdict"] for result in report["results"]} == {"pass"}
+    # They are for the EU, and say nothing of its status sequence and power supply.
+    assert report["verdict"] == "info"
+    assert [entry["clause"] for entry in report["not-run"]] == ["3.1.1(b)", "3.3", "3.4"]
 
 
 def test_imported_tables(tmp_path):

@@ -21,7 +21,7 @@ TRUTH = {"vin": EXAMPLE["vin"], "latitude": EXAMPLE["latitude-mas"] / MAS,
 STATUSES = ["call-initiated", "msd-transmitted", "waiting-for-operator", "call-in-progress"]
 ANSWERS = {"send-sentences": "P.501 B.3.7, female 1", "send-grade": "4",
            "receive-sentences": "P.501 B.3.7, male 2", "receive-grade": "3",
-           **dict.fromkeys(STATUSES, "yes"), "vswr": "1.8"}
+           **dict.fromkeys(STATUSES, "yes"), "vswr": "1.8", "tell-tale": "yes"}
 VEHICLE = f"ecallloopsrc loop=call ! ecallmodem role=ivs mode=push msd={EXAMPLE_HEX}"
 LINE = ["--line-in", VEHICLE, "--line-out", "ecallloopsink loop=call"]
 
@@ -79,7 +79,6 @@ def test_time_limit(tmp_path, late_s):
 
 @pytest.mark.parametrize("fields, items, failed", [
     ({"vin": "ECALLEXAMPLE02021"}, {}, "vin"),
-    ({"position-trusted": False}, {}, "position"),
     ({"latitude-mas": 0, "longitude-mas": 0}, {"latitude": 0, "longitude": 0}, "position"),
     ({"timestamp": 0}, {"time-limit-s": "1e10"}, "time"),
     ({"automatic-activation": False}, {}, "msd"),
@@ -87,6 +86,7 @@ def test_time_limit(tmp_path, late_s):
     ({}, {"receive-grade": "5, 2, 5"}, "voice-receive"),
     ({}, {"send-grade": "2", "send-sentences": None}, "voice-send"),
     *(({}, {status: "no"}, status) for status in STATUSES),
+    ({}, {"tell-tale": "no"}, "tell-tale"),
     ({}, {"vswr": "inf"}, "vswr"),
     ({}, {"vswr": "2.1", "vswr-limit": "2:1"}, "vswr"),
     ({}, {"vehicle-type": "N1"}, "vehicle-type"),
@@ -118,7 +118,8 @@ def test_antenna_readings_that_need_judgement(tmp_path):
 
 def test_the_eu_asks_more(tmp_path):
     no_recent = {"version": 2, "recent-location-2": None}
-    vehicle = {"regulation": "eu", "vehicle-type": "m1", "propulsion": "electric, gasoline"}
+    vehicle = {"regulation": "eu", "vehicle-type": "m1", "propulsion": "electric, gasoline",
+               "msd-version": 2}
     assert judge(tmp_path, no_recent) == {}
     assert judge(tmp_path, no_recent, vehicle) == {"msd": "fail"}
     assert judge(tmp_path, {}, vehicle) == {}

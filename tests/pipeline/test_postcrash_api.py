@@ -19,7 +19,7 @@ ANSWERS = {
     "longitude": str(EXAMPLE["longitude-mas"] / MAS), "time": "2020-01-25T23:45:31+01:00",
     "send-sentences": "female 1", "send-grade": "4", "receive-sentences": "male 2",
     "receive-grade": "3", "call-initiated": "yes", "msd-transmitted": "yes",
-    "waiting-for-operator": "yes", "call-in-progress": "yes", "vswr": "1.8"}
+    "waiting-for-operator": "yes", "call-in-progress": "yes", "vswr": "1.8", "tell-tale": "yes"}
 VEHICLE = f"ecallloopsrc loop=crash ! ecallmodem role=ivs mode=push msd={EXAMPLE_HEX}"
 
 
@@ -49,7 +49,7 @@ def test_a_live_call_with_prompts_and_progress(tmp_path):
     check.connect("prompt", on_prompt)
     assert check.run(None)
 
-    assert asked == ["Waiting", "Voice", *ANSWERS, "vswr"]
+    assert asked == ["Waiting", "Voice", *list(ANSWERS)[:-1], "vswr", "tell-tale"]
     assert len(withdrawn) == 1, "the MSD ended the first step"
     assert any(EXAMPLE_HEX in text for text, in notices) and "1 or more" in notices[-1][0]
     fractions = [fraction for _, fraction, _ in progress]
@@ -71,6 +71,10 @@ def test_a_cancel_hangs_up_and_the_call_is_kept(tmp_path):
     check.set_item("vin", ANSWERS["vin"])
     assert check.run(None) and verdicts(folder)["vin"] == "pass"
     assert [path.name for path in folder.glob("*.wav")] == ["call.wav"]
+    assert not (folder / "superseded").exists(), "an answer was only added"
+    check.set_item("vin", "ECALLEXAMPLE02021")
+    assert check.run(None) and verdicts(folder)["vin"] == "fail"
+    assert verdicts(folder / "superseded/1")["vin"] == "pass"
 
     shutil.rmtree(folder)
     folder.write_text("no folder any more")

@@ -3,6 +3,7 @@
 
 #include "verdicts.h"
 
+#include <gst/ecall/report/keep.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 
@@ -91,14 +92,19 @@ write_config (const char *folder, const GArray *rows, GError **error)
   return write_in (folder, "config.txt", text->str, error);
 }
 
+static char *
+results_name (CampaignRun run)
+{
+  return run == RUN_PULL ? g_strdup ("results.txt")
+                         : g_strconcat ("results-", standard_runs[run].name, ".txt", NULL);
+}
+
 static gboolean
 write_results (const char *folder, const TrialSet *campaign, GError **error)
 {
   for (CampaignRun run = 0; run < RUNS; run++) {
     g_autofree char *text = campaign->trials[run] ? trial_set_format_results (campaign, run) : NULL;
-    g_autofree char *name = run == RUN_PULL
-        ? g_strdup ("results.txt")
-        : g_strconcat ("results-", standard_runs[run].name, ".txt", NULL);
+    g_autofree char *name = results_name (run);
 
     if (text && !write_in (folder, name, text, error))
       return FALSE;
@@ -140,13 +146,33 @@ new_report (const CampaignSettings *settings, const ModemChoice *modems)
 }
 
 static gboolean
-is_own_config (const CampaignSettings *settings)
+is_config (const CampaignSettings *settings, const char *name)
 {
-  g_autofree char *path = g_build_filename (settings->out_dir, "config.txt", NULL);
+  g_autofree char *path = g_build_filename (settings->out_dir, name, NULL);
   g_autofree char *own = realpath (path, NULL);
   g_autofree char *given = settings->config_path ? realpath (settings->config_path, NULL) : NULL;
 
   return own && given && g_str_equal (own, given);
+}
+
+/* The table that the trials came from stays where it is, unless it is about to be written again. */
+static gboolean
+keep_earlier (
+    const CampaignSettings *settings, const TrialSet *campaign, EcallWork *work, GError **error)
+{
+  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+
+  if (!is_config (settings, "config.txt"))
+    g_strv_builder_add (builder, "config.txt");
+  for (CampaignRun run = 0; run < RUNS; run++) {
+    g_autofree char *name = results_name (run);
+
+    if (campaign->trials[run] || !is_config (settings, name))
+      g_strv_builder_add (builder, name);
+  }
+
+  g_auto (GStrv) names = g_strv_builder_end (builder);
+  return ecall_report_keep_earlier (settings->out_dir, (const char *const *) names, work, error);
 }
 
 /* A program can change in ways that its checksum misses, so only an unfinished campaign of one is
@@ -155,7 +181,7 @@ static gboolean
 leave_files (const CampaignSettings *settings, const GArray *rows, const TrialSet *campaign,
     CampaignJournal *journal, GError **error)
 {
-  return (is_own_config (settings) || write_config (settings->out_dir, rows, error)) &&
+  return (is_config (settings, "config.txt") || write_config (settings->out_dir, rows, error)) &&
       write_results (settings->out_dir, campaign, error) &&
       (!modem_choice_has_program (campaign->modems) || campaign_journal_clear (journal, error));
 }
@@ -193,6 +219,7 @@ campaign_conduct (const CampaignSettings *settings, EcallWork *work, GstEcallRep
   verdicts_add_to_report (campaign, tones ? &heard : NULL, judged);
   g_free (heard.fault);
   *report = g_steal_pointer (&judged);
-  return leave_files (settings, rows, campaign, journal, error) &&
+  return keep_earlier (settings, campaign, work, error) &&
+      leave_files (settings, rows, campaign, journal, error) &&
       gst_ecall_report_save_all (*report, settings->out_dir, error);
 }

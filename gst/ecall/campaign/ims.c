@@ -5,6 +5,7 @@
 #include "child.h"
 #include "imstries.h"
 
+#include <gst/ecall/report/keep.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/settings.h>
@@ -161,7 +162,8 @@ work_on (EcallWork *work, gpointer state, GCancellable *cancellable, GError **er
   if (!result)
     return FALSE;
   twin->report = new_report (settings, modems, result);
-  return gst_ecall_report_save_all (twin->report, settings->out_dir, error);
+  return ecall_report_keep_earlier (settings->out_dir, NULL, work, error) &&
+      gst_ecall_report_save_all (twin->report, settings->out_dir, error);
 }
 
 static void

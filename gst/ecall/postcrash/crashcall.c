@@ -11,6 +11,9 @@ crash_source_describe_modem (const CrashSource *source, const char *role)
   char *fragment = g_strconcat ("ecallmodem ", source->modem, NULL);
 
   ecall_fragment_override (&fragment, "ecallmodem", role);
+  /* A vehicle must not be told that bytes which are no MSD were accepted. */
+  if (g_str_equal (role, "role=psap"))
+    ecall_fragment_offer (&fragment, "confirm", "valid");
   return fragment;
 }
 

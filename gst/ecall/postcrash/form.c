@@ -150,6 +150,24 @@ read_yes_no (const char *text, double *number, GError **error)
 }
 
 static gboolean
+read_yes_no_or_exempt (const char *text, double *number, GError **error)
+{
+  *number = NAN;
+  return expect (g_ascii_strcasecmp (text, "n/a") == 0 || read_yes_no (text, number, NULL),
+      "yes, no, or n/a where it does not apply", error);
+}
+
+static gboolean
+read_msd_version (const char *text, double *number, GError **error)
+{
+  gint64 version = 0;
+  gboolean is_known = ecall_integer_parse (text, 2, 3, &version);
+
+  *number = (double) version;
+  return expect (is_known, "2 or 3; version 1 is withdrawn", error);
+}
+
+static gboolean
 read_ratio (const char *text, double *number, GError **error)
 {
   g_autofree char *ratio =
@@ -195,23 +213,46 @@ const FormItem form_items[N_ITEMS] = {
   [ITEM_SEND_SENTENCES] = { "voice", "send-sentences", "Sentences spoken in the vehicle",
       ASKED_ALWAYS, NULL },
   [ITEM_SEND_GRADE] = { "voice", "send-grade", "The operator's listening-effort grades, 1 to 5",
-      ASKED_ALWAYS, read_grades },
+      ASKED_FOR_UN, read_grades },
   [ITEM_RECEIVE_SENTENCES] = { "voice", "receive-sentences", "Sentences spoken by the operator",
       ASKED_ALWAYS, NULL },
   [ITEM_RECEIVE_GRADE] = { "voice", "receive-grade",
-      "The listening-effort grades in the vehicle, 1 to 5", ASKED_ALWAYS, read_grades },
+      "The listening-effort grades in the vehicle, 1 to 5", ASKED_FOR_UN, read_grades },
+  [ITEM_SEND_UNDERSTOOD] = { "voice", "send-understood",
+      "The operator understood the sentences: yes or no", ASKED_FOR_EU, read_yes_no },
+  [ITEM_RECEIVE_UNDERSTOOD] = { "voice", "receive-understood",
+      "The sentences were understood in the vehicle: yes or no", ASKED_FOR_EU, read_yes_no },
   [ITEM_CALL_INITIATED] = { "status", "call-initiated",
-      "The vehicle showed \"call initiated\": yes or no", ASKED_ALWAYS, read_yes_no },
+      "The vehicle showed \"call initiated\": yes or no", ASKED_FOR_UN, read_yes_no },
   [ITEM_MSD_TRANSMITTED] = { "status", "msd-transmitted",
-      "It showed \"MSD transmitted\": yes or no", ASKED_ALWAYS, read_yes_no },
+      "It showed \"MSD transmitted\": yes or no", ASKED_FOR_UN, read_yes_no },
   [ITEM_WAITING_FOR_OPERATOR] = { "status", "waiting-for-operator",
-      "It showed \"waiting for the operator\": yes or no", ASKED_ALWAYS, read_yes_no },
+      "It showed \"waiting for the operator\": yes or no", ASKED_FOR_UN, read_yes_no },
   [ITEM_CALL_IN_PROGRESS] = { "status", "call-in-progress",
-      "It showed \"call in progress\": yes or no", ASKED_ALWAYS, read_yes_no },
+      "It showed \"call in progress\": yes or no", ASKED_FOR_UN, read_yes_no },
+  [ITEM_STATUS_SEQUENCE] = { "status", "status-sequence",
+      "A status sequence showed on each channel (light, sound) that the maker documents: yes or no",
+      ASKED_FOR_EU, read_yes_no },
   [ITEM_VSWR] = { "antenna", "vswr", "VSWR of antenna and feeder: a ratio, inf, or internal",
-      ASKED_ALWAYS, read_vswr },
-  [ITEM_REGULATION] = { "test", "regulation", "un (default), or eu to add that one's MSD checks",
-      ASKED_NEVER, read_regulation },
+      ASKED_FOR_UN, read_vswr },
+  [ITEM_TELL_TALE] = { "components", "tell-tale",
+      "The tell-tale worked correctly during and after the crash: yes or no", ASKED_FOR_UN,
+      read_yes_no },
+  [ITEM_POWER_INSPECTION] = { "components", "power-inspection",
+      "The on-board power supply was found intact: yes, no, or n/a if no outside power was used",
+      ASKED_FOR_EU, read_yes_no_or_exempt },
+  [ITEM_POWER_DURATION] = { "components", "power-duration",
+      "The supply lasted for 5 min of voice, 60 min of waiting and 5 min more: yes, no, or n/a "
+      "if Annex X does not apply",
+      ASKED_FOR_EU, read_yes_no_or_exempt },
+  [ITEM_REGULATION] = { "test", "regulation", "un (default) or eu", ASKED_NEVER, read_regulation },
+  [ITEM_MSD_VERSION] = { "test", "msd-version",
+      "For eu: the lowest MSD version that the approval allows, 3 (default) or 2", ASKED_NEVER,
+      read_msd_version },
+  [ITEM_TRIGGER_RECORD] = { "test", "trigger-record",
+      "For eu, if the automatic call failed for outside reasons: the unit's stored record shows "
+      "the trigger, yes or no",
+      ASKED_NEVER, read_yes_no },
   [ITEM_POSITION_LIMIT] = { "test", "position-limit-m",
       "The position must be nearer than this (default " G_STRINGIFY (
           GST_ECALL_MSD_POSITION_LIMIT_M) ")",
@@ -324,6 +365,10 @@ form_parse (Form *form, const char *text, const char *name, GError **error)
 char *
 form_to_text (const Form *form)
 {
+  static const char *const remarks[] = { [ASKED_ALWAYS] = "",
+    [ASKED_FOR_UN] = " (may stay blank if regulation=eu)",
+    [ASKED_FOR_EU] = " (may stay blank unless regulation=eu)",
+    [ASKED_NEVER] = "" };
   GString *text = g_string_new ("# For gst-ecall post-crash --answers. A blank item is open.\n");
 
   for (FormItemId id = 0; id < N_ITEMS; id++) {
@@ -332,11 +377,22 @@ form_to_text (const Form *form)
 
     if (id == 0 || !g_str_equal (item->section, item[-1].section))
       g_string_append_printf (text, "\n[%s]\n", item->section);
-    g_string_append_printf (text, "# %s%s\n%s=%s\n", item->question,
-        item->asked == ASKED_FOR_EU ? " (may stay blank unless regulation=eu)" : "", item->key,
-        answer ? answer : "");
+    g_string_append_printf (text, "# %s%s\n%s=%s\n", item->question, remarks[item->asked],
+        item->key, answer ? answer : "");
   }
   return g_string_free (text, FALSE);
+}
+
+const char *
+form_text (const Form *form, FormItemId id)
+{
+  return form->answers[id].text;
+}
+
+double
+form_number (const Form *form, FormItemId id, double fallback)
+{
+  return form->answers[id].text ? form->answers[id].number : fallback;
 }
 
 gboolean
@@ -353,5 +409,5 @@ form_is_open (const Form *form, FormItemId id)
   Asked asked = form_items[id].asked;
 
   return !form->answers[id].text &&
-      (asked == ASKED_ALWAYS || (asked == ASKED_FOR_EU && form_is_eu (form)));
+      (asked == ASKED_ALWAYS || asked == (form_is_eu (form) ? ASKED_FOR_EU : ASKED_FOR_UN));
 }

@@ -16,12 +16,20 @@ typedef enum {
   ITEM_SEND_GRADE,
   ITEM_RECEIVE_SENTENCES,
   ITEM_RECEIVE_GRADE,
+  ITEM_SEND_UNDERSTOOD,
+  ITEM_RECEIVE_UNDERSTOOD,
   ITEM_CALL_INITIATED,
   ITEM_MSD_TRANSMITTED,
   ITEM_WAITING_FOR_OPERATOR,
   ITEM_CALL_IN_PROGRESS,
+  ITEM_STATUS_SEQUENCE,
   ITEM_VSWR,
+  ITEM_TELL_TALE,
+  ITEM_POWER_INSPECTION,
+  ITEM_POWER_DURATION,
   ITEM_REGULATION,
+  ITEM_MSD_VERSION,
+  ITEM_TRIGGER_RECORD,
   ITEM_POSITION_LIMIT,
   ITEM_TIME_LIMIT,
   ITEM_VSWR_LIMIT,
@@ -43,6 +51,7 @@ typedef struct {
 
 typedef enum {
   ASKED_ALWAYS,
+  ASKED_FOR_UN,
   ASKED_FOR_EU,
   ASKED_NEVER,
 } Asked;
@@ -75,7 +84,11 @@ gboolean form_parse (Form *form, const char *text, const char *name, GError **er
 /* A key file that form_parse() reads, with each question as a comment. */
 char *form_to_text (const Form *form);
 
-/* Whether EU 2017/79 applies, which asks more of the MSD than the UN annex does. */
+/* An item's text, or NULL; and its number, or @fallback while it is open. */
+const char *form_text (const Form *form, FormItemId id);
+double form_number (const Form *form, FormItemId id, double fallback);
+
+/* Whether EU 2017/79 applies, and not the UN annex. */
 gboolean form_is_eu (const Form *form);
 
 /* Whether the test needs this item and lacks it. */

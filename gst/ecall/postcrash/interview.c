@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "interview.h"
 
+#include <gst/ecall/report/keep.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
 
@@ -23,11 +24,20 @@ interview_unused_path (const char *dir, const char *stem, const char *ending)
 }
 
 gboolean
-interview_save_report (Interview *interview, GError **error)
+interview_save_report (Interview *interview, EcallWork *work, GError **error)
 {
+  g_autofree char *path = g_build_filename (interview->out_dir, "report.json", NULL);
+  g_autofree char *found = ecall_file_sha256 (path, NULL);
+  gboolean is_own = found && g_strcmp0 (found, *interview->saved_sha256) == 0;
+
   g_clear_object (&interview->report);
-  interview->report = crash_judge (interview->call, interview->form);
-  return gst_ecall_report_save_all (interview->report, interview->out_dir, error);
+  interview->report = crash_judge (interview->call, interview->other_msds, interview->form);
+  if ((!is_own && !ecall_report_keep_earlier (interview->out_dir, NULL, work, error)) ||
+      !gst_ecall_report_save_all (interview->report, interview->out_dir, error))
+    return FALSE;
+  g_free (*interview->saved_sha256);
+  *interview->saved_sha256 = ecall_file_sha256 (path, NULL);
+  return TRUE;
 }
 
 /* Asks until the answer is good or blank. FALSE if none comes. */
@@ -70,7 +80,7 @@ interview_ask_open_items (
 
     /* The report comes first, so that the caller has the new answer even if the disk is full. */
     g_autofree char *text = form_to_text (interview->form);
-    gboolean has_report = interview_save_report (interview, error);
+    gboolean has_report = interview_save_report (interview, work, error);
     if (!ecall_file_write (path, text, -1, has_report ? error : NULL) || !has_report)
       return FALSE;
   }

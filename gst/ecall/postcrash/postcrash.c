@@ -14,7 +14,10 @@ struct _GstEcallPostCrash {
   CrashSource source;
   gboolean ask_items;
   GBytes *msd;
+  GPtrArray *other_msds; /* of GBytes */
   Form form;
+  /* Of the report that a later run may replace, because it only adds to it; or NULL. */
+  char *saved_sha256;
   CrashCall *call; /* NULL until a run has recorded or read one */
   GstEcallReport *report;
 };
@@ -29,7 +32,7 @@ find_conflict (const GstEcallPostCrash *check)
   if (!source->line_in != !source->line_out)
     return "a live call needs both --line-in and --line-out";
   if (source->recording_path && (check->msd || source->line_in))
-    return "--recording holds the MSD and the call: leave out --msd and --line-in";
+    return "--recording holds the call and its MSD: leave out --line-in, and set no MSD";
   if (!source->line_in &&
       (source->operator_in || source->operator_out || source->wait_s != 0 || source->voice_s != 0))
     return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out";
@@ -51,7 +54,10 @@ prepare (GstEcallJob *job, GError **error)
 
   GstEcallPostCrash *twin = ecall_settings_twin (job);
   gst_ecall_post_crash_set_msd (twin, check->msd);
+  for (guint i = 0; i < check->other_msds->len; i++)
+    gst_ecall_post_crash_add_msd (twin, check->other_msds->pdata[i]);
   form_fill_from (&twin->form, &check->form);
+  twin->saved_sha256 = g_steal_pointer (&check->saved_sha256);
   twin->call = g_steal_pointer (&check->call);
   return twin;
 }
@@ -81,8 +87,9 @@ work_on (EcallWork *work, gpointer state, GCancellable *cancellable, GError **er
   if (!twin->call && !(twin->call = get_call (twin, work, cancellable, error)))
     return FALSE;
 
-  Interview interview = { twin->out_dir, twin->call, &twin->form };
-  gboolean is_complete = interview_save_report (&interview, error) &&
+  Interview interview = { twin->out_dir, twin->call, twin->other_msds, &twin->form,
+    &twin->saved_sha256 };
+  gboolean is_complete = interview_save_report (&interview, work, error) &&
       !g_cancellable_set_error_if_cancelled (cancellable, error) &&
       (!twin->ask_items || interview_ask_open_items (&interview, work, cancellable, error));
   twin->report = interview.report;
@@ -104,6 +111,7 @@ conclude (GstEcallJob *job, gpointer state)
   form_fill_from (&check->form, &twin->form);
   if (twin->call && twin->call->recording)
     check->call = g_steal_pointer (&twin->call);
+  check->saved_sha256 = g_steal_pointer (&twin->saved_sha256);
   check->report = g_steal_pointer (&twin->report);
 }
 
@@ -114,7 +122,9 @@ dispose (GObject *object)
 
   ecall_settings_clear (object);
   g_clear_pointer (&check->msd, g_bytes_unref);
+  g_clear_pointer (&check->other_msds, g_ptr_array_unref);
   form_clear (&check->form);
+  g_clear_pointer (&check->saved_sha256, g_free);
   g_clear_pointer (&check->call, crash_call_free);
   g_clear_object (&check->report);
   G_OBJECT_CLASS (gst_ecall_post_crash_parent_class)->dispose (object);
@@ -136,7 +146,7 @@ install_properties (GObjectClass *class)
   ecall_settings_add_text (class, FIELD (out_dir), "out-dir",
       "The folder for the report, the recording and the answers");
   ecall_settings_add_text (class, FIELD (source.recording_path), "recording-location",
-      "A sound file of the call, to take the MSD from");
+      "A recording of the call, to take the MSD from");
   ecall_settings_add_text (
       class, FIELD (source.modem), "modem", "\"PROPERTY=VALUE ...\" for ecallmodem");
   ecall_settings_add_text (class, FIELD (source.line_in), "line-in",
@@ -169,6 +179,7 @@ gst_ecall_post_crash_class_init (GstEcallPostCrashClass *class)
 static void
 gst_ecall_post_crash_init (GstEcallPostCrash *check)
 {
+  check->other_msds = g_ptr_array_new_with_free_func ((GDestroyNotify) g_bytes_unref);
 }
 
 /**
@@ -198,6 +209,22 @@ gst_ecall_post_crash_set_msd (GstEcallPostCrash *check, GBytes *msd)
   g_return_if_fail (GST_ECALL_IS_POST_CRASH (check));
   g_autoptr (GBytes) earlier G_GNUC_UNUSED = check->msd;
   check->msd = msd ? g_bytes_ref (msd) : NULL;
+  g_clear_pointer (&check->saved_sha256, g_free);
+}
+
+/**
+ * gst_ecall_post_crash_add_msd:
+ * @check: a check
+ * @msd: the bytes that another answering point received; they need not decode
+ *
+ * Gives the MSD of a further test call. Under EU 2017/79 each item must hold in at least one call.
+ * The UN annex judges the first MSD, and warns of a later one that disagrees.
+ */
+void
+gst_ecall_post_crash_add_msd (GstEcallPostCrash *check, GBytes *msd)
+{
+  g_return_if_fail (GST_ECALL_IS_POST_CRASH (check) && msd != NULL);
+  g_ptr_array_add (check->other_msds, g_bytes_ref (msd));
 }
 
 /**
@@ -265,6 +292,8 @@ gst_ecall_post_crash_set_item (
 {
   g_return_val_if_fail (GST_ECALL_IS_POST_CRASH (check) && item != NULL && text != NULL, FALSE);
   FormItemId id = form_find_item (item);
+  if (id < N_ITEMS && form_text (&check->form, id))
+    g_clear_pointer (&check->saved_sha256, g_free);
   if (id < N_ITEMS)
     return form_set (&check->form, id, text, error);
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
@@ -287,6 +316,7 @@ gst_ecall_post_crash_load_answers (GstEcallPostCrash *check, const char *path, G
 {
   g_return_val_if_fail (GST_ECALL_IS_POST_CRASH (check) && path != NULL, FALSE);
   g_autofree char *text = ecall_text_read (path, ECALL_KEY_FILE_MAX_BYTES, error);
+  g_clear_pointer (&check->saved_sha256, g_free);
   return text && form_parse (&check->form, text, path, error);
 }
 

@@ -30,3 +30,4 @@ ecall_private_sources += files(
   'tally.c',
 )
 ecall_headers += ['report/result.h', 'report/report.h', 'report/truth.h']
+ecall_private_sources += files('keep.c')

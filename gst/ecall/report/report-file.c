@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reports to and from files. */
+#include "keep.h"
 #include "report-private.h"
 
 #include "deviation.h"
@@ -124,7 +125,7 @@ gst_ecall_report_save (GstEcallReport *report, const char *path, GError **error)
 gboolean
 gst_ecall_report_save_all (GstEcallReport *report, const char *folder, GError **error)
 {
-  static const char *const names[] = { "report.json", "report.html", "junit.xml" };
+  static const char *const names[] = { ECALL_REPORT_FILE_NAMES };
 
   g_return_val_if_fail (GST_ECALL_IS_REPORT (report) && folder != NULL, FALSE);
 

@@ -65,9 +65,14 @@ ToolExit
 job_finish (
     GstEcallReport *report, const GError *error, const char *out_dir, gboolean require_complete)
 {
-  ToolExit status =
-      report ? tool_finish_report (report, out_dir, require_complete) : TOOL_EXIT_ERROR;
+  ToolExit status = report ? tool_finish_report (report, NULL, require_complete) : TOOL_EXIT_ERROR;
 
+  if (report && !g_error_matches (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE)) {
+    g_autofree char *page = g_build_filename (out_dir, "report.html", NULL);
+    g_autofree char *name = g_filename_display_name (page);
+
+    g_print ("Report: %s\n", name);
+  }
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return tool_error ("Interrupted.");
   return error ? tool_error ("%s", error->message) : status;
@@ -79,5 +84,7 @@ job_free_options (const GOptionEntry *entries)
   for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
     if (entry->arg == G_OPTION_ARG_STRING || entry->arg == G_OPTION_ARG_FILENAME)
       g_free (*(char **) entry->arg_data);
+    else if (entry->arg == G_OPTION_ARG_FILENAME_ARRAY)
+      g_strfreev (*(char ***) entry->arg_data);
   }
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the campaign, IMS and post-crash commands share: options into a job, and its end. */
+/* What the campaign, IMS, call and post-crash commands share: options into a job, and its end. */
 #pragma once
 
 #include "../console.h"
@@ -14,7 +14,8 @@ gboolean job_set_count (gpointer job, const char *name, const char *text, guint 
 /* Where no person is at standard input, shows each prompt for an action as a line and skips it. */
 void job_skip_prompts_without_terminal (gpointer job);
 
-/* Prints @report and @error, either of which may be NULL, and gives the exit status. */
+/* Prints @report and @error, either of which may be NULL, and gives the exit status. The job has
+ * saved the report in @out_dir, and kept what was there. */
 ToolExit job_finish (
     GstEcallReport *report, const GError *error, const char *out_dir, gboolean require_complete);
 

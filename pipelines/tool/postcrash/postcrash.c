@@ -5,10 +5,11 @@
 
 #include <unistd.h>
 
-#define SUMMARY "Check the emergency call of a crashed car (UN Regulation 144)"
+#define SUMMARY "Check the emergency call of a crashed car (UN R144, EU 2017/79)"
 
 typedef struct {
-  char *msd, *recording, *modem, *answers, *out;
+  char **msds;
+  char *recording, *modem, *answers, *out;
   char *line_in, *line_out, *operator_in, *operator_out;
   double wait_s, voice_s;
   gboolean prompt, template, require_complete;
@@ -27,6 +28,23 @@ fill_form (GstEcallPostCrash *check, const CrashOptions *options, GError **error
       g_prefix_error (error, "--");
       return FALSE;
     }
+  }
+  return TRUE;
+}
+
+/* A recording brings the first MSD itself. */
+static gboolean
+give_msds (GstEcallPostCrash *check, const CrashOptions *options, GError **error)
+{
+  for (guint i = 0; options->msds && options->msds[i]; i++) {
+    g_autoptr (GBytes) msd = msd_argument_read (options->msds[i], error);
+
+    if (!msd)
+      return FALSE;
+    if (i == 0 && !options->recording)
+      gst_ecall_post_crash_set_msd (check, msd);
+    else
+      gst_ecall_post_crash_add_msd (check, msd);
   }
   return TRUE;
 }
@@ -55,7 +73,6 @@ static ToolExit
 run_test (const CrashOptions *options)
 {
   g_autoptr (GstEcallPostCrash) check = gst_ecall_post_crash_new ();
-  g_autoptr (GBytes) msd = NULL;
   g_autoptr (GError) error = NULL;
 
   if (!fill_form (check, options, &error))
@@ -69,10 +86,9 @@ run_test (const CrashOptions *options)
     return tool_error ("give --out DIR, the folder for the report.");
   if (!(options->wait_s >= 0 && options->voice_s >= 0))
     return tool_error ("--wait-s and --voice-s cannot be negative.");
-  if (options->msd && !(msd = msd_argument_read (options->msd, &error)))
+  if (!give_msds (check, options, &error))
     return tool_error ("--msd: %s", error->message);
 
-  gst_ecall_post_crash_set_msd (check, msd);
   g_object_set (check, "out-dir", options->out, "recording-location", options->recording, "modem",
       options->modem, "line-in", options->line_in, "line-out", options->line_out, "operator-in",
       options->operator_in, "operator-out", options->operator_out, "wait-s",
@@ -86,8 +102,8 @@ list_entries (CrashOptions *options)
   const GOptionEntry fixed[] = {
     { "out", 0, 0, G_OPTION_ARG_FILENAME, &options->out, "Folder for the report and recording",
         "DIR" },
-    { "msd", 0, 0, G_OPTION_ARG_FILENAME, &options->msd, "The MSD, as another PSAP received it",
-        "HEX|FILE" },
+    { "msd", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->msds,
+        "The MSD, as another PSAP received it; again for each further test call", "HEX|FILE" },
     { "recording", 0, 0, G_OPTION_ARG_FILENAME, &options->recording,
         "Take the MSD from a recording of the call", "FILE" },
     { "line-in", 0, 0, G_OPTION_ARG_STRING, &options->line_in,
