@@ -51,18 +51,18 @@ typedef struct {
   gssize first;
   gsize count;
   gssize lag;
-} Place;
+} Placement;
 
-static Place
+static Placement
 place_of (const DspCoarse *x, const DspAlignment *alignment, const DspTrackPoint *point)
 {
-  return (Place){ lround ((point->time_s - point->length_s / 2) * x->rate_hz),
+  return (Placement){ lround ((point->time_s - point->length_s / 2) * x->rate_hz),
     (gsize) lround (point->length_s * x->rate_hz),
     lround (dsp_alignment_lag_s (alignment, point->time_s) * x->rate_hz) };
 }
 
 static double
-gain_at (const DspCoarse *y, Place place, const DspTrackPoint *point)
+gain_at (const DspCoarse *y, Placement place, const DspTrackPoint *point)
 {
   return dsp_coarse_energy (y, place.first + place.lag, place.count) / point->power;
 }
@@ -102,7 +102,7 @@ find_losses (const DspCoarse *x, const DspCoarse *y, GArray *points, DspAlignmen
 
   for (guint i = 0; i < points->len; i++) {
     DspTrackPoint *point = &g_array_index (points, DspTrackPoint, i);
-    const Place place = place_of (x, alignment, point);
+    const Placement place = place_of (x, alignment, point);
 
     point->alike |= point->strength == 0 &&
         dsp_coarse_likeness (x, y, place.first, place.count, place.lag) > DSP_ALIKE;

@@ -91,28 +91,20 @@ dsp_count_clipped (const DspScan *scan)
 }
 
 #define SHORTEST_DROPOUT_S 0.002
-#define STILL_LEAP 128
-
-static gboolean
-is_still (const float *samples, gsize count)
-{
-  const DspMoments moments = dsp_moments (samples, count);
-
-  return moments.lowest == moments.highest;
-}
 
 static DspSpan
-still_run_around (DspSignal signal, gssize index)
+still_run_around (const DspScan *scan, gssize index)
 {
+  const DspSignal signal = scan->signal;
   DspSpan run = { index, index + 1 };
 
   while (run.first > 0 && signal.samples[run.first - 1] == signal.samples[index])
     run.first--;
-  while (run.end + STILL_LEAP <= (gssize) signal.length &&
-      is_still (signal.samples + run.end - 1, STILL_LEAP + 1))
-    run.end += STILL_LEAP;
-  while (run.end < (gssize) signal.length && signal.samples[run.end] == signal.samples[index])
-    run.end++;
+  while (run.end < (gssize) signal.length && signal.samples[run.end] == signal.samples[index]) {
+    const gsize block = (gsize) run.end / scan->block;
+    const gboolean still = scan->blocks[block].lowest == scan->blocks[block].highest;
+    run.end = still ? (gssize) MIN ((block + 1) * scan->block, signal.length) : run.end + 1;
+  }
   return run;
 }
 
@@ -138,13 +130,13 @@ dsp_find_dropout (const DspScan *reference, const DspScan *measured, DspSpan *dr
   for (gssize i = step; i + step < length; i += step) {
     if (x.samples[i] != x.samples[i + step] || x.samples[i] != x.samples[i + 1])
       continue;
-    const DspSpan run = still_run_around (x, i);
+    const DspSpan run = still_run_around (reference, i);
     i = MAX (i, run.end - step);
     if (run.end - run.first < shortest || run.first == 0 || run.end == length ||
         !dsp_scan_is_active (reference, (DspSpan){ run.first - near, run.end + near }))
       continue;
 
-    const DspSpan other = still_run_around (y, (run.first + run.end) / 2);
+    const DspSpan other = still_run_around (measured, (run.first + run.end) / 2);
     if (ABS (other.first - run.first) <= 1 && ABS (other.end - run.end) <= 1 &&
         !is_scaled_copy (x, y, (DspSpan){ run.first - near, run.first }) &&
         !is_scaled_copy (x, y, (DspSpan){ run.end, run.end + near })) {

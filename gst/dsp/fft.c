@@ -3,21 +3,18 @@
  * go through a complex transform of half their size, with even and odd samples as its two parts. */
 #include "fft.h"
 
+#include "lanes.h"
 #include "stream/dispatch.h"
 
 #include <fftw3.h>
 #include <math.h>
-#include <string.h>
 
 /* Plans for frames are kept for ever: the analyses use few sizes, again and again. Other transforms
  * are of whole recordings, and their plans would hold megabytes in a long-running program. */
 #define LARGEST_FRAME 262144
 #define LARGEST_IN_CACHE 8192
 
-#define LANE_BINS 4
-typedef float Lanes __attribute__ ((vector_size (LANE_BINS * sizeof (float complex))));
-#define REVERSE_BINS(lanes) __builtin_shufflevector (lanes, lanes, 6, 7, 4, 5, 2, 3, 0, 1)
-#define SWAP_PARTS(lanes) __builtin_shufflevector (lanes, lanes, 1, 0, 3, 2, 5, 4, 7, 6)
+#define LANE_BINS (N_LANES / 2)
 
 typedef struct {
   fftwf_plan forward;
@@ -91,23 +88,16 @@ get_frame_plan (float *samples, float complex *bins, gsize size)
 DSP_DISPATCHED static void
 untangle (float complex *bins, gsize size, const FramePlan *plan, float sign, float gain)
 {
-  const Lanes conjugate = { 1, -1, 1, -1, 1, -1, 1, -1 };
-
   for (gsize k = 1; k <= size / 4; k += LANE_BINS) {
     float complex *low = bins + k, *high = bins + size / 2 - k - (LANE_BINS - 1);
-    Lanes a, b, cosines, sines;
+    const Lanes a = LANES_AT (low), b = LANES_AT (high);
+    const Lanes cosines = LANES_AT (plan->cosines + 2 * k), sines = LANES_AT (plan->sines + 2 * k);
+    const Lanes mirrored = REVERSE_BINS (b) * CONJUGATE, sum = a + mirrored, rest = a - mirrored;
+    const Lanes turned = -sines * rest - sign * cosines * CONJUGATE * SWAP_PARTS (rest);
+    const Lanes upper = gain * (sum - turned) * CONJUGATE;
 
-    memcpy (&a, low, sizeof a);
-    memcpy (&b, high, sizeof b);
-    memcpy (&cosines, plan->cosines + 2 * k, sizeof cosines);
-    memcpy (&sines, plan->sines + 2 * k, sizeof sines);
-    const Lanes mirrored = REVERSE_BINS (b) * conjugate, sum = a + mirrored, rest = a - mirrored;
-    const Lanes turned = -sines * rest - sign * cosines * conjugate * SWAP_PARTS (rest);
-    a = gain * (sum + turned);
-    b = gain * (sum - turned) * conjugate;
-    b = REVERSE_BINS (b);
-    memcpy (low, &a, sizeof a);
-    memcpy (high, &b, sizeof b);
+    LANES_AT (low) = gain * (sum + turned);
+    LANES_AT (high) = REVERSE_BINS (upper);
   }
 }
 

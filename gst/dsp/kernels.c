@@ -2,25 +2,17 @@
 #include "kernels.h"
 
 #include "float-mode.h"
+#include "lanes.h"
 #include "stream/dispatch.h"
 
 #include <gst/dsp/kernels-orc.h>
 #include <math.h>
+#include <string.h>
 
 /* Sums in float stay accurate over this many terms; longer ones go on in double. */
 #define FLOAT_RUN 1024
 
-typedef float Lanes __attribute__ ((vector_size (DSP_TAP_GROUP * sizeof (float))));
-typedef float UnalignedLanes __attribute__ ((vector_size (sizeof (Lanes)), aligned (4), may_alias));
-#define LANES_AT(pointer) (*(UnalignedLanes *) (pointer))
-#define N_LANES DSP_TAP_GROUP
-/* Spelt out where the compiler would shuffle across the halves of a vector, which is slow. */
-#define SHUFFLE __builtin_shufflevector
-#define EVENS(a, b) SHUFFLE (a, b, 0, 2, 8, 10, 4, 6, 12, 14)
-#define ODDS(a, b) SHUFFLE (a, b, 1, 3, 9, 11, 5, 7, 13, 15)
-#define IN_ORDER(v) SHUFFLE (v, v, 0, 1, 4, 5, 2, 3, 6, 7)
-#define LANES_SUM(v) \
-  ((((v)[0] + (v)[4]) + ((v)[2] + (v)[6])) + (((v)[1] + (v)[5]) + ((v)[3] + (v)[7])))
+G_STATIC_ASSERT (DSP_TAP_GROUP % N_LANES == 0);
 
 DSP_DISPATCHED DspMoments
 dsp_moments (const float *samples, gsize count)
@@ -105,17 +97,26 @@ DSP_DISPATCHED void
 dsp_strided_dots (
     float *out, gsize count, const float *samples, gsize step, const float *taps, gsize n_taps)
 {
-  /* From both halves at once, since each addition waits for the one before. */
-  for (gsize i = 0; 2 * i < count; i++) {
-    const gsize other = i + count / 2;
-    Lanes sum = { 0 }, other_sum = { 0 };
+  gsize i = 0;
+
+  /* Four at once, since each addition waits for the one before. */
+  for (; i + 4 <= count; i += 4) {
+    const float *first = samples + i * step;
+    Lanes a = { 0 }, b = { 0 }, c = { 0 }, d = { 0 };
     for (gsize k = 0; k < n_taps; k += N_LANES) {
-      sum += LANES_AT (samples + i * step + k) * LANES_AT (taps + k);
-      other_sum += LANES_AT (samples + other * step + k) * LANES_AT (taps + k);
+      const Lanes weights = LANES_AT (taps + k);
+      a += LANES_AT (first + k) * weights;
+      b += LANES_AT (first + step + k) * weights;
+      c += LANES_AT (first + 2 * step + k) * weights;
+      d += LANES_AT (first + 3 * step + k) * weights;
     }
-    out[i] = LANES_SUM (sum);
-    out[other] = LANES_SUM (other_sum);
+    const Lanes ab = EVENS (a, b) + ODDS (a, b), cd = EVENS (c, d) + ODDS (c, d);
+    const Lanes halves = EVENS (ab, cd) + ODDS (ab, cd);
+    const Lanes sums = halves + SHUFFLE (halves, halves, 4, 5, 6, 7, 0, 1, 2, 3);
+    memcpy (out + i, &sums, 4 * sizeof *out);
   }
+  for (; i < count; i++)
+    out[i] = (float) dsp_dot (samples + i * step, taps, n_taps);
 }
 
 DSP_DISPATCHED void
@@ -175,13 +176,12 @@ dsp_add_power (float *sum, const float complex *bins, gsize count)
 DSP_DISPATCHED void
 dsp_add_cross (float complex *sum, const float complex *x, const float complex *y, gsize count)
 {
-  const Lanes conjugate = { 1, -1, 1, -1, 1, -1, 1, -1 };
   gsize i = 0;
 
   for (; i + N_LANES / 2 <= count; i += N_LANES / 2) {
     const Lanes a = LANES_AT (x + i), b = LANES_AT (y + i);
     LANES_AT (sum + i) += SHUFFLE (a, a, 0, 0, 2, 2, 4, 4, 6, 6) * b +
-        SHUFFLE (a, a, 1, 1, 3, 3, 5, 5, 7, 7) * SHUFFLE (b, b, 1, 0, 3, 2, 5, 4, 7, 6) * conjugate;
+        SHUFFLE (a, a, 1, 1, 3, 3, 5, 5, 7, 7) * SWAP_PARTS (b) * CONJUGATE;
   }
   for (; i < count; i++)
     sum[i] += conjf (x[i]) * y[i];

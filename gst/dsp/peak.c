@@ -2,8 +2,13 @@
 #include "peak.h"
 
 #include "filter.h"
+#include "kernels.h"
 
 #include <math.h>
+
+/* Between two samples a crest can be half as high again. */
+#define CREST_FACTOR 1.6F
+#define BLOCK 256
 
 DspPeak
 dsp_peak_estimate (const float *values, gssize index)
@@ -50,20 +55,32 @@ refine (const float *values, gsize count, DspPeak peak)
   return peak;
 }
 
-DspPeak
-dsp_peak_find (const float *values, gsize count, DspSpan span)
+/* Makes @best the highest crest in @span, if that is higher. */
+static void
+improve (const float *values, DspSpan span, DspPeak *best)
 {
-  DspPeak best = { 0, 0 };
-
-  for (gssize i = MAX (span.first, 1); i < MIN (span.end, (gssize) count - 1); i++) {
+  for (gssize i = span.first; i < span.end; i++) {
     const float sign = values[i] < 0 ? -1 : 1, height = sign * values[i];
-    /* Between two samples a crest can be half as high again. */
-    if (1.6 * height <= fabs (best.value) || height < sign * values[i - 1] ||
+    if (CREST_FACTOR * height <= fabs (best->value) || height < sign * values[i - 1] ||
         height < sign * values[i + 1])
       continue;
     const DspPeak peak = dsp_peak_estimate (values, i);
-    if (fabs (peak.value) > fabs (best.value))
-      best = peak;
+    if (fabs (peak.value) > fabs (best->value))
+      *best = peak;
+  }
+}
+
+DspPeak
+dsp_peak_find (const float *values, gsize count, DspSpan span)
+{
+  const gssize end = MIN (span.end, (gssize) count - 1);
+  DspPeak best = { 0, 0 };
+
+  for (gssize first = MAX (span.first, 1); first < end; first += BLOCK) {
+    const DspSpan block = { first, MIN (first + BLOCK, end) };
+    if (CREST_FACTOR * dsp_largest_magnitude (values + first, (gsize) (block.end - first)) >
+        fabs (best.value))
+      improve (values, block, &best);
   }
   return best.value != 0 ? refine (values, count, best) : best;
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "echo-level.h"
 
+#include "conditions.h"
 #include "proof.h"
 
 #include <gst/dsp/level.h>
@@ -8,6 +9,7 @@
 /* About the noise of 16 bits. A unit that mutes to digital silence counts as being there. */
 #define SILENCE_DBM0 (-96.0F)
 #define LATE_ECHO_S 0.7
+#define SHORTEST_SPEECH_S 2.0
 /* The idle noise is taken from here up: 6.10 allows more rumble than 8.8.1.2 allows noise. */
 #define LOWEST_NOISE_HZ 300.0
 /* Over some seconds a noise's level swings by about the first figure, and never by the second. */
@@ -167,4 +169,15 @@ p1140_judge_echo (
   judge (&judged, result);
   if (!result->reason)
     p1140_prove_echo_test (input, result);
+}
+
+void
+p1140_judge_echo_of_speech (
+    const P1140Input *input, void (*judge) (const P1140Input *, P1140Result *), P1140Result *result)
+{
+  if (!p1140_require_stimulus (input, SHORTEST_SPEECH_S, result))
+    return;
+  p1140_check_level (
+      input, P1140_REFERENCE, P1140_RECEIVE_LEVEL_DBM0, P1140_USUAL_PAUSE_FACTOR, result);
+  p1140_judge_echo (input, judge, result);
 }

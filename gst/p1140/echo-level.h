@@ -17,7 +17,6 @@
 /* 8.8.2, 8.8.3 */
 #define P1140_ECHO_TIME_CONSTANT_S 0.035
 #define P1140_ECHO_CHANGE_LIMIT_DB 6.0
-#define P1140_ECHO_SHORTEST_SPEECH_S 2.0
 
 /* 8.8.1.2: shows the idle noise against its limit. Above that the pass is withheld, and this gives
  * FALSE. */
@@ -66,3 +65,7 @@ void p1140_check_echo_change (const P1140Input *input, const P1140EchoLevel *lev
  * a unit that does not fail in spite of it is judged without it. */
 void p1140_judge_echo (const P1140Input *input, void (*judge) (const P1140Input *, P1140Result *),
     P1140Result *result);
+
+/* The same, once the reference is seen to be speech at the nominal level (8.8.2, 8.8.3). */
+void p1140_judge_echo_of_speech (const P1140Input *input,
+    void (*judge) (const P1140Input *, P1140Result *), P1140Result *result);

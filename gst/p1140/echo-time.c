@@ -254,11 +254,7 @@ judge_speech (const P1140Input *input, P1140Result *result)
 static void
 analyse_speech (const P1140Input *input, P1140Result *result)
 {
-  if (!p1140_require_stimulus (input, P1140_ECHO_SHORTEST_SPEECH_S, result))
-    return;
-  p1140_check_level (
-      input, P1140_REFERENCE, P1140_RECEIVE_LEVEL_DBM0, P1140_USUAL_PAUSE_FACTOR, result);
-  p1140_judge_echo (input, judge_speech, result);
+  p1140_judge_echo_of_speech (input, judge_speech, result);
 }
 
 const P1140Test p1140_test_stability_css = {

@@ -72,7 +72,7 @@ approach (Closest *closest, double room_db, double hz)
 typedef struct {
   Closest upper;
   Closest lower;
-} Fit;
+} MaskFit;
 
 static int
 count_bands (const Mask *mask)
@@ -86,10 +86,10 @@ count_bands (const Mask *mask)
 
 /* Holds @high against the upper limit and @low against the lower one. At the nominal frequencies:
  * the exact centres miss the masks' corners. */
-static Fit
+static MaskFit
 fit_mask (const Mask *mask, const P79Bands *high, const P79Bands *low)
 {
-  Fit fit = { { INFINITY }, { INFINITY } };
+  MaskFit fit = { { INFINITY }, { INFINITY } };
 
   for (int i = 0; i < count_bands (mask); i++) {
     const double hz = dsp_band_nominal_hz (i + 1);
@@ -101,7 +101,7 @@ fit_mask (const Mask *mask, const P79Bands *high, const P79Bands *low)
 
 /* The best fit leaves the same room on both sides. */
 static double
-room_db (Fit fit)
+room_db (MaskFit fit)
 {
   return (fit.lower.room_db + fit.upper.room_db) / 2;
 }
@@ -129,7 +129,7 @@ check_stimulus (
 static P79Bands
 choose_response (const Mask *mask, const P1140Sensitivity *sensitivity)
 {
-  const Fit with_noise = fit_mask (mask, &sensitivity->bands, &sensitivity->bands);
+  const MaskFit with_noise = fit_mask (mask, &sensitivity->bands, &sensitivity->bands);
   P79Bands response = sensitivity->signal;
 
   for (int i = 0; i < P79_BANDS; i++)
@@ -145,7 +145,7 @@ choose_response (const Mask *mask, const P1140Sensitivity *sensitivity)
 
 /* No band lies on the corner, so a low-pass below it would go unremarked. */
 static void
-check_corner (const Mask *mask, const P79Bands *response, Fit fit, P1140Result *result)
+check_corner (const Mask *mask, const P79Bands *response, MaskFit fit, P1140Result *result)
 {
   const DspPoint around[] = {
     { dsp_band_nominal_hz (BAND_BELOW_CORNER), response->db[BAND_BELOW_CORNER - 1] },
@@ -168,7 +168,7 @@ analyse (const P1140Input *input, const Mask *mask, P1140Result *result)
       !check_stimulus (input, mask, &sensitivity.bands, result))
     return;
   const P79Bands response = choose_response (mask, &sensitivity);
-  const Fit fit = fit_mask (mask, &response, &response);
+  const MaskFit fit = fit_mask (mask, &response, &response);
   const double offset_db = (fit.lower.room_db - fit.upper.room_db) / 2;
   const P1140Bounded figure = { room_db (fit),
     room_db (fit_mask (mask, &sensitivity.lowest, &sensitivity.highest)),

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* 8.8.3: how far the echo rises when its path moves. */
-#include "conditions.h"
 #include "echo-level.h"
 
 #include <gst/dsp/level.h>
@@ -15,20 +14,20 @@ typedef struct {
   P1140EchoLevel moving;
   P1140EchoLevel steady;
   P1140Trace at_rest; /* what each level of the moving path is held against */
-} Comparison;
+} EchoPair;
 
 static void
-comparison_clear (Comparison *comparison)
+comparison_clear (EchoPair *comparison)
 {
   p1140_echo_level_clear (&comparison->moving);
   p1140_echo_level_clear (&comparison->steady);
   p1140_trace_clear (&comparison->at_rest);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Comparison, comparison_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (EchoPair, comparison_clear)
 
 /* Both echoes during @span of the recording's reference. */
 static gboolean
-take_levels (const P1140Input *input, DspSpan span, Comparison *comparison, P1140Result *result)
+take_levels (const P1140Input *input, DspSpan span, EchoPair *comparison, P1140Result *result)
 {
   const P1140Channel *reference = p1140_reference (input), *baseline = input->baseline.channels;
   const DspAlignment place = reference->separate
@@ -61,7 +60,7 @@ take_levels (const P1140Input *input, DspSpan span, Comparison *comparison, P114
 
 /* Whatever moves the path may add noise of its own, which is no echo. */
 static void
-find_levels_at_rest (Comparison *comparison)
+find_levels_at_rest (EchoPair *comparison)
 {
   const P1140EchoLevel *moving = &comparison->moving, *steady = &comparison->steady;
   const double added = MAX (dsp_power (moving->noise_dbm0) - dsp_power (steady->noise_dbm0), 0);
@@ -81,7 +80,7 @@ find_levels_at_rest (Comparison *comparison)
 static double
 rise_db (gconstpointer data, double deviations)
 {
-  const Comparison *comparison = data;
+  const EchoPair *comparison = data;
   double highest_db = NAN;
 
   for (gsize i = 0; i < comparison->at_rest.count; i++) {
@@ -100,7 +99,7 @@ static void
 judge (const P1140Input *input, P1140Result *result)
 {
   const DspSpan span = p1140_echo_span (p1140_reference (input));
-  g_auto (Comparison) comparison = { 0 };
+  g_auto (EchoPair) comparison = { 0 };
 
   if (!take_levels (input, span, &comparison, result))
     return;
@@ -129,11 +128,7 @@ analyse (const P1140Input *input, P1140Result *result)
         "baseline-location.");
     return;
   }
-  if (!p1140_require_stimulus (input, P1140_ECHO_SHORTEST_SPEECH_S, result))
-    return;
-  p1140_check_level (
-      input, P1140_REFERENCE, P1140_RECEIVE_LEVEL_DBM0, P1140_USUAL_PAUSE_FACTOR, result);
-  p1140_judge_echo (input, judge, result);
+  p1140_judge_echo_of_speech (input, judge, result);
 }
 
 const P1140Test p1140_test_moving_path = {

@@ -24,7 +24,7 @@
 typedef struct {
   float predicted; /* a power */
   float gain_db; /* of what was heard over that */
-} Frame;
+} GainFrame;
 
 struct P1140OpenGain {
   const DspSpectra *spectra;
@@ -56,7 +56,7 @@ collect_frames (P1140OpenGain *gain, DspSignal predicted, DspSignal heard)
 
     if (product > 0 && product * product > LEAST_EXPLAINED * energy * dsp_dot (y, y, length) &&
         energy < dsp_dot (p - length, p - length, length) * dsp_power (ONSET_DB)) {
-      const Frame frame = { (float) (energy / (double) length),
+      const GainFrame frame = { (float) (energy / (double) length),
         (float) (2 * dsp_db (product / energy)) };
       g_array_append_val (gain->frames, frame);
     }
@@ -86,7 +86,7 @@ p1140_open_gain_new (const P1140Input *input, P1140Result *result)
   const P1140Channel uplink = p1140_without_rumble (&channels[P1140_MEASURED]);
   P1140OpenGain *gain = g_new (P1140OpenGain, 1);
   *gain = (P1140OpenGain){ p1140_coherent_spectra (talker, &uplink, &alignment, NULL),
-    g_array_new (FALSE, FALSE, sizeof (Frame)) };
+    g_array_new (FALSE, FALSE, sizeof (GainFrame)) };
 
   g_autofree float *predicted = p1140_open_gain_predict (gain, talker->signal);
   collect_frames (gain, (DspSignal){ predicted, talker->signal.length, talker->signal.rate_hz },
@@ -101,7 +101,7 @@ p1140_open_gain_power (const P1140OpenGain *gain, double predicted)
   gsize count = 0;
 
   for (guint i = 0; i < gain->frames->len; i++) {
-    const Frame *frame = &g_array_index (gain->frames, Frame, i);
+    const GainFrame *frame = &g_array_index (gain->frames, GainFrame, i);
     if (frame->predicted >= predicted * dsp_power (-BELOW_LEVEL_DB) &&
         frame->predicted < predicted * dsp_power (LEVEL_RANGE_DB))
       gains_db[count++] = frame->gain_db;

@@ -16,10 +16,10 @@ typedef struct {
   const DspAlignment *alignment;
   gssize length; /* of a frame */
   GArray *starts; /* of the frames, in the measured channel */
-} Search;
+} PauseSearch;
 
 static DspSpan
-frame_at (const Search *search, guint index)
+frame_at (const PauseSearch *search, guint index)
 {
   const gssize start = g_array_index (search->starts, gssize, index);
 
@@ -28,7 +28,7 @@ frame_at (const Search *search, guint index)
 
 /* Finds the frames in @span of the reference that come @tail_s or more after its last sound. */
 static guint
-find_frames (const Search *search, DspSpan span, double tail_s, gboolean with_silence)
+find_frames (const PauseSearch *search, DspSpan span, double tail_s, gboolean with_silence)
 {
   const DspSignal x = search->reference->signal;
   const DspScan *activity = p1140_activity (search->reference);
@@ -52,7 +52,7 @@ find_frames (const Search *search, DspSpan span, double tail_s, gboolean with_si
 }
 
 static float *
-frame_powers (const Search *search)
+frame_powers (const PauseSearch *search)
 {
   float *powers = g_new (float, search->starts->len);
 
@@ -62,7 +62,7 @@ frame_powers (const Search *search)
 }
 
 static void
-drop_loud_frames (const Search *search)
+drop_loud_frames (const PauseSearch *search)
 {
   g_autofree float *powers = frame_powers (search);
   const double highest = 4 * dsp_percentile (powers, search->starts->len, 50);
@@ -78,7 +78,7 @@ drop_loud_frames (const Search *search)
 /* What the frames show, or what Gaussian noise of this spectrum would, since a few frames may
  * happen to agree. Not much more than they show, though: a hum is narrow, yet steady. */
 static double
-find_swing_db (const Search *search, const P1140Noise *noise)
+find_swing_db (const PauseSearch *search, const P1140Noise *noise)
 {
   g_autofree float *powers = frame_powers (search);
   const DspSpectra *spectrum = noise->spectrum;
@@ -97,7 +97,7 @@ find_swing_db (const Search *search, const P1140Noise *noise)
 }
 
 static P1140Noise
-measure_noise (const Search *search, P1140Pauses pauses)
+measure_noise (const PauseSearch *search, P1140Pauses pauses)
 {
   const DspSpan all = dsp_scan_all (p1140_scan (search->reference));
   const gsize length = (gsize) search->length;
@@ -139,7 +139,7 @@ p1140_pause_noise (const P1140Channel *reference, const P1140Channel *measured,
   if (kept)
     return kept;
   g_autoptr (GArray) starts = g_array_new (FALSE, FALSE, sizeof (gssize));
-  const Search search = { reference, measured, alignment,
+  const PauseSearch search = { reference, measured, alignment,
     dsp_signal_count (measured->signal, FRAME_S), starts };
   const P1140Noise noise = measure_noise (&search, pauses);
   return p1140_memo_keep (measured->memo, key, g_memdup2 (&noise, sizeof noise), free_noise);

@@ -41,7 +41,7 @@ typedef struct {
   const DspSpectra *spectra;
   const P1140Noise *noise;
   double duration_s;
-} Path;
+} MeasuredPath;
 
 static gboolean
 is_excited (const DspSpectra *path, DspRange band)
@@ -56,7 +56,7 @@ is_excited (const DspSpectra *path, DspRange band)
 /* A compressor lifts the noise in pauses, so too much may come off. What a fixed path explains is
  * signal in any case. */
 static Powers
-separate_noise (const Path *path, DspRange band)
+separate_noise (const MeasuredPath *path, DspRange band)
 {
   const double all = dsp_spectra_sum (path->spectra, path->spectra->y, band);
   const double noise = p1140_noise_power (path->noise, band);
@@ -70,7 +70,7 @@ separate_noise (const Path *path, DspRange band)
 }
 
 static Powers
-explained_only (const Path *path, DspRange band)
+explained_only (const MeasuredPath *path, DspRange band)
 {
   const double all = dsp_spectra_sum (path->spectra, path->spectra->y, band);
 
@@ -79,8 +79,8 @@ explained_only (const Path *path, DspRange band)
 
 /* @paths has one for each measured channel, by slot. */
 static P1140Sensitivity
-sensitivity_of (
-    const P1140Input *input, const Path *paths, Powers (*powers_of) (const Path *, DspRange))
+sensitivity_of (const P1140Input *input, const MeasuredPath *paths,
+    Powers (*powers_of) (const MeasuredPath *, DspRange))
 {
   const P1140Channel *channels = input->recording.channels;
   const double top_hz =
@@ -143,8 +143,8 @@ check_length (const P1140Channel *reference, const P1140Channel *measured,
 }
 
 static gboolean
-find_path (const P1140Input *input, const P1140Channel *measured, P1140Pauses pauses, Path *path,
-    P1140Result *result)
+find_path (const P1140Input *input, const P1140Channel *measured, P1140Pauses pauses,
+    MeasuredPath *path, P1140Result *result)
 {
   const P1140Channel *reference = p1140_reference (input);
 
@@ -167,7 +167,7 @@ p1140_measure_sensitivity (
     const P1140Input *input, P1140Pauses pauses, P1140Sensitivity *sensitivity, P1140Result *result)
 {
   const P1140Channel *channels = input->recording.channels;
-  Path paths[P1140_N_MEASURING_SLOTS] = { 0 };
+  MeasuredPath paths[P1140_N_MEASURING_SLOTS] = { 0 };
 
   if (!p1140_require_stimulus (input, SHORTEST_S, result))
     return FALSE;
@@ -204,7 +204,7 @@ static double
 explained_rating_db (const P1140Input *input, const P1140Rating *rating)
 {
   const P1140Channel *channels = input->recording.channels, *reference = p1140_reference (input);
-  Path paths[P1140_N_MEASURING_SLOTS] = { 0 };
+  MeasuredPath paths[P1140_N_MEASURING_SLOTS] = { 0 };
 
   for (P1140Slot slot = P1140_MEASURED; slot < P1140_N_MEASURING_SLOTS && channels[slot].memo;
        slot++) {

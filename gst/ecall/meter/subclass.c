@@ -24,7 +24,11 @@ init_class (gpointer klass, gpointer data)
   const EcallMeterInfo *info = data;
   const GObjectClass *parent_class = g_type_class_peek_parent (klass);
   GObjectClass *object_class = klass;
+  /* A type's name is "Gst" and that of its element. */
+  g_autofree char *element = g_ascii_strdown (info->type_name + strlen ("Gst"), -1);
+  g_autofree char *category = g_strconcat ("ecall", element, NULL);
 
+  GST_DEBUG_CATEGORY_INIT (((GstEcallMeterClass *) klass)->debug, category, 0, info->long_name);
   ((GstEcallMeterClass *) klass)->tests = info->tests;
   object_class->set_property = parent_class->set_property;
   object_class->get_property = parent_class->get_property;
@@ -45,10 +49,6 @@ ecall_meter_register (GstPlugin *plugin, const char *name, const EcallMeterInfo 
     .class_data = info,
     .instance_size = sizeof (GstEcallMeter) };
   const GType type = g_type_register_static (GST_ECALL_TYPE_METER, info->type_name, &type_info, 0);
-  g_autofree char *category = g_strconcat ("ecall", name, NULL);
-  GstEcallMeterClass *klass = g_type_class_ref (type);
 
-  GST_DEBUG_CATEGORY_INIT (klass->debug, category, 0, info->long_name);
-  g_type_class_unref (klass);
   return gst_element_register (plugin, name, GST_RANK_NONE, type);
 }

@@ -18,7 +18,7 @@ typedef struct {
   EcallPlanEntry *test;
   const EcallKeyEntry *entry;
   GError **error;
-} Reader;
+} PlanReader;
 
 char *
 ecall_plan_expand (const char *fragment, const char *seat, double double_talk_offset_ms)
@@ -31,14 +31,14 @@ ecall_plan_expand (const char *fragment, const char *seat, double double_talk_of
 }
 
 static gboolean
-refuse (Reader *reader, const char *why)
+refuse (PlanReader *reader, const char *why)
 {
   return ecall_key_entry_fail (reader->error, reader->plan->keys, reader->entry, "%s", why);
 }
 
 /* A clause of either band stands for its twin in the other. */
 static gboolean
-read_clause (Reader *reader, const char *text)
+read_clause (PlanReader *reader, const char *text)
 {
   if (!g_regex_match_simple ("^([0-9]+|[A-Z])(\\.[0-9]+)*$", text, 0, 0))
     return refuse (reader, "expected a clause such as 8.3.2");
@@ -50,7 +50,7 @@ read_clause (Reader *reader, const char *text)
 
 /* @element goes in front of a value that holds only properties. */
 static gboolean
-read_fragment (Reader *reader, const char *element, const char **fragment)
+read_fragment (PlanReader *reader, const char *element, const char **fragment)
 {
   g_autofree char *whole = g_strconcat (element, reader->entry->value, NULL);
   g_autofree char *example = ecall_plan_expand (whole, ecall_seats[0], 0);
@@ -64,7 +64,7 @@ read_fragment (Reader *reader, const char *element, const char **fragment)
 }
 
 static gboolean
-read_roles (Reader *reader, gboolean outputs, EcallRoles *roles)
+read_roles (PlanReader *reader, gboolean outputs, EcallRoles *roles)
 {
   g_auto (GStrv) names = ecall_key_split_list (reader->entry->value);
   gboolean ok = names[0] != NULL;
@@ -85,7 +85,7 @@ read_roles (Reader *reader, gboolean outputs, EcallRoles *roles)
 }
 
 static gboolean
-read_time (Reader *reader, double *time_s)
+read_time (PlanReader *reader, double *time_s)
 {
   if (ecall_number_parse (reader->entry->value, time_s) && *time_s >= 0 && *time_s <= MAX_TIME_S)
     return TRUE;
@@ -93,7 +93,7 @@ read_time (Reader *reader, double *time_s)
 }
 
 static gboolean
-read_repeat (Reader *reader)
+read_repeat (PlanReader *reader)
 {
   if (g_ascii_strcasecmp (reader->entry->value, "seats") == 0)
     reader->test->repeat = ECALL_REPEAT_SEATS;
@@ -103,7 +103,7 @@ read_repeat (Reader *reader)
 }
 
 static gboolean
-read_key (Reader *reader)
+read_key (PlanReader *reader)
 {
   EcallPlanEntry *test = reader->test;
   const char *key = reader->entry->key;
@@ -164,7 +164,7 @@ find_flaw (const EcallPlanEntry *test)
 }
 
 static void
-add_entry (Reader *reader, const char *name, const char *title)
+add_entry (PlanReader *reader, const char *name, const char *title)
 {
   reader->test = g_new0 (EcallPlanEntry, 1);
   *reader->test = (EcallPlanEntry){ .name = name, .title = title, .moving_from_s = -1 };
@@ -172,7 +172,7 @@ add_entry (Reader *reader, const char *name, const char *title)
 }
 
 static gboolean
-read_test (Reader *reader, const EcallKeySection *section)
+read_test (PlanReader *reader, const EcallKeySection *section)
 {
   const char *title = ecall_key_section_value (section, "title");
   add_entry (reader, section->name, title ? title : section->name);
@@ -188,7 +188,7 @@ read_test (Reader *reader, const EcallKeySection *section)
 }
 
 static gboolean
-read_section (Reader *reader, const EcallKeySection *section)
+read_section (PlanReader *reader, const EcallKeySection *section)
 {
   gboolean is_head = g_str_equal (section->name, "plan");
   if (!is_head && !g_str_equal (section->name, "further-study"))
@@ -229,7 +229,7 @@ ecall_plan_load (const char *path, P1140Band band, GError **error)
 
   g_autoptr (EcallPlan) plan = g_new0 (EcallPlan, 1);
   *plan = (EcallPlan){ keys, "Test plan", g_ptr_array_new_with_free_func (entry_free) };
-  Reader reader = { .plan = plan, .band = band, .error = error };
+  PlanReader reader = { .plan = plan, .band = band, .error = error };
   for (guint i = 0; i < keys->sections->len; i++) {
     if (!read_section (&reader, keys->sections->pdata[i]))
       return NULL;

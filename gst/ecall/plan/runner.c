@@ -9,7 +9,7 @@
 typedef struct {
   EcallSchedule *schedule;
   GstEcallReport *report;
-} Run;
+} PlanRun;
 
 struct _GstEcallRunner {
   GstEcallJob parent;
@@ -132,21 +132,21 @@ prepare (GstEcallJob *job, GError **error)
 {
   GstEcallRunner *runner = GST_ECALL_RUNNER (job);
   g_clear_object (&runner->report);
-  Run run = { new_selection (runner, TRUE, error), NULL };
+  PlanRun run = { new_selection (runner, TRUE, error), NULL };
   return run.schedule ? g_memdup2 (&run, sizeof run) : NULL;
 }
 
 static gboolean
 run_plan (EcallWork *work, gpointer state, GCancellable *cancellable, GError **error)
 {
-  Run *run = state;
+  PlanRun *run = state;
   return ecall_session_run (run->schedule, work, &run->report, cancellable, error);
 }
 
 static void
 conclude (GstEcallJob *job, gpointer state)
 {
-  g_autofree Run *run = state;
+  g_autofree PlanRun *run = state;
   GST_ECALL_RUNNER (job)->report = run->report;
   ecall_schedule_free (run->schedule);
 }

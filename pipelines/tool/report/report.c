@@ -6,10 +6,10 @@ typedef struct {
   char *against, *title;
   GStrv outputs, notes;
   gboolean require_complete;
-} Options;
+} ReportOptions;
 
 static void
-options_clear (Options *options)
+options_clear (ReportOptions *options)
 {
   g_free (options->against);
   g_free (options->title);
@@ -17,10 +17,10 @@ options_clear (Options *options)
   g_strfreev (options->notes);
 }
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, options_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (ReportOptions, options_clear)
 
 static gboolean
-annotate (GstEcallReport *report, const Options *options, GError **error)
+annotate (GstEcallReport *report, const ReportOptions *options, GError **error)
 {
   if (options->title)
     gst_ecall_report_set_title (report, options->title);
@@ -57,7 +57,7 @@ save (GstEcallReport *report, GStrv outputs, GError **error)
 static ToolExit
 run (int argc, char **argv)
 {
-  g_auto (Options) options = { NULL };
+  g_auto (ReportOptions) options = { NULL };
   /* Text is taken as a file name is, byte for byte, so that UTF-8 also works in the C locale. */
   const GOptionEntry entries[] = {
     { "against", 0, 0, G_OPTION_ARG_FILENAME, &options.against,
