@@ -47,6 +47,8 @@ on_progress (
   g_autofree char *line = g_strdup_printf (
       "%3d %%  %d:%02d left  %s", (int) (100 * fraction), seconds / 60, seconds % 60, activity);
   double quiet_s = (double) (g_get_monotonic_time () - console->logged_us) / G_USEC_PER_SEC;
+  events_write ("progress", "activity", G_TYPE_STRING, activity, "fraction", G_TYPE_DOUBLE,
+      fraction, "remaining-s", G_TYPE_DOUBLE, remaining_s, NULL);
   if (console->input_watch)
     return;
   if (isatty (STDERR_FILENO)) {
@@ -68,6 +70,7 @@ static void
 on_notice (GstEcallJob *job, const char *text, Console *console)
 {
   console_clear_line ();
+  events_write ("notice", "text", G_TYPE_STRING, text, NULL);
   g_printerr ("%s\n", text);
 }
 
@@ -144,7 +147,12 @@ static void
 on_prompt (GstEcallJob *job, const char *request, Console *console)
 {
   const ConsoleOptions *options = console->options;
+  g_autoptr (GstStructure) topic = gst_ecall_job_get_prompt (job);
   console_clear_line ();
+  events_write ("prompt", "code", G_TYPE_STRING, gst_structure_get_name (topic), "fields",
+      GST_TYPE_STRUCTURE, topic, "text", G_TYPE_STRING, request, "wants-text", G_TYPE_BOOLEAN,
+      gst_ecall_job_wants_text (job), "waits", G_TYPE_BOOLEAN,
+      options->standing_answer == GST_ECALL_ANSWER_READY, NULL);
   say (console, "\n%s\n", request);
   if (options->standing_answer != GST_ECALL_ANSWER_READY) {
     say (console, "%s\n",
@@ -165,6 +173,7 @@ on_prompt (GstEcallJob *job, const char *request, Console *console)
 static void
 on_prompt_withdrawn (GstEcallJob *job, Console *console)
 {
+  events_write ("prompt-withdrawn", NULL);
   if (console->input_watch)
     say (console, "\n");
   g_clear_handle_id (&console->input_watch, g_source_remove);

@@ -3,6 +3,8 @@
  * to standard error, but see prompts_on_stdout. */
 #pragma once
 
+#include "events.h"
+
 #include <gst/ecall/ecall.h>
 
 /* All zero suits most jobs. */

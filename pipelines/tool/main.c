@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* gst-ecall: finds the plugins, and hands over to a command. */
+#include "events.h"
 #include "tool.h"
 
 #include <gst/ecall/ecall.h>
@@ -57,7 +58,9 @@ run_command (const ToolCommand *command, int argc, char **argv)
   prefer_own_plugins ();
   if (!gst_init_check (NULL, NULL, &error))
     return tool_error ("GStreamer cannot start: %s", error->message);
-  return command->run (argc, argv);
+  const ToolExit status = command->run (argc, argv);
+  events_write ("end", "status", G_TYPE_INT, (int) status, NULL);
+  return status;
 }
 
 int

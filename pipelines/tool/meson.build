@@ -1,6 +1,6 @@
 # Each part adds its sources, its libraries, and NAME for each tool_command_NAME that it defines.
-tool_sources = files('console.c', 'main.c', 'tool.c')
-tool_deps = [ecall_dep]
+tool_sources = files('console.c', 'events.c', 'main.c', 'tool.c')
+tool_deps = [ecall_dep, json_dep]
 tool_commands = []
 foreach part : ['run', 'report', 'calibrate', 'msd', 'tables', 'campaign', 'postcrash']
   subdir(part)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "tool.h"
 
+#include "events.h"
+
 gboolean
 tool_parse_options (int *argc, char ***argv, const GOptionEntry *entries, const char *arguments,
     const char *summary, const char *examples)
@@ -29,6 +31,7 @@ tool_error (const char *format, ...)
   va_end (arguments);
   /* A file's name may be any bytes. */
   g_autofree char *valid = g_utf8_make_valid (message, -1);
+  events_write ("error", "text", G_TYPE_STRING, valid, NULL);
   g_printerr ("%s: %s\n", g_get_prgname (), valid);
   return TOOL_EXIT_ERROR;
 }

@@ -65,7 +65,8 @@ run_step (EcallProcedure *procedure, const EcallStep *step, EcallProbeRun probe,
 
   ecall_work_emit (probe.work, "step-started", step->name);
   while (procedure->prompts
-          ? ecall_work_ask (probe.work, step->arrangement) != GST_ECALL_ANSWER_SKIP
+          ? ecall_work_ask (probe.work, ECALL_TOPIC ("calibration-step", "step", step->name),
+                step->arrangement) != GST_ECALL_ANSWER_SKIP
           : !failure) {
     g_autoptr (GError) cause = NULL;
 

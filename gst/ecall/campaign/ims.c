@@ -2,10 +2,10 @@
 /* The IMS test as a job: its properties, its sockets and its report. */
 #include "ims.h"
 
-#include "child.h"
 #include "imstries.h"
 
 #include <gst/ecall/report/keep.h>
+#include <gst/ecall/util/child.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/settings.h>
@@ -96,7 +96,7 @@ set_up (const ImsSettings *settings, ImsSetup *setup, GError **error)
     settings->jitter_ms, settings->seed };
   setup->time_warping = settings->time_warping || settings->jitter_ms > 0;
   if (settings->trigger &&
-      !(setup->trigger = child_split_command (settings->trigger, "--trigger-command", error)))
+      !(setup->trigger = ecall_child_split_command (settings->trigger, "--trigger-command", error)))
     return FALSE;
 
   if (!is_simulated (settings))

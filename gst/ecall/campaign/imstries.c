@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "imstries.h"
 
-#include "child.h"
-
+#include <gst/ecall/util/child.h>
 #include <gst/ecall/util/debug.h>
 #include <math.h>
 
@@ -44,7 +43,7 @@ bearer_clear (Bearer *bearer)
   }
   if (bearer->trigger) {
     kill (-bearer->trigger, SIGTERM);
-    child_end (bearer->trigger, HANG_UP_MS);
+    ecall_child_end (bearer->trigger, HANG_UP_MS);
   }
 }
 
@@ -80,12 +79,13 @@ place_call (const ImsTries *test, Bearer *bearer, GError **error)
   if (test->tries > 1)
     g_usleep (PAUSE_US);
   if (setup->trigger)
-    return g_spawn_async (NULL, setup->trigger, NULL, CHILD_SPAWN_FLAGS, child_prepare, NULL,
-        &bearer->trigger, error);
+    return g_spawn_async (NULL, setup->trigger, NULL, ECALL_CHILD_SPAWN_FLAGS, ecall_child_prepare,
+        NULL, &bearer->trigger, error);
 
   g_autofree char *request =
       g_strdup_printf ("Try %d: place the call, and wait until the bearer is up.", test->tries);
-  ecall_work_ask (test->work, request);
+  g_autofree char *number = g_strdup_printf ("%d", test->tries);
+  ecall_work_ask (test->work, ECALL_TOPIC ("place-call", "try", number), request);
   return TRUE;
 }
 

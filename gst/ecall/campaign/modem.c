@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "modem.h"
 
-#include "child.h"
-
 #include <dlfcn.h>
+#include <gst/ecall/util/child.h>
 #include <gst/ecall/util/file.h>
 #include <string.h>
 
@@ -31,7 +30,7 @@ modem_choice_new (
   for (CallRole role = 0; role < MODEM_ENDS; role++) {
     if (!commands[role])
       continue;
-    choice->commands[role] = child_split_command (
+    choice->commands[role] = ecall_child_split_command (
         commands[role], role == CALL_ROLE_IVS ? "--ivs-command" : "--psap-command", error);
     if (!choice->commands[role])
       return NULL;

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Someone else's modem as the end of a call: a process that answers each frame on its standard
  * input with one on its standard output, and reports what it hears as lines on descriptor 3. */
-#include "child.h"
 #include "modem.h"
 #include "table.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <glib-unix.h>
+#include <gst/ecall/util/child.h>
 #include <gst/ecall/util/number.h>
 #include <poll.h>
 #include <string.h>
@@ -45,7 +45,7 @@ blame_for_ending (const PipeModem *self, GError **error)
 {
   siginfo_t info;
 
-  if (!child_has_ended (self->pid, GRACE_MS, &info))
+  if (!ecall_child_has_ended (self->pid, GRACE_MS, &info))
     return blame (self, error, "closed its input or output during the call");
   return blame (self, error, "ended during the call, %s %d",
       info.si_code == CLD_EXITED ? "with status" : "by signal", info.si_status);
@@ -162,7 +162,7 @@ pipe_close (Modem *modem)
   PipeModem *self = (PipeModem *) modem;
 
   close (self->input);
-  child_end (self->pid, GRACE_MS);
+  ecall_child_end (self->pid, GRACE_MS);
   close (self->output);
   close (self->events);
   g_free (self);
@@ -201,8 +201,8 @@ pipe_modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task
     return NULL;
   gboolean started = g_spawn_async_with_pipes_and_fds (NULL,
       (const char *const *) choice->commands[role], (const char *const *) variables,
-      CHILD_SPAWN_FLAGS, child_prepare, NULL, -1, -1, -1, &events[1], (int[]){ EVENT_DESCRIPTOR },
-      1, &self->pid, &self->input, &self->output, NULL, error);
+      ECALL_CHILD_SPAWN_FLAGS, ecall_child_prepare, NULL, -1, -1, -1, &events[1],
+      (int[]){ EVENT_DESCRIPTOR }, 1, &self->pid, &self->input, &self->output, NULL, error);
   close (events[1]);
   if (!started) {
     close (events[0]);

@@ -151,7 +151,7 @@ arrange (Session *session, const EcallAcquisition *acquisition, GCancellable *ca
   if (request && !is_refused) {
     if (!ecall_archive_set_rearranged (session->archive, error))
       return FALSE;
-    GstEcallAnswer answer = ecall_work_ask (session->work, request);
+    GstEcallAnswer answer = ecall_work_ask (session->work, ECALL_TOPIC ("arrange"), request);
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
     is_refused = answer == GST_ECALL_ANSWER_SKIP;

@@ -50,7 +50,8 @@ ask (Form *form, FormItemId id, EcallWork *work)
 
   for (;;) {
     g_autoptr (GError) error = NULL;
-    g_autofree char *text = ecall_work_ask_text (work, question);
+    g_autofree char *text =
+        ecall_work_ask_text (work, ECALL_TOPIC ("answer", "item", form_items[id].key), question);
 
     if (!text || form_set (form, id, text, &error))
       return text != NULL;

@@ -215,8 +215,9 @@ announce (LiveCall *live, LivePhase phase)
   live->announced_phase = phase;
   live->announced_us = g_get_monotonic_time ();
   tell_progress (live);
-  live->prompt = ecall_prompt_open (live->work,
-      phase == PHASE_MSD ? "Waiting for the MSD." : "Voice check: exchange the sentences.");
+  live->prompt =
+      ecall_prompt_open (live->work, ECALL_TOPIC (phase == PHASE_MSD ? "await-msd" : "voice-check"),
+          phase == PHASE_MSD ? "Waiting for the MSD." : "Voice check: exchange the sentences.");
 }
 
 static void

@@ -52,6 +52,7 @@ gst_ecall_job_class_init (GstEcallJobClass *class)
    *
    * The prompt is open until gst_ecall_job_answer() or gst_ecall_job_answer_text() is called, in
    * the handler or later. With no handler, the answer is %GST_ECALL_ANSWER_SKIP.
+   * gst_ecall_job_get_prompt() gives its code and fields.
    */
   g_signal_new (
       "prompt", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 1, G_TYPE_STRING);
@@ -208,6 +209,24 @@ static EcallWork *
 work_of (GstEcallJob *job)
 {
   return ((GstEcallJobPrivate *) gst_ecall_job_get_instance_private (job))->work;
+}
+
+/**
+ * gst_ecall_job_get_prompt:
+ * @job: a job
+ *
+ * Tells a program what the open prompt asks for. The request's words may change from one version
+ * to the next; this does not.
+ *
+ * Returns: (transfer full) (nullable): a structure whose name is the prompt's code, such as
+ * `arrange`, and whose fields are texts, such as `seat`; %NULL if no prompt is open
+ */
+GstStructure *
+gst_ecall_job_get_prompt (GstEcallJob *job)
+{
+  g_return_val_if_fail (GST_ECALL_IS_JOB (job), NULL);
+  const GstStructure *topic = work_of (job) ? ecall_work_get_topic (work_of (job)) : NULL;
+  return topic ? gst_structure_copy (topic) : NULL;
 }
 
 /**

@@ -47,6 +47,7 @@ GST_ECALL_API void gst_ecall_job_run_async (
 GST_ECALL_API gboolean gst_ecall_job_run_finish (
     GstEcallJob *job, GAsyncResult *result, GError **error);
 
+GST_ECALL_API GstStructure *gst_ecall_job_get_prompt (GstEcallJob *job);
 GST_ECALL_API gboolean gst_ecall_job_wants_text (GstEcallJob *job);
 GST_ECALL_API void gst_ecall_job_answer (GstEcallJob *job, GstEcallAnswer answer);
 GST_ECALL_API void gst_ecall_job_answer_text (GstEcallJob *job, const char *text);

@@ -16,6 +16,7 @@ struct EcallWork {
 /* The caller's context frees it, so it outlives every signal about it. */
 struct EcallPrompt {
   EcallWork *work;
+  GstStructure *topic;
   char *request;
   gboolean wants_text;
   gint is_answered; /* atomic; set after the two below */
@@ -112,6 +113,12 @@ ecall_work_wants_text (const EcallWork *work)
   return work->open_prompt && work->open_prompt->wants_text;
 }
 
+const GstStructure *
+ecall_work_get_topic (const EcallWork *work)
+{
+  return work->open_prompt ? work->open_prompt->topic : NULL;
+}
+
 void
 ecall_work_answer (EcallWork *work, GstEcallAnswer answer, const char *text)
 {
@@ -143,6 +150,7 @@ discard_prompt (gpointer data)
 {
   g_autofree EcallPrompt *prompt = data;
   EcallWork *work = prompt->work;
+  gst_structure_free (prompt->topic);
   g_free (prompt->request);
   g_free (prompt->text);
   if (work->open_prompt == prompt) {
@@ -153,18 +161,21 @@ discard_prompt (gpointer data)
 }
 
 static EcallPrompt *
-open_prompt (EcallWork *work, const char *request, gboolean wants_text)
+open_prompt (EcallWork *work, const char *const *topic, const char *request, gboolean wants_text)
 {
   EcallPrompt *prompt = g_new0 (EcallPrompt, 1);
-  *prompt = (EcallPrompt){ work, g_utf8_make_valid (request, -1), wants_text };
+  *prompt = (EcallPrompt){ work, gst_structure_new_empty (topic[0]),
+    g_utf8_make_valid (request, -1), wants_text };
+  for (const char *const *field = topic + 1; field[0] && field[1]; field += 2)
+    gst_structure_set (prompt->topic, field[0], G_TYPE_STRING, field[1], NULL);
   call_in_context (work, show_prompt, prompt);
   return prompt;
 }
 
 EcallPrompt *
-ecall_prompt_open (EcallWork *work, const char *request)
+ecall_prompt_open (EcallWork *work, const char *const *topic, const char *request)
 {
-  return open_prompt (work, request, FALSE);
+  return open_prompt (work, topic, request, FALSE);
 }
 
 gboolean
@@ -193,15 +204,15 @@ wait_for_answer (EcallPrompt *prompt)
 }
 
 GstEcallAnswer
-ecall_work_ask (EcallWork *work, const char *request)
+ecall_work_ask (EcallWork *work, const char *const *topic, const char *request)
 {
-  g_autoptr (EcallPrompt) prompt = open_prompt (work, request, FALSE);
+  g_autoptr (EcallPrompt) prompt = open_prompt (work, topic, request, FALSE);
   return wait_for_answer (prompt);
 }
 
 char *
-ecall_work_ask_text (EcallWork *work, const char *question)
+ecall_work_ask_text (EcallWork *work, const char *const *topic, const char *question)
 {
-  g_autoptr (EcallPrompt) prompt = open_prompt (work, question, TRUE);
+  g_autoptr (EcallPrompt) prompt = open_prompt (work, topic, question, TRUE);
   return wait_for_answer (prompt) == GST_ECALL_ANSWER_READY ? g_strdup (prompt->text) : NULL;
 }

@@ -26,16 +26,20 @@ void ecall_work_progress (
     EcallWork *work, const char *activity, double fraction, double remaining_s);
 void ecall_work_notice (EcallWork *work, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
+/* What a prompt is about, for programs: a @code, then pairs of a field's name and its text. Codes
+ * and fields are public, and listed in docs/embedding.md. */
+#define ECALL_TOPIC(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
 /* These prompt and wait, one thread at a time. A cancel gives GST_ECALL_ANSWER_SKIP, and NULL for
- * the text, as does a question left unanswered. */
-GstEcallAnswer ecall_work_ask (EcallWork *work, const char *request);
-char *ecall_work_ask_text (EcallWork *work, const char *question);
+ * the text, as does a question left unanswered. @topic is an ECALL_TOPIC(). */
+GstEcallAnswer ecall_work_ask (EcallWork *work, const char *const *topic, const char *request);
+char *ecall_work_ask_text (EcallWork *work, const char *const *topic, const char *question);
 
 /* A prompt for work that goes on meanwhile. Closing withdraws it if it has no answer yet. Close it
  * before the next prompt, and before the work returns. */
 typedef struct EcallPrompt EcallPrompt;
 
-EcallPrompt *ecall_prompt_open (EcallWork *work, const char *request);
+EcallPrompt *ecall_prompt_open (EcallWork *work, const char *const *topic, const char *request);
 gboolean ecall_prompt_poll (EcallPrompt *prompt, GstEcallAnswer *answer);
 void ecall_prompt_close (EcallPrompt *prompt);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallPrompt, ecall_prompt_close)
@@ -44,4 +48,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallPrompt, ecall_prompt_close)
 EcallWork *ecall_work_new (GTask *task);
 void ecall_work_free (EcallWork *work);
 gboolean ecall_work_wants_text (const EcallWork *work);
+const GstStructure *ecall_work_get_topic (const EcallWork *work);
 void ecall_work_answer (EcallWork *work, GstEcallAnswer answer, const char *text);

@@ -88,6 +88,7 @@ run (int argc, char **argv)
     { "tone-dbm0", 0, 0, G_OPTION_ARG_STRING, &tone,
         "The level of the electrical test tone (default: 0)", "DBM0" },
     { "no-prompt", 0, 0, G_OPTION_ARG_NONE, &no_prompt, "Measure at once, for scripts", NULL },
+    TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
   };
 

@@ -69,6 +69,7 @@ run (int argc, char **argv)
   g_autofree char *path = NULL;
   const GOptionEntry entries[] = {
     { "rig", 0, 0, G_OPTION_ARG_FILENAME, &path, "The rig file, or sim", "FILE" },
+    TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
   };
 

@@ -80,6 +80,7 @@ run (int argc, char **argv)
         "Keep the calls that are done in DIR (the default)", NULL },
     { "restart", 0, 0, G_OPTION_ARG_NONE, &options.restart, "Make every call again", NULL },
     TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
+    TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
   };
   ToolExit status = TOOL_EXIT_ERROR;

@@ -62,6 +62,7 @@ run (int argc, char **argv)
     { "timeout-s", 0, 0, G_OPTION_ARG_DOUBLE, &options.timeout_s,
         "Seconds that this program may take over one frame (5)", "S" },
     TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
+    TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
   };
   ToolExit status = TOOL_EXIT_ERROR;

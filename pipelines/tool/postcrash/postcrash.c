@@ -129,6 +129,7 @@ list_entries (CrashOptions *options)
     { "no-prompt", 0, G_OPTION_FLAG_REVERSE, G_OPTION_ARG_NONE, &options->prompt, "Never ask",
         NULL },
     TOOL_OPTION_REQUIRE_COMPLETE (&options->require_complete),
+    TOOL_OPTION_PROGRESS,
   };
   GArray *entries = g_array_new (TRUE, TRUE, sizeof (GOptionEntry));
 

@@ -1,13 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "finish.h"
 
+#include "../events.h"
+
 ToolExit
 tool_finish_report (GstEcallReport *report, const char *out_dir, gboolean require_complete)
 {
   g_autofree char *table = gst_ecall_report_render (report, GST_ECALL_REPORT_FORMAT_TEXT);
   g_autoptr (GError) error = NULL;
   gboolean saved = !out_dir || gst_ecall_report_save_all (report, out_dir, &error);
+  g_autofree char *description = gst_ecall_report_describe (report);
 
+  events_write ("report", "verdict", G_TYPE_STRING,
+      gst_ecall_verdict_get_name (gst_ecall_report_get_verdict (report)), "text", G_TYPE_STRING,
+      description, NULL);
   g_print ("%s", table);
   if (!saved)
     return tool_error ("%s", error->message);

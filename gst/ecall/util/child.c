@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 char **
-child_split_command (const char *command, const char *option, GError **error)
+ecall_child_split_command (const char *command, const char *option, GError **error)
 {
   g_auto (GStrv) words = NULL;
 
@@ -27,14 +27,14 @@ child_split_command (const char *command, const char *option, GError **error)
 }
 
 void
-child_prepare (gpointer unused)
+ecall_child_prepare (gpointer unused)
 {
   setpgid (0, 0);
   prctl (PR_SET_PDEATHSIG, SIGKILL);
 }
 
 gboolean
-child_has_ended (GPid pid, int limit_ms, siginfo_t *info)
+ecall_child_has_ended (GPid pid, int limit_ms, siginfo_t *info)
 {
   for (int waited_ms = 0; waited_ms < limit_ms; waited_ms++) {
     *info = (siginfo_t){ 0 };
@@ -46,11 +46,11 @@ child_has_ended (GPid pid, int limit_ms, siginfo_t *info)
 }
 
 void
-child_end (GPid pid, int grace_ms)
+ecall_child_end (GPid pid, int grace_ms)
 {
   siginfo_t info;
 
-  child_has_ended (pid, grace_ms, &info);
+  ecall_child_has_ended (pid, grace_ms, &info);
   kill (-pid, SIGKILL);
   kill (pid, SIGKILL);
   while (waitpid (pid, NULL, 0) < 0 && errno == EINTR)

@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "flags.h"
+
+#include <pipelines/tool/console.h>
+#include <pipelines/tool/report/finish.h>
+
+void
+run_flags_clear (RunFlags *flags)
+{
+  g_free (flags->rig);
+  g_free (flags->band);
+  g_free (flags->speech);
+  g_free (flags->plan);
+  g_free (flags->out);
+  g_free (flags->prompts);
+  g_strfreev (flags->sim);
+  g_strfreev (flags->only);
+  g_strfreev (flags->notes);
+}
+
+gboolean
+run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, const char *summary,
+    const char *examples)
+{
+  /* Text is taken as bytes, like a file name: in the C locale GLib would refuse all but ASCII. */
+  const GOptionArg text = G_OPTION_ARG_FILENAME, texts = G_OPTION_ARG_FILENAME_ARRAY;
+  const struct {
+    RunCommand commands;
+    GOptionEntry entry;
+  } options[] = {
+    { COMMAND_RUN,
+        { "rig", 0, 0, text, &flags->rig, "The bench, or the simulated car", "FILE|sim" } },
+    { COMMAND_STIMULI,
+        { "rig", 0, 0, text, &flags->rig, "Whose channels and scales to use (default sim)",
+            "FILE" } },
+    { COMMAND_ANALYSE,
+        { "rig", 0, 0, text, &flags->rig, "A rig with a corrected calibration", "FILE" } },
+    { COMMAND_RUN,
+        { "sim", 0, 0, texts, &flags->sim, "Properties of ivssim", "'PROP=VALUE ...'" } },
+    { COMMAND_RUN | COMMAND_STIMULI,
+        { "band", 0, 0, text, &flags->band, "Clause 8 (default) or clause 9", "narrow|wide" } },
+    { COMMAND_RUN | COMMAND_STIMULI,
+        { "speech", 0, 0, text, &flags->speech, "The P.501 speech and the A1 to A4 noises",
+            "DIR" } },
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
+        { "plan", 0, 0, text, &flags->plan, "A plan of your own", "FILE" } },
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
+        { "only", 0, 0, texts, &flags->only, "These clauses or tests alone", "CLAUSE,..." } },
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
+        { "note", 0, 0, texts, &flags->notes, "A note for the report; may be repeated",
+            "NAME=TEXT" } },
+    { COMMAND_RUN,
+        { "prompts", 0, 0, text, &flags->prompts,
+            "At a change of seat, volume or echo path (default ask)", "ask|skip|assume" } },
+    { COMMAND_RUN,
+        { "resume", 0, 0, G_OPTION_ARG_NONE, &flags->resume, "Complete an earlier run", NULL } },
+    { COMMAND_RUN,
+        { "print", 0, 0, G_OPTION_ARG_NONE, &flags->print,
+            "Print each test as a gst-launch line, and run none", NULL } },
+    { COMMAND_RUN,
+        { "list", 0, 0, G_OPTION_ARG_NONE, &flags->list, "List the tests, and run none", NULL } },
+    { COMMAND_RUN | COMMAND_ANALYSE, TOOL_OPTION_REQUIRE_COMPLETE (&flags->require_complete) },
+    { COMMAND_RUN | COMMAND_ANALYSE, TOOL_OPTION_PROGRESS },
+    { COMMAND_RUN | COMMAND_STIMULI,
+        { "out", 0, 0, text, &flags->out, "The folder to write to", "DIR" } },
+    { COMMAND_ANALYSE,
+        { "out", 0, 0, text, &flags->out, "Write the reports here instead of into DIR", "OTHER" } },
+  };
+  GOptionEntry entries[G_N_ELEMENTS (options) + 1] = { { NULL } };
+  for (gsize i = 0, n = 0; i < G_N_ELEMENTS (options); i++) {
+    if (options[i].commands & command)
+      entries[n++] = options[i].entry;
+  }
+  if (!tool_parse_options (
+          argc, argv, entries, command == COMMAND_ANALYSE ? "DIR" : "", summary, examples))
+    return FALSE;
+
+  if (command == COMMAND_ANALYSE && *argc != 2)
+    tool_error ("Give one folder of recordings. See \"%s --help\".", g_get_prgname ());
+  else if (command != COMMAND_ANALYSE && *argc > 1)
+    tool_error ("\"%s\" belongs to no option. See \"%s --help\".", (*argv)[1], g_get_prgname ());
+  else if (command == COMMAND_RUN && !flags->rig)
+    tool_error ("Give --rig FILE for a bench, or --rig sim for the simulated car.");
+  else if (command != COMMAND_ANALYSE && !flags->out && !flags->print && !flags->list)
+    tool_error ("Give --out DIR, the folder to write to.");
+  else if (flags->require_complete && (flags->print || flags->list))
+    tool_error ("--require-complete judges a run, and --print and --list make none.");
+  else
+    return TRUE;
+  return FALSE;
+}
+
+static void
+set_if_given (GstEcallRunner *runner, const char *property, gconstpointer value)
+{
+  if (value)
+    g_object_set (runner, property, value, NULL);
+}
+
+/* The stored run's notes come first, so that a new one of the same name replaces it. */
+static GStrv
+join_notes (GstEcallRunner *runner, GStrv notes)
+{
+  g_auto (GStrv) stored = NULL;
+  g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
+  g_object_get (runner, "notes", &stored, NULL);
+  if (stored)
+    g_strv_builder_addv (all, (const char **) stored);
+  for (char **note = notes; note && *note; note++) {
+    g_autofree char *valid = g_utf8_make_valid (*note, -1);
+    g_strv_builder_add (all, valid);
+  }
+  return g_strv_builder_end (all);
+}
+
+/* Each of @lists has commas or semicolons between its choices. */
+static GStrv
+split_choices (GStrv lists)
+{
+  g_autofree char *joined = g_strjoinv (",", lists);
+  g_autofree char *valid = g_utf8_make_valid (joined, -1);
+  g_auto (GStrv) parts = g_regex_split_simple ("^\\s+|\\s*[,;]\\s*|\\s+$", valid, 0, 0);
+  g_autoptr (GStrvBuilder) choices = g_strv_builder_new ();
+  for (char **part = parts; *part; part++) {
+    if (**part)
+      g_strv_builder_add (choices, *part);
+  }
+  return g_strv_builder_end (choices);
+}
+
+GstEcallRunner *
+run_new_runner (const RunFlags *flags, const char *recordings)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstEcallRig) rig =
+      flags->rig ? gst_ecall_rig_new_from_file (flags->rig, &error) : NULL;
+  GstEcallRunner *runner = NULL;
+  if (!error)
+    runner = recordings ? gst_ecall_runner_new_from_recordings (recordings, rig, &error)
+                        : gst_ecall_runner_new (rig);
+  if (error) {
+    tool_error ("%s", error->message);
+    return NULL;
+  }
+
+  g_autofree char *sim = flags->sim ? g_strjoinv (" ", flags->sim) : NULL;
+  g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
+  g_auto (GStrv) notes = join_notes (runner, flags->notes);
+  set_if_given (runner, "band", flags->band);
+  set_if_given (runner, "speech-dir", flags->speech);
+  set_if_given (runner, "plan-location", flags->plan);
+  set_if_given (runner, "out-dir", flags->out);
+  set_if_given (runner, "sim", sim);
+  set_if_given (runner, "only", only);
+  g_object_set (runner, "notes", notes, "resume", flags->resume, NULL);
+  return runner;
+}
+
+static void
+write_result_event (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result)
+{
+  events_write ("result", "test", G_TYPE_STRING, gst_ecall_test_get_id (test), "clause",
+      G_TYPE_STRING, gst_ecall_test_get_clause (test), "verdict", G_TYPE_STRING,
+      gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)), "value", G_TYPE_DOUBLE,
+      gst_ecall_result_get_value (result), "unit", G_TYPE_STRING,
+      gst_ecall_result_get_unit (result), "reason", G_TYPE_STRING,
+      gst_ecall_result_get_reason (result), "withheld", G_TYPE_STRING,
+      gst_ecall_result_get_withheld (result), NULL);
+}
+
+/* A live run is long, and whoever waits should see a failure at once. */
+static void
+on_result (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result)
+{
+  const char *condition = gst_ecall_test_get_condition (test);
+  const char *withheld = gst_ecall_result_get_withheld (result);
+  const char *reason = withheld ? withheld : gst_ecall_result_get_reason (result);
+  console_clear_line ();
+  g_printerr ("%-8s %s %s%s%s%s%s\n",
+      withheld ? "withheld" : gst_ecall_verdict_get_name (gst_ecall_result_get_verdict (result)),
+      gst_ecall_test_get_clause (test), gst_ecall_test_get_title (test), condition ? ", " : "",
+      condition ? condition : "", reason ? ": " : "", reason ? reason : "");
+}
+
+ToolExit
+run_plan (GstEcallRunner *runner, GstEcallAnswer standing_answer, gboolean require_complete)
+{
+  g_autoptr (GstEcallRig) rig = NULL;
+  g_autofree char *folder = NULL;
+  g_autoptr (GError) error = NULL;
+  g_object_get (runner, "rig", &rig, "out-dir", &folder, NULL);
+  ConsoleOptions options = { standing_answer, .logs_progress = gst_ecall_rig_is_live (rig) };
+  if (gst_ecall_rig_is_live (rig))
+    g_signal_connect (runner, "result", G_CALLBACK (on_result), NULL);
+  g_signal_connect (runner, "result", G_CALLBACK (write_result_event), NULL);
+  console_run (runner, &options, &error);
+
+  GstEcallReport *report = gst_ecall_runner_get_report (runner);
+  ToolExit status =
+      report ? tool_finish_report (report, folder, require_complete) : TOOL_EXIT_ERROR;
+  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+    return tool_error ("Interrupted. What was finished is kept; --resume completes a run.");
+  return error ? tool_error ("%s", error->message) : status;
+}
