@@ -49,9 +49,11 @@ def test_small_campaign(tmp_path):
     # No MSD can come before 1148 bits have been sent and have crossed the channel.
     assert times.min() > 1.3 and times.mean() <= 2.2 and times[clean].mean() <= 1.65
     for test in ("psap-push-rtt", "psap-pull-rtt", "ivs-push-rtt", "ivs-pull-rtt"):
-        assert found[test]["verdict"] == "pass" and found[test]["value"] > times.mean()
+        assert "only 1 of the standard's 100" in found[test]["withheld"]
+        assert found[test]["value"] > times.mean()
 
-    assert report(tmp_path)["verdict"] == "pass"
+    assert report(tmp_path)["verdict"] == "info"
+    assert [entry["clause"] for entry in report(tmp_path)["not-run"]] == ["5.1", "5.1"]
     left_out = report(tmp_path)["deviations"][0]
     assert left_out["code"] == "partial-suite"
     assert "noise" in left_out["message"] and "pull" not in left_out["message"]
@@ -130,7 +132,7 @@ def test_a_changed_pattern_is_not_resumed_and_a_dead_channel_fails(tmp_path):
 
 def test_figure_of_merit_weighs_conditions_equally(tmp_path):
     slow = "FR_AMR 4.75"
-    with_config(tmp_path, row(5) + row(2, slow, "loss=0.05") + row(9))
+    with_config(tmp_path, row(5) + row(2, slow, "ci=1", "ci=1") + row(9))
     rows = table(tmp_path / "out/results.txt")
     assert [line[0] for line in rows] == ["5", "2", "9"]
     first, second, third = (float(line[12]) for line in rows)

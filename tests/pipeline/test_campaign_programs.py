@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import ROOT
+from support import ROOT, modem
 from support.campaign import MSD, PIPE_MODEM, results, row, table, warnings
-from support.launch import tool
+from support.launch import launch, tool
 
 DELIVER = f"msd {MSD}"
 
@@ -85,6 +85,39 @@ def test_hlack_must_be_right_and_in_time(tmp_path, call, frame, wrong, missed):
     found = call(ivs=scripted("0=start", "0=sound", f"{frame}=hlack {hlack}"),
                  psap=scripted("0=sound", f"50={DELIVER}"), status=missed)
     assert found["hlack"]["value"] == missed
+
+
+def play(tmp_path, *messages):
+    modem.messages(*messages).astype("<i2").tofile(tmp_path / "line.raw")
+    return "play line.raw"
+
+
+@pytest.mark.parametrize("acks, hlacks, heard_after, missed", [
+    (4, 5, 5, 0), (9, 5, 5, 0), (0, 8, 5, 0), (0, 8, 6, 1), (4, 8, 6, 1), (4, 2, None, 1)])
+def test_hlacks_are_counted_on_the_line(tmp_path, call, acks, hlacks, heard_after, missed):
+    hlack = confirming(tmp_path, call)
+    line = play(tmp_path, *["start"] * 3, *["ack"] * acks, *[hlack] * hlacks)
+    # A message lasts 20 frames, and takes 6 to reach the IVS.
+    heard = [f"{20 * (3 + acks + heard_after) + 6}=hlack {hlack}"] if heard_after else []
+    found = call("--acks", 4 * (acks == 0), ivs=scripted("0=start", "0=sound", *heard),
+                 psap=scripted(f"0={line}", f"55={DELIVER}"), status=missed)
+    assert found["hlack"]["value"] == missed
+    assert ("few-hlacks" in warnings(found["hlack"])) == (hlacks < 5)
+
+
+def test_a_psap_that_always_sends_four_acks_passes(call):
+    assert call(psap=f"env ECALL_ACKS=4 {PIPE_MODEM}", runs="pull,push")["hlack"]["value"] == 0
+
+
+def test_the_downlink_noise_is_10_db_below_a_message(tmp_path, call):
+    call(ivs=f'bash -c "exec {scripted("200=die")} < <(tee heard)"', psap=scripted(), runs="noise",
+         status=1)
+    launch("audiotestsrc wave=silence num-buffers=32 samplesperbuffer=1000 ! ecallchannel "
+           f"direction=downlink codec=gsm-fr noise-rms={modem.message('start').std() / 10**0.5} "
+           f"! filesink location={tmp_path}/expected")
+    heard, expected = (np.fromfile(tmp_path / name, np.int16)[2000:].std()
+                       for name in ("heard", "expected"))
+    assert 20 * np.log10(heard / expected) == pytest.approx(0, abs=0.3)
 
 
 @pytest.mark.parametrize("first", [[], [f"20={DELIVER}"]], ids=["alone", "after-the-right-one"])

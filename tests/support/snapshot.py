@@ -123,7 +123,7 @@ def make_reports(folder):
            "! ecallmodem role=psap ! tee name=t ! ecallloopsink loop=call "
            f"t. ! queue ! ecallreport location={folder}/call.json")
     tool("post-crash", "--msd", EXAMPLE_HEX, "--answers", SAMPLES / "1/answers.ini",
-         "--out", folder / "crash")
+         "--out", folder / "crash", "--regulation=un")
     qualified = ["incomplete.json", "noisy-lab.json"]
     for name in qualified:
         tool("report", SAMPLES / "2" / name, "--out", folder / name)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "condition.h"
 
+#include "coverage.h"
 #include "standard.h"
 
 #include <gst/ecall/util/number.h>
@@ -19,8 +20,8 @@ condition_free (Condition *condition)
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Condition, condition_free)
 
-static const char *
-errors_of (const Condition *condition, VoiceDirection direction)
+const char *
+condition_errors (const Condition *condition, VoiceDirection direction)
 {
   return ((const TableRow *) condition->rows->pdata[0])->legs[direction].errors;
 }
@@ -55,7 +56,7 @@ static char *
 resolve_errors (Condition *self, VoiceDirection direction, const char *folder, GError **error)
 {
   VoiceChannelSettings *channel = &self->channels[direction];
-  const char *errors = errors_of (self, direction);
+  const char *errors = condition_errors (self, direction);
 
   if (g_str_equal (errors, ERRORS_NONE))
     return g_strdup ("error-free");
@@ -118,8 +119,8 @@ static gboolean
 condition_is (const Condition *condition, SpeechCodecId codec, const char *up, const char *down)
 {
   return condition->channels[VOICE_UPLINK].codec == codec &&
-      g_str_equal (errors_of (condition, VOICE_UPLINK), up) &&
-      g_str_equal (errors_of (condition, VOICE_DOWNLINK), down);
+      g_str_equal (condition_errors (condition, VOICE_UPLINK), up) &&
+      g_str_equal (condition_errors (condition, VOICE_DOWNLINK), down);
 }
 
 static gboolean
@@ -164,6 +165,7 @@ conditions_collect (
       return NULL;
     }
   }
+  coverage_mark (conditions);
   if (conditions->len > 0)
     return g_steal_pointer (&conditions);
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
@@ -172,43 +174,9 @@ conditions_collect (
   return NULL;
 }
 
-static gboolean
-stands_for (const Condition *condition, const StandardCondition *standard, gboolean by_files)
-{
-  if (condition->channels[VOICE_UPLINK].codec != standard->codec)
-    return FALSE;
-  if (g_str_equal (standard->errors, ERRORS_NONE))
-    return condition->error_free;
-  if (by_files)
-    return !condition->error_free && condition->patterns[VOICE_UPLINK] &&
-        condition->patterns[VOICE_DOWNLINK];
-  return condition_is (condition, standard->codec, standard->errors, standard->errors);
-}
-
-guint
-conditions_count_standard (const GPtrArray *conditions, gboolean error_free_only)
-{
-  gboolean taken[CONDITION_MAX_COUNT] = { FALSE }, found[STANDARD_CONDITIONS] = { FALSE };
-  guint count = 0;
-
-  for (int by_files = FALSE; by_files <= TRUE; by_files++) {
-    for (guint s = 0; s < STANDARD_CONDITIONS; s++) {
-      for (guint i = 0; i < conditions->len && !found[s]; i++) {
-        const Condition *condition = conditions->pdata[i];
-
-        if (!taken[i] && stands_for (condition, &standard_conditions[s], by_files)) {
-          taken[i] = found[s] = TRUE;
-          count += condition->error_free || !error_free_only;
-        }
-      }
-    }
-  }
-  return count;
-}
-
 gboolean
 condition_uses (const Condition *condition, const char *errors)
 {
-  return g_str_equal (errors_of (condition, VOICE_UPLINK), errors) ||
-      g_str_equal (errors_of (condition, VOICE_DOWNLINK), errors);
+  return g_str_equal (condition_errors (condition, VOICE_UPLINK), errors) ||
+      g_str_equal (condition_errors (condition, VOICE_DOWNLINK), errors);
 }

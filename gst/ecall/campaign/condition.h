@@ -12,6 +12,8 @@ typedef struct {
   VoiceChannelSettings channels[VOICE_DIRECTIONS]; /* without what differs from row to row */
   ErrorPattern *patterns[VOICE_DIRECTIONS];
   gboolean error_free;
+  gboolean is_standard; /* it stands for a condition of TS 26.269 table 1 */
+  gboolean is_standard_error_free; /* for one of the two of 5.2.1.2 */
 } Condition;
 
 /* Groups the rows whose Index is from @first to @last, loads their error patterns from the folder
@@ -19,9 +21,8 @@ typedef struct {
 GPtrArray *conditions_collect (
     const GArray *rows, guint first, guint last, const char *table_path, GError **error);
 
-/* How many of the conditions of TS 26.269 table 1 are there; with @error_free_only, how many of its
- * error-free ones. Pattern files with errors are taken at their word, as any of their codec. */
-guint conditions_count_standard (const GPtrArray *conditions, gboolean error_free_only);
+/* As the table names them. */
+const char *condition_errors (const Condition *condition, VoiceDirection direction);
 
 /* Whether either direction has these errors. */
 gboolean condition_uses (const Condition *condition, const char *errors);

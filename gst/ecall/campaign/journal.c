@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A line is: the call's key, its moments, its SEND count, the MSD, and a checksum of the line. */
+/* A line is: the call's key, its moments, its counts of SENDs and HLACKs, the MSD, and a checksum
+ * of the line. */
 #include "journal.h"
 
 #include <errno.h>
@@ -12,7 +13,7 @@
 #define MAX_BYTES ((gsize) 512 << 20)
 #define MAX_LINE_BYTES 512
 #define DIGEST_DIGITS 32
-#define FIELDS (MOMENTS + 4)
+#define FIELDS (MOMENTS + 5)
 
 struct CampaignJournal {
   char *path;
@@ -63,7 +64,8 @@ read_line (CampaignJournal *self, const char *start, gsize length)
   g_autofree char *checksum = digest (line, strrchr (line, ' ') - line);
   gboolean whole = g_str_equal (checksum, fields[FIELDS - 1]) &&
       parse_number (fields[1 + MOMENTS], &outcome.sends) &&
-      table_parse_msd (fields[2 + MOMENTS], outcome.msd);
+      parse_number (fields[2 + MOMENTS], &outcome.hlacks) &&
+      table_parse_msd (fields[3 + MOMENTS], outcome.msd);
   for (Moment moment = 0; moment < MOMENTS; moment++)
     whole &= parse_number (fields[1 + moment], &outcome.frames[moment]);
   if (whole)
@@ -164,7 +166,8 @@ campaign_journal_add (
   g_autoptr (GString) line = g_string_new (key);
   for (Moment moment = 0; moment < MOMENTS; moment++)
     g_string_append_printf (line, " %d", outcome->frames[moment]);
-  g_string_append_printf (line, " %d %s", outcome->sends, table_format_msd (outcome->msd).text);
+  g_string_append_printf (
+      line, " %d %d %s", outcome->sends, outcome->hlacks, table_format_msd (outcome->msd).text);
   g_autofree char *checksum = digest (line->str, -1);
   g_string_append_printf (line, " %s\n", checksum);
   return append (journal, line->str, line->len, error);

@@ -8,7 +8,8 @@ install_headers(campaign_headers, subdir: 'gstreamer-1.0/gst/ecall/campaign')
 campaign_inner_deps = [ecall_channel_dep, ecall_private_dep, dependency('gstreamer-rtp-1.0'),
                        dependency('dl')]
 campaign_private_lib = static_library('campaignprivate',
-  files('amrpayload.c', 'condition.c', 'conduct.c', 'imstries.c', 'journal.c', 'modem.c',
+  files('amrpayload.c', 'condition.c', 'conduct.c', 'coverage.c',
+        'hlackcount.c', 'imstries.c', 'journal.c', 'modem.c',
         'ownmodem.c', 'pipemodem.c', 'rtplink.c', 'standard.c', 'table.c', 'tones.c', 'trialcall.c',
         'trials.c', 'verdicts.c', 'workers.c'),
   dependencies: campaign_inner_deps, pic: true)

@@ -10,7 +10,9 @@
 #define STANDARD_MESSAGE_FRAMES 20
 #define STANDARD_MAX_SENDS 5 /* 5.2.5 */
 #define STANDARD_MAX_HLACKS 5 /* 5.2.6 */
-#define STANDARD_DOWNLINK_NOISE_RMS 2056 /* 5.2.1.4 */
+/* 5.2.1.4: 10 dB below a whole feedback message. The clause's own figure, 2056, is that of a
+ * message whose preamble is not raised as TS 26.267 6.1.5 prescribes. */
+#define STANDARD_DOWNLINK_NOISE_RMS 2781
 #define STANDARD_PATTERN_FRAMES 30000 /* PD3 6.1: ten minutes */
 
 /* How many ACKs the PSAP sends before its HLACKs. Annex A has four, for its bit-exact tests. But
@@ -32,6 +34,7 @@ typedef struct {
   SpeechCodecId codec;
   const char *errors;
   double uplink_noise_rms;
+  double least_error_rate, most_error_rate; /* of a pattern file that may stand for it */
 } StandardCondition;
 
 extern const StandardCondition standard_conditions[STANDARD_CONDITIONS];

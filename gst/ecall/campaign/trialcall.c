@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "trialcall.h"
 
+#include "hlackcount.h"
+
 #include <gst/ecall/util/debug.h>
 #include <string.h>
 #include <time.h>
@@ -8,11 +10,6 @@
 ECALL_DEBUG_CATEGORY ("ecallcampaign", "Modem campaigns and the IMS test")
 
 #define LIMIT_FRAMES (STANDARD_CALL_LIMIT_S * SPEECH_FRAMES_PER_S)
-
-/* After the MSD: the message under way, the ACKs, the HLACKs, and less than one more message for
- * the way there, so that a sixth HLACK cannot help. */
-#define HLACK_WAIT_FRAMES(acks) \
-  ((1 + (int) (acks) + STANDARD_MAX_HLACKS) * STANDARD_MESSAGE_FRAMES + 12)
 
 typedef struct {
   const TrialCall *call;
@@ -23,6 +20,7 @@ typedef struct {
   int uplink_delay_frames;
   int now, last_ivs_sound;
   gboolean wrong_hlack;
+  HlackCount line; /* in the runs that wait for the HLACK */
 } Connection;
 
 static double
@@ -79,6 +77,11 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
     if (!self->channels[direction])
       return FALSE;
   }
+  if (self->call->run <= RUN_PUSH && !hlack_count_init (&self->line, &modems->tables->tables)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED,
+        "A call could not start: memory is short. Try fewer --jobs.");
+    return FALSE;
+  }
   for (CallRole role = 0; role < MODEM_ENDS; role++) {
     self->modems[role] = modem_open (modems, role, &self->task, error);
     if (!self->modems[role])
@@ -90,6 +93,7 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
 static void
 hang_up (Connection *self)
 {
+  hlack_count_clear (&self->line);
   for (CallRole role = 0; role < MODEM_ENDS; role++)
     g_clear_pointer (&self->modems[role], modem_close);
   for (VoiceDirection direction = 0; direction < VOICE_DIRECTIONS; direction++)
@@ -134,6 +138,9 @@ watch_psap (Connection *self, const gint16 *sent, const ModemHeard *heard)
 {
   if (mark (self, MOMENT_PSAP_SOUND, modem_frame_has_sound (sent)))
     self->outcome->sends = count_sends (self);
+  if (self->line.monitor)
+    hlack_count_process (&self->line, sent);
+  self->outcome->hlacks = self->line.hlacks;
   mark (self, MOMENT_MSD, heard->has_msd);
   if (heard->has_msd)
     memcpy (self->outcome->msd, heard->msd, sizeof heard->msd);
@@ -166,7 +173,7 @@ is_over (const Connection *self)
   if (self->call->run > RUN_PUSH || !trial_call_succeeded (self->call, self->outcome))
     return TRUE;
   return frames[MOMENT_HLACK_HEARD] != CALL_NEVER ||
-      self->now > frames[MOMENT_MSD] + HLACK_WAIT_FRAMES (self->call->acks);
+      self->now > hlack_count_deadline (&self->line, frames[MOMENT_MSD], self->call->acks);
 }
 
 static gboolean

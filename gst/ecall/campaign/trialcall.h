@@ -28,6 +28,7 @@ typedef enum {
 typedef struct {
   int frames[MOMENTS]; /* counted from 0 as the call connects, or CALL_NEVER */
   int sends; /* how many SENDs had begun to reach the PSAP when it answered */
+  int hlacks; /* how many the PSAP had sent when the call ended, up to five */
   guint8 msd[INBAND_PAYLOAD_BYTES]; /* as delivered */
   char *fault; /* what a modem program did wrong, or NULL */
   double cpu_s, modem_cpu_s; /* of this process; 0 for a call from the journal */

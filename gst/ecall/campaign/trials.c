@@ -71,9 +71,16 @@ trial_span_mean_s (TrialSpan span, Metric metric)
   return sum_s / span.count;
 }
 
+gboolean
+condition_set_has (ConditionSet set, const Condition *condition)
+{
+  if (set == CONDITIONS_ERROR_FREE)
+    return condition->is_standard_error_free;
+  return condition->is_standard == (set == CONDITIONS_STANDARD);
+}
+
 double
-trial_set_mean_s (
-    const TrialSet *campaign, CampaignRun run, Metric metric, gboolean error_free_only)
+trial_set_mean_s (const TrialSet *campaign, CampaignRun run, Metric metric, ConditionSet set)
 {
   double sum_s = 0;
   guint count = 0;
@@ -81,7 +88,7 @@ trial_set_mean_s (
   for (guint i = 0; i < campaign->conditions->len; i++) {
     TrialSpan span = trial_set_span (campaign, run, i);
 
-    if (span.first->call.condition->error_free || !error_free_only) {
+    if (condition_set_has (set, span.first->call.condition)) {
       sum_s += trial_span_mean_s (span, metric);
       count++;
     }

@@ -36,9 +36,17 @@ gboolean trial_set_run (TrialSet *campaign, CampaignJournal *journal, guint jobs
 TrialSpan trial_set_span (const TrialSet *campaign, CampaignRun run, guint condition);
 double trial_span_mean_s (TrialSpan span, Metric metric);
 
+typedef enum {
+  CONDITIONS_STANDARD,
+  CONDITIONS_ERROR_FREE, /* of the standard's */
+  CONDITIONS_EXTRA,
+} ConditionSet;
+
+gboolean condition_set_has (ConditionSet set, const Condition *condition);
+
 /* The unweighted mean of the conditions' means (PD3 4); NaN if there is no such condition. */
 double trial_set_mean_s (
-    const TrialSet *campaign, CampaignRun run, Metric metric, gboolean error_free_only);
+    const TrialSet *campaign, CampaignRun run, Metric metric, ConditionSet set);
 
 /* PD3's table of 15 columns, in the order of the configuration table. */
 char *trial_set_format_results (const TrialSet *campaign, CampaignRun run);

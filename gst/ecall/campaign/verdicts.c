@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "verdicts.h"
 
+#include "coverage.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -12,7 +14,10 @@
 typedef struct {
   const TrialSet *campaign;
   GstEcallReport *report;
+  Coverage coverage;
   gboolean has_all, has_error_free; /* of the standard's conditions */
+  /* The standard's. A table with none of them is the user's own test, and all its rows count. */
+  ConditionSet judged;
 } CampaignJudge;
 
 typedef gboolean (*TrialTest) (const TrialCall *call, const CallOutcome *outcome);
@@ -33,6 +38,9 @@ add_result (const CampaignJudge *judge, GstEcallResult *result)
   if (!judge->has_all)
     gst_ecall_result_withhold (
         result, "The rows do not cover all %d conditions of the standard.", STANDARD_CONDITIONS);
+  else if (judge->coverage.fewest_trials < STANDARD_TRIALS)
+    gst_ecall_result_withhold (result, "A condition has only %u of the standard's %d trials.",
+        judge->coverage.fewest_trials, STANDARD_TRIALS);
   gst_ecall_report_add_result (judge->report, result);
   gst_ecall_result_free (result);
 }
@@ -49,14 +57,10 @@ warn_of_stand_ins (const CampaignJudge *judge, GstEcallResult *result)
 {
   const GPtrArray *conditions = judge->campaign->conditions;
   gboolean rssi = FALSE;
-  guint fewest = G_MAXUINT;
+  guint fewest = judge->coverage.fewest_trials;
 
-  for (guint i = 0; i < conditions->len; i++) {
-    const Condition *condition = conditions->pdata[i];
-
-    rssi |= condition_uses (condition, ERRORS_RSSI);
-    fewest = MIN (fewest, condition->rows->len);
-  }
+  for (guint i = 0; i < conditions->len; i++)
+    rssi |= condition_uses (conditions->pdata[i], ERRORS_RSSI);
   gst_ecall_result_add_warning (result, "simulated-channel",
       "The channel is gst-ecall's own model, not 3GPP's test set-up: this is not an official "
       "result.");
@@ -73,7 +77,12 @@ warn_of_stand_ins (const CampaignJudge *judge, GstEcallResult *result)
   if (!judge->has_all)
     gst_ecall_result_add_warning (result, "partial-campaign",
         "The rows cover %u of the standard's %d conditions, so nothing counts as passed.",
-        conditions_count_standard (conditions, FALSE), STANDARD_CONDITIONS);
+        judge->coverage.standard, STANDARD_CONDITIONS);
+  if (!judge->has_all && judge->coverage.unfit_patterns > 0)
+    gst_ecall_result_add_warning (result, "unfit-patterns",
+        "The pattern files of %u conditions have too few or too many errors to stand for any of "
+        "the standard's that is still open. Check that they are the right files.",
+        judge->coverage.unfit_patterns);
 }
 
 /* The mean of a metric over the whole campaign, with a curve of the conditions' means. */
@@ -81,7 +90,7 @@ static GstEcallResult *
 judge_mean (const CampaignJudge *judge, GstEcallResult *result, CampaignRun run, Metric metric,
     double limit_s)
 {
-  double mean_s = trial_set_mean_s (judge->campaign, run, metric, FALSE);
+  double mean_s = trial_set_mean_s (judge->campaign, run, metric, judge->judged);
   double numbers[CONDITION_MAX_COUNT], means_s[CONDITION_MAX_COUNT];
   guint count = judge->campaign->conditions->len;
 
@@ -102,7 +111,7 @@ static double
 check_error_free (const CampaignJudge *judge, GstEcallResult *result, Metric metric)
 {
   const StandardMetric *standard = &standard_metrics[metric];
-  double mean_s = trial_set_mean_s (judge->campaign, standard->run, metric, TRUE);
+  double mean_s = trial_set_mean_s (judge->campaign, standard->run, metric, CONDITIONS_ERROR_FREE);
 
   if (!isnan (mean_s))
     check_at_most (
@@ -122,9 +131,9 @@ judge_figure_of_merit (const CampaignJudge *judge)
   warn_of_stand_ins (judge, result);
   add_result (judge, judge_mean (judge, result, RUN_PULL, METRIC_FOM, fom->full_limit_s));
 
-  if (isnan (trial_set_mean_s (judge->campaign, RUN_PULL, METRIC_FOM, TRUE))) {
-    gst_ecall_report_add_not_run (
-        judge->report, "5.2.1.2", error_free_title, "No row is free of errors.");
+  if (isnan (trial_set_mean_s (judge->campaign, RUN_PULL, METRIC_FOM, CONDITIONS_ERROR_FREE))) {
+    gst_ecall_report_add_not_run (judge->report, "5.2.1.2", error_free_title,
+        "No row has GSM full rate or AMR 12.2 free of errors.");
     return;
   }
   result = new_result ("error-free", "5.2.1.2", error_free_title);
@@ -161,9 +170,12 @@ judge_count (const CampaignJudge *judge, GstEcallResult *result, CampaignRun fir
 
     if (!trials)
       continue;
-    for (guint i = 0; i < trials->len; i++, calls++) {
+    for (guint i = 0; i < trials->len; i++) {
       const Trial *trial = &g_array_index (trials, Trial, i);
 
+      if (!condition_set_has (judge->judged, trial->call.condition))
+        continue;
+      calls++;
       if (is_bad (&trial->call, &trial->outcome) && ++total <= MAX_ROWS_NAMED)
         g_string_append_printf (rows, "%s%u (%s)", total > 1 ? ", " : "", trial->call.row->index,
             standard_runs[run].name);
@@ -252,26 +264,66 @@ missed_hlack (const TrialCall *call, const CallOutcome *outcome)
   return outcome->frames[MOMENT_HLACK_HEARD] == CALL_NEVER;
 }
 
+static gboolean
+lacked_hlacks (const TrialCall *call, const CallOutcome *outcome)
+{
+  return trial_call_succeeded (call, outcome) && missed_hlack (call, outcome) &&
+      outcome->hlacks < STANDARD_MAX_HLACKS;
+}
+
+static int
+count_calls (const CampaignJudge *judge, ConditionSet set, CampaignRun last, TrialTest test)
+{
+  int count = 0;
+
+  for (CampaignRun run = 0; run <= last; run++) {
+    const GArray *trials = judge->campaign->trials[run];
+
+    for (guint i = 0; trials && i < trials->len; i++) {
+      const Trial *trial = &g_array_index (trials, Trial, i);
+
+      count +=
+          condition_set_has (set, trial->call.condition) && test (&trial->call, &trial->outcome);
+    }
+  }
+  return count;
+}
+
+static GstEcallResult *
+judge_hlack (const CampaignJudge *judge)
+{
+  GstEcallResult *result = new_result ("hlack", "5.2.6", "HLACK not detected in five messages");
+  int lacking = count_calls (judge, judge->judged, RUN_PUSH, lacked_hlacks);
+
+  if (lacking > 0)
+    gst_ecall_result_add_warning (result, "few-hlacks",
+        "In %d of these calls the PSAP put fewer than %d HLACKs on the line, so the fault is the "
+        "PSAP's and says nothing of the IVS.",
+        lacking, STANDARD_MAX_HLACKS);
+  return judge_count (judge, result, RUN_PULL, RUN_PUSH, missed_hlack);
+}
+
 static void
 judge_push_and_hlack (const CampaignJudge *judge)
 {
   const char *push_title = "PSAP not triggered by five SENDs";
-  const char *hlack_title = "HLACK not detected in five messages";
 
   if (judge->campaign->trials[RUN_PUSH]) {
     GstEcallResult *result = new_result ("push", "5.2.5", push_title);
     const GArray *trials = judge->campaign->trials[RUN_PUSH];
     int most = 0;
 
-    for (guint i = 0; i < trials->len; i++)
-      most = MAX (most, g_array_index (trials, Trial, i).outcome.sends);
+    for (guint i = 0; i < trials->len; i++) {
+      const Trial *trial = &g_array_index (trials, Trial, i);
+
+      if (condition_set_has (judge->judged, trial->call.condition))
+        most = MAX (most, trial->outcome.sends);
+    }
     gst_ecall_result_set_details (result, "most-sends", G_TYPE_INT, most, NULL);
     add_result (judge, judge_count (judge, result, RUN_PUSH, RUN_PUSH, missed_send));
   }
   if (judge->campaign->trials[RUN_PUSH] || judge->campaign->trials[RUN_PULL])
-    add_result (judge,
-        judge_count (
-            judge, new_result ("hlack", "5.2.6", hlack_title), RUN_PULL, RUN_PUSH, missed_hlack));
+    add_result (judge, judge_hlack (judge));
 }
 
 /* A program that delivers MSDs and never tells of this moment cannot be timed from it. */
@@ -348,7 +400,8 @@ describe_condition (const CampaignJudge *judge, guint index)
   g_autoptr (GstEcallResult) result = new_result ("condition", "B.1", title);
 
   gst_ecall_result_set_condition (result, condition->title);
-  gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len, NULL);
+  gst_ecall_result_set_details (result, "trials", G_TYPE_INT, (int) condition->rows->len,
+      "standard", G_TYPE_BOOLEAN, condition->is_standard, NULL);
   for (CampaignRun run = 0; run < RUNS; run++) {
     gboolean first = isnan (gst_ecall_result_get_value (result));
     /* A plot holds four curves, and the milder gains differ least from the plain run. */
@@ -368,6 +421,41 @@ describe_condition (const CampaignJudge *judge, guint index)
   /* It has no limit, so there is no pass to withhold. */
   if (!isnan (gst_ecall_result_get_value (result)))
     gst_ecall_report_add_result (judge->report, result);
+}
+
+/* No limit of the standard applies to these rows, so the checks do not bind. */
+static void
+describe_extra_rows (const CampaignJudge *judge)
+{
+  g_autoptr (GstEcallResult) result = new_result ("extra-rows", "B.1", "Rows beyond the standard");
+  CampaignRun run = 0;
+
+  while (run < RUNS && !judge->campaign->trials[run])
+    run++;
+  if (run == RUNS || judge->judged == CONDITIONS_EXTRA ||
+      judge->coverage.standard == judge->campaign->conditions->len)
+    return;
+  gst_ecall_result_set_value (
+      result, trial_set_mean_s (judge->campaign, run, METRIC_FOM, CONDITIONS_EXTRA), "s");
+  gst_ecall_result_set_details (result, "run", G_TYPE_STRING, standard_runs[run].name, "conditions",
+      G_TYPE_INT, (int) (judge->campaign->conditions->len - judge->coverage.standard), NULL);
+  check_at_most (result, "Transmission failures",
+      count_calls (judge, CONDITIONS_EXTRA, RUNS - 1, failed), "calls", 0, FALSE);
+  check_at_most (result, "Wrong MSDs delivered",
+      count_calls (judge, CONDITIONS_EXTRA, RUNS - 1, trial_call_delivered_wrong_msd), "calls", 0,
+      FALSE);
+  gst_ecall_report_add_result (judge->report, result);
+}
+
+/* 5.1: "the implementation of PSAP and IVS transmitters shall be bit-exact". */
+static void
+note_bit_exactness (const CampaignJudge *judge)
+{
+  static const char reason[] =
+      "It is mandatory, and needs the test sequences of Annex A, which a campaign does not use.";
+
+  gst_ecall_report_add_not_run (judge->report, "5.1", "Bit-exact IVS transmitter", reason);
+  gst_ecall_report_add_not_run (judge->report, "5.1", "Bit-exact PSAP transmitter", reason);
 }
 
 /* Runs that were not asked for are not missing. The whole suite asks for half rate too. */
@@ -395,10 +483,12 @@ note_what_is_left_out (const CampaignJudge *judge, gboolean has_tones)
 void
 verdicts_add_to_report (const TrialSet *campaign, const TonesOutcome *tones, GstEcallReport *report)
 {
-  const CampaignJudge judge = { campaign, report,
-    conditions_count_standard (campaign->conditions, FALSE) == STANDARD_CONDITIONS,
-    conditions_count_standard (campaign->conditions, TRUE) == STANDARD_ERROR_FREE_CONDITIONS };
+  const Coverage coverage = coverage_count (campaign->conditions);
+  const CampaignJudge judge = { campaign, report, coverage,
+    coverage.standard == STANDARD_CONDITIONS, coverage.error_free == STANDARD_ERROR_FREE_CONDITIONS,
+    coverage.standard > 0 ? CONDITIONS_STANDARD : CONDITIONS_EXTRA };
 
+  note_bit_exactness (&judge);
   judge_figure_of_merit (&judge);
   note_what_is_left_out (&judge, tones != NULL);
   judge_noise_and_gains (&judge);
@@ -407,6 +497,7 @@ verdicts_add_to_report (const TrialSet *campaign, const TonesOutcome *tones, Gst
     judge_tones (&judge, tones);
   judge_push_and_hlack (&judge);
   judge_round_trips (&judge);
+  describe_extra_rows (&judge);
   for (guint i = 0; i < campaign->conditions->len; i++)
     describe_condition (&judge, i);
 }

@@ -40,6 +40,7 @@ typedef struct {
 
 struct ErrorPattern {
   gsize length;
+  int frame_bits;
   PatternEntry *entries;
   char *checksum;
 };
@@ -143,6 +144,7 @@ error_pattern_parse (const guint8 *data, gsize size, SpeechCodecId codec, GError
 
   g_autoptr (ErrorPattern) pattern = g_new0 (ErrorPattern, 1);
   pattern->length = size / frame_bytes;
+  pattern->frame_bits = info->frame_bits;
   pattern->entries = g_new0 (PatternEntry, pattern->length);
   for (gsize i = 0; i < pattern->length; i++) {
     const guint8 *words = data + i * frame_bytes;
@@ -180,6 +182,22 @@ error_pattern_is_error_free (const ErrorPattern *pattern)
     if (memcmp (&pattern->entries[i], &clean, sizeof clean) != 0)
       return FALSE;
   return TRUE;
+}
+
+double
+error_pattern_error_rate (const ErrorPattern *pattern, guint64 index, guint frames)
+{
+  double wrong_bits = 0;
+
+  for (guint64 at = index; at < index + frames; at++) {
+    const PatternEntry *entry = &pattern->entries[at % pattern->length];
+
+    if (entry->bad)
+      wrong_bits += pattern->frame_bits / 2.0;
+    for (gsize i = 0; i < MAX_FRAME_BYTES && !entry->bad; i++)
+      wrong_bits += __builtin_popcount (entry->flips[i]);
+  }
+  return wrong_bits / pattern->frame_bits / frames;
 }
 
 void

@@ -17,6 +17,10 @@ const char *error_pattern_checksum (const ErrorPattern *pattern);
 
 gboolean error_pattern_is_error_free (const ErrorPattern *pattern);
 
+/* The share of wrong bits in @frames entries from @index on. An erased frame counts as half wrong.
+ */
+double error_pattern_error_rate (const ErrorPattern *pattern, guint64 index, guint frames);
+
 /* Applies entry @index, which wraps around at the end of the pattern. */
 void error_pattern_apply (const ErrorPattern *pattern, guint64 index, SpeechFrame *frame);
 

@@ -34,9 +34,9 @@ static const ModemChoice modems = { .tables = &tables };
 static GPtrArray *conditions;
 
 static Trial *
-trial_at (TrialSet *campaign, CampaignRun run, guint index)
+trial_at (TrialSet *campaign, CampaignRun run, guint condition)
 {
-  return &g_array_index (campaign->trials[run], Trial, index);
+  return &g_array_index (campaign->trials[run], Trial, (gsize) condition * STANDARD_TRIALS);
 }
 
 /* Every call takes one second by every metric. */
@@ -46,8 +46,8 @@ good_campaign (void)
   TrialSet *campaign = trial_set_new (conditions, &modems, G_MAXUINT, 0);
 
   for (CampaignRun run = 0; run < RUNS; run++) {
-    for (guint i = 0; i < STANDARD_CONDITIONS; i++) {
-      Trial *trial = trial_at (campaign, run, i);
+    for (guint i = 0; i < campaign->trials[run]->len; i++) {
+      Trial *trial = &g_array_index (campaign->trials[run], Trial, i);
 
       trial->outcome =
           (CallOutcome){ { [MOMENT_MSD] = 49, [MOMENT_HLACK_HEARD] = 49 }, .sends = 5 };
@@ -78,15 +78,16 @@ test_limit (gconstpointer data)
   int calls = limit->error_free_only ? 2 : STANDARD_CONDITIONS;
   /* The error-free calls stay at one second where they have a limit of their own. */
   int frames = calls * limit->limit_ms / 20 - calls * 50;
-  int *end = NULL;
+  Trial *first = NULL;
 
-  for (guint i = 0; i < STANDARD_CONDITIONS && !end; i++)
+  for (guint i = 0; i < STANDARD_CONDITIONS && !first; i++)
     if (trial_at (campaign, limit->run, i)->call.condition->error_free == limit->error_free_only)
-      end = &trial_at (campaign, limit->run, i)->outcome.frames[limit->end];
-  g_assert_nonnull (end);
-  *end += frames;
+      first = trial_at (campaign, limit->run, i);
+  g_assert_nonnull (first);
+  for (int i = 0; i < STANDARD_TRIALS; i++)
+    first[i].outcome.frames[limit->end] += frames;
   g_assert_cmpint (verdict_of (campaign, limit->test), ==, GST_ECALL_VERDICT_PASS);
-  *end += 1;
+  first->outcome.frames[limit->end] += 1;
   g_assert_cmpint (verdict_of (campaign, limit->test), ==, GST_ECALL_VERDICT_FAIL);
 }
 
@@ -110,7 +111,21 @@ test_one_bad_call (void)
           i < spoilt ? GST_ECALL_VERDICT_FAIL : GST_ECALL_VERDICT_PASS);
   }
   g_assert_cmpfloat_with_epsilon (
-      trial_set_mean_s (campaign, RUN_NOISE, METRIC_FOM, FALSE), (200 + 25) / 26.0, 1e-6);
+      trial_set_mean_s (campaign, RUN_NOISE, METRIC_FOM, CONDITIONS_STANDARD),
+      (200 + 2599) / 2600.0, 1e-6);
+}
+
+static void
+test_one_trial_too_few (gconstpointer rows)
+{
+  g_autoptr (GPtrArray) fewer = conditions_collect (rows, 2, G_MAXUINT, NULL, NULL);
+  GPtrArray *all = conditions;
+
+  conditions = fewer;
+  g_autoptr (TrialSet) campaign = good_campaign ();
+  conditions = all;
+  for (gsize i = 0; i < G_N_ELEMENTS (limits); i++)
+    g_assert_cmpint (verdict_of (campaign, limits[i].test), ==, GST_ECALL_VERDICT_INFO);
 }
 
 int
@@ -119,7 +134,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   gst_init (NULL, NULL);
 
-  g_autoptr (GArray) rows = table_generate (1, 1);
+  g_autoptr (GArray) rows = table_generate (STANDARD_TRIALS, 1);
   g_autoptr (GPtrArray) all = conditions_collect (rows, 0, G_MAXUINT, NULL, NULL);
   conditions = all;
   /* A build without the codecs or the radio model has no campaign to judge. */
@@ -129,7 +144,9 @@ main (int argc, char **argv)
 
     g_test_add_data_func (path, &limits[i], test_limit);
   }
-  if (all)
+  if (all) {
     g_test_add_func ("/verdicts/one-bad-call", test_one_bad_call);
+    g_test_add_data_func ("/verdicts/one-trial-too-few", rows, test_one_trial_too_few);
+  }
   return g_test_run ();
 }
