@@ -2,6 +2,7 @@
 /* An MSD to and from bytes, hexadecimal and files. */
 #include "hex.h"
 #include "msd-private.h"
+#include "textforms.h"
 
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
@@ -34,8 +35,11 @@ gst_ecall_msd_new_from_data (const guint8 *data, gsize size, GError **error)
   MsdStatus status = msd_decode (data, size, &msd.fields);
   GST_DEBUG ("decoding %" G_GSIZE_FORMAT " bytes: %s", size, msd_status_text (status));
   if (status != MSD_OK) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE, "not an MSD (%s): %s",
-        msd_status_code (status), msd_status_text (status));
+    g_autofree char *version =
+        size > 0 ? g_strdup_printf (". Its first byte says version %d", data[0]) : g_strdup ("");
+
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE, "not an MSD (%s): %s%s",
+        msd_status_code (status), msd_status_text (status), version);
     return NULL;
   }
   for (gsize i = 0; i < msd.bytes.size; i++)
@@ -66,7 +70,8 @@ check_text_size (const char *text, GError **error)
 
 /**
  * gst_ecall_msd_parse_hex:
- * @hex: 1 to 140 bytes in hexadecimal, perhaps with blanks, commas, colons or `0x` between them
+ * @hex: 1 to 140 bytes in hexadecimal, perhaps with blanks, commas, colons or `0x` between them; or
+ *   in base64; either perhaps in quotes or as `'...'H`; or as a dump with offsets
  * @error: return location for the reason why the text is refused
  *
  * Reads bytes for the modem to carry, whether or not they are an MSD.
@@ -80,7 +85,7 @@ gst_ecall_msd_parse_hex (const char *hex, GError **error)
 
   g_return_val_if_fail (hex, NULL);
 
-  if (!check_text_size (hex, error) || !ecall_hex_parse (hex, &bytes, error))
+  if (!check_text_size (hex, error) || !ecall_msd_text_parse (hex, &bytes, error))
     return NULL;
   if (bytes.size == 0) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
@@ -139,11 +144,19 @@ gst_ecall_msd_new_from_json (const char *json, GError **error)
   return text ? new_taking_bytes (encode_json (text, "MSD", error), error) : NULL;
 }
 
-/* Raw bytes may be any, so a short file is text only if it starts as JSON or an MSD's digits do. */
+/* Raw bytes may be any, and may happen to decode. But an MSD's first byte is a control character,
+ * and text is mostly ASCII. */
 static gboolean
-starts_as_text (const char *text)
+reads_as_text (const char *text)
 {
-  return text && g_regex_match_simple ("^\\s*([[{]|0[123xX])", text, 0, 0);
+  glong ascii = 0;
+
+  for (const char *at = text; at && *at; at++) {
+    if (g_ascii_iscntrl (*at) && !g_ascii_isspace (*at))
+      return FALSE;
+    ascii += (guchar) *at < 0x80;
+  }
+  return text && 2 * ascii >= g_utf8_strlen (text, -1);
 }
 
 G_STATIC_ASSERT (GST_ECALL_MSD_MAX_BYTES == MSD_MAX_BYTES);
@@ -169,7 +182,8 @@ gst_ecall_msd_save_bytes (GBytes *bytes, const char *path, GError **error)
 
 /**
  * gst_ecall_msd_load_bytes:
- * @path: (type filename): a file of JSON fields, of hexadecimal text, or of up to 140 raw bytes
+ * @path: (type filename): a file of JSON fields, of text as gst_ecall_msd_parse_hex() takes it, or
+ *   of up to 140 raw bytes
  * @error: return location for the reason why the file is refused
  *
  * Reads bytes for the modem to carry. Fields are encoded; bytes need not be an MSD.
@@ -191,7 +205,7 @@ gst_ecall_msd_load_bytes (const char *path, GError **error)
   g_autofree char *name = g_filename_display_name (path);
   g_autofree char *text = ecall_text_decode (data, size, name, may_be_raw ? NULL : error);
 
-  if (may_be_raw && !starts_as_text (text)) {
+  if (may_be_raw && !reads_as_text (text)) {
     GST_DEBUG ("reading %s as raw bytes", name);
     return g_steal_pointer (&file);
   }
@@ -200,9 +214,9 @@ gst_ecall_msd_load_bytes (const char *path, GError **error)
     return NULL;
   }
 
-  gboolean is_json = strpbrk (text, "[{") != NULL;
+  gboolean is_json = g_regex_match_simple ("^\\s*[[{](?!\\s*0[xX])", text, 0, 0);
 
-  GST_DEBUG ("reading %s as %s", name, is_json ? "JSON" : "hexadecimal");
+  GST_DEBUG ("reading %s as %s", name, is_json ? "JSON" : "bytes in text");
   if (is_json)
     return encode_json (text, name, error);
 

@@ -3,6 +3,6 @@
 
 #include <glib.h>
 
-/* The bytes that a command-line word stands for: hexadecimal, a file's name, or "-" for standard
- * input. They need not be an MSD. */
+/* The bytes that a command-line word stands for: the bytes as text, a file's name, or "-" for
+ * standard input. They need not be an MSD. */
 GBytes *msd_argument_read (const char *word, GError **error);

@@ -23,9 +23,13 @@ input_path (const char *word)
 GBytes *
 msd_argument_read (const char *word, GError **error)
 {
-  if (g_str_equal (word, "-") || strpbrk (word, "./") || g_file_test (word, G_FILE_TEST_IS_REGULAR))
+  if (g_str_equal (word, "-") || g_file_test (word, G_FILE_TEST_IS_REGULAR))
     return gst_ecall_msd_load_bytes (input_path (word), error);
-  return gst_ecall_msd_parse_hex (word, error);
+
+  /* Base64 and dumps may have the marks of a file's name too. */
+  gboolean may_be_file = strpbrk (word, "./") && !strchr (word, '\n');
+  GBytes *bytes = gst_ecall_msd_parse_hex (word, may_be_file ? NULL : error);
+  return bytes || !may_be_file ? bytes : gst_ecall_msd_load_bytes (word, error);
 }
 
 static ToolExit
