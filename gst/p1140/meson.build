@@ -8,6 +8,7 @@ p1140_sources = files(
   'double-talk.c',
   'echo-level.c',
   'echo-time.c',
+  'equaliser.c',
   'figures.c',
   'g122.c',
   'idle-window.c',

@@ -68,7 +68,8 @@ def test_whole_plan_recovers_the_simulator(tmp_path, band, clause):
         (".8.2", "stability-css", "-5 dBm0"), (".8.2", "stability-css", "-25 dBm0"),
         (".8.2", "stability-speech", None), (".8.3", "moving-path", None), (".9.1", "send", None),
         (".10.1", "send", "nominal level"), (".10.1", "send", "send level -6 dB"),
-        (".10.2", "receive", None), (".10.3", "echo", None), (".11.1", "send", None)}
+        (".10.2", "receive", None), (".10.3", "echo", None), (".11.1", "send", None),
+        ("6.2", "sound-field", None)}
     assert [entry["clause"] for entry in report["further-study"]] == [
         clause + rest for rest in (".6.1", ".6.2", ".10.4", ".11.2")]
 

@@ -13,7 +13,7 @@ from support.report import read_report
 # The table takes half a minute a band, so the wide one is asked for: ECALL_BANDS="narrow wide".
 BANDS = os.environ.get("ECALL_BANDS", "narrow").split()
 CLAUSES = {"2.1", "2.2", "2.3", "3.2", "3.3", "4", "5.1", "5.2", "7.1", "7.2", "8.1", "8.2", "8.3",
-           "9.1", "10.1", "10.2", "10.3", "11.1", "6.10.1"}
+           "9.1", "10.1", "10.2", "10.3", "11.1", "6.10.1", "6.2"}
 
 # The clauses that each car fails. It passes all the others.
 FAILURES = {

@@ -21,6 +21,7 @@ typedef struct {
   /* By playback channel, at the rig's rate. Silence follows each; an empty one is silent. */
   DspSignal channels[ECALL_MAX_CHANNELS];
   gsize length; /* in frames */
+  DspSignal noise; /* what cabin-mic is to hear, if the noise loudspeakers each play their own */
   guint64 wanted; /* a bit for each capture channel to keep; 0 keeps all */
   const char *device; /* in place of the rig's own, or NULL */
   /* Optional. Called in the caller's thread, with the number of frames captured so far. */

@@ -217,7 +217,9 @@ ecall_capture_align (EcallCapture *capture, GstEcallRig *rig, const EcallPlaybac
   if (!capture->fault && output >= 0) {
     GstEcallRole monitor = ecall_role_get_monitor (output);
     capture->fault = follow (capture, playback->length,
-        playback->channels[gst_ecall_rig_get_channel (rig, output)],
+        output == GST_ECALL_ROLE_NOISE && playback->noise.samples
+            ? playback->noise
+            : playback->channels[gst_ecall_rig_get_channel (rig, output)],
         gst_ecall_rig_get_channel (rig, monitor), monitor);
   }
   if (!capture->fault)

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The mouth (6.5, 6.8.1) and the noise loudspeakers (6.2): equalisation and level. */
+/* One loudspeaker's equalisation and level: the mouth (6.5, 6.8.1), or one for noise (6.2). */
 #include "steps.h"
 
 #include <gst/dsp/spectra.h>
 #include <gst/dsp/stream/gain.h>
-#include <gst/ecall/rig/curve.h>
+#include <gst/ecall/rig/sidefile.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 #include <gst/p1140/signals/css.h>
@@ -19,7 +19,9 @@ ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 /* Third octaves from 100 Hz to 10 kHz, as far as the rate allows. */
 #define MAX_BANDS 21
 #define SPEECH_RANGE ((DspRange){ 100, 8000 })
+#define BASS_RANGE ((DspRange){ 70, 140 })
 #define NOISE_S 3.0
+#define BURST_S 1.0
 #define LEAST_SNR_DB 15.0
 
 /* An output of unknown gain is approached from below. The last try is about as loud as a calibrated
@@ -27,12 +29,13 @@ ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 #define FIRST_TRY_BELOW_CEILING_DB 66
 #define LAST_TRY_BELOW_CEILING_DB 30
 #define TRY_STEP_DB 12
+/* A subwoofer's scale is that of its bass, less this. */
+#define MOST_BASS_DB 6
 
 #define MAX_ROUNDS 8
 #define GOOD_ERROR_DB 0.1
 #define MOUTH_TOLERANCE_DB 0.5
 #define NOISE_TOLERANCE_DB 3.0 /* 6.2 */
-#define MOST_CORRECTION_DB 20.0
 
 #define HFRP_CSS_PERIODS 12
 #define MOST_HFRP_CHANGE_DB 8.0
@@ -45,6 +48,7 @@ typedef struct {
   GstEcallRole output, monitor;
   double scale_db;
   EcallCurve response;
+  const guint *channel; /* NULL for all of the output's */
 } Loudspeaker;
 
 /* The spectra of one play: as meant, as heard, and of the silence before it. */
@@ -68,6 +72,17 @@ analyse (DspSignal signal)
   return dsp_spectra_even (signal, DSP_NO_SIGNAL, 0, 0, dsp_fft_size (signal.rate_hz / 3));
 }
 
+static EcallCapture *
+play (const Loudspeaker *speaker, P1140Sound sound, GError **error)
+{
+  EcallPlayback playback = { .length = sound.length };
+
+  if (!speaker->channel)
+    return ecall_probe_play (speaker->run->probe, speaker->output, sound, error);
+  playback.channels[*speaker->channel] = p1140_sound_view (sound);
+  return ecall_probe_capture (speaker->run->probe, &playback, error);
+}
+
 /* Plays @sound, whose RMS is 1, at what should be @level_dbpa. The whole capture holds the whole
  * response, so their energies can be compared without knowing the latency. */
 static gboolean
@@ -81,8 +96,7 @@ read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbp
   p1140_sound_equalise (&played, ecall_curve_view (&speaker->response));
   p1140_sound_scale (played, dsp_db_to_gain (level_dbpa - speaker->scale_db));
 
-  g_autoptr (EcallCapture) capture =
-      ecall_probe_play (speaker->run->probe, speaker->output, played, error);
+  g_autoptr (EcallCapture) capture = play (speaker, played, error);
 
   if (!capture || !ecall_probe_get_input (rig, capture, speaker->monitor, &heard, error))
     return FALSE;
@@ -110,10 +124,14 @@ error_db (const Reading *reading, DspRange range)
 static gboolean
 refuse_unheard (const Loudspeaker *speaker, GError **error)
 {
+  g_autofree char *name = speaker->channel
+      ? g_strdup_printf ("noise loudspeaker on channel %u", *speaker->channel)
+      : g_strdup (gst_ecall_role_get_name (speaker->output));
+
   return ECALL_PROBE_FAIL (error,
       "%s does not hear the %s above the background. Check the amplifier and the microphone's "
       "place, and the cables with gst-ecall check-rig.",
-      gst_ecall_role_get_name (speaker->monitor), gst_ecall_role_get_name (speaker->output));
+      gst_ecall_role_get_name (speaker->monitor), name);
 }
 
 static gboolean
@@ -128,12 +146,32 @@ find_rough_scale (Loudspeaker *speaker, P1140Sound noise, GError **error)
     /* While the scale is 0, a level in dBPa is one in dBFS. */
     if (!read_loudspeaker (speaker, noise, ceiling_dbfs - below_db, &reading, error))
       return FALSE;
-    if (!isnan (error_db (&reading, SPEECH_RANGE))) {
-      speaker->scale_db = error_db (&reading, SPEECH_RANGE);
+
+    /* One of several loudspeakers may have only bass. */
+    const double scale_db = fmax (error_db (&reading, SPEECH_RANGE),
+        speaker->channel ? error_db (&reading, BASS_RANGE) - MOST_BASS_DB : NAN);
+
+    if (!isnan (scale_db)) {
+      speaker->scale_db = scale_db;
       return TRUE;
     }
   }
   return refuse_unheard (speaker, error);
+}
+
+gboolean
+ecall_step_find_noise_scale (
+    const EcallStepRun *run, guint channel, double *scale_db, GError **error)
+{
+  const guint rate_hz = gst_ecall_rig_get_rate (run->probe->rig);
+  g_auto (P1140Sound) noise =
+      ecall_probe_sound_new (p1140_noise_new_pink (BURST_S, rate_hz, 1), BURST_S);
+  Loudspeaker speaker = { run, GST_ECALL_ROLE_NOISE, GST_ECALL_ROLE_CABIN_MIC,
+    .channel = &channel };
+  const gboolean is_heard = find_rough_scale (&speaker, noise, error);
+
+  *scale_db = speaker.scale_db;
+  return is_heard;
 }
 
 static gboolean
@@ -168,12 +206,12 @@ correct (Loudspeaker *speaker, const double *errors_db, GError **error)
   speaker->scale_db += mean_db;
   for (gsize i = 0; i < speaker->response.n_points; i++) {
     speaker->response.points[i].db += errors_db[i] - mean_db;
-    if (fabs (speaker->response.points[i].db) > MOST_CORRECTION_DB)
+    if (fabs (speaker->response.points[i].db) > ECALL_STEP_MOST_CORRECTION_DB)
       return ECALL_PROBE_FAIL (error,
           "At %.0f Hz the %s is more than %.0f dB from flat, too far to equalise safely. Check the "
           "loudspeaker and the microphone's place.",
           dsp_band_nominal_hz ((int) i + 1), gst_ecall_role_get_name (speaker->output),
-          MOST_CORRECTION_DB);
+          ECALL_STEP_MOST_CORRECTION_DB);
   }
   return TRUE;
 }
@@ -199,29 +237,15 @@ equalise (Loudspeaker *speaker, P1140Sound noise, double *worst_db, GError **err
   }
 }
 
-/* Each curve gets a new name, so that the rig on disk never pairs its old scale with the new curve.
- */
-static gboolean
-save_response (const Loudspeaker *speaker, GError **error)
+gboolean
+ecall_step_save_curve (
+    const EcallStepRun *run, const char *section, const EcallCurve *curve, GError **error)
 {
-  GstEcallRig *rig = speaker->run->probe->rig;
-  const char *role = gst_ecall_role_get_name (speaker->output);
-  g_autoptr (GDateTime) now = g_date_time_new_now_local ();
-  g_autofree char *time = g_date_time_format (now, "%Y%m%d-%H%M%S");
-  g_autofree char *folder = g_path_get_dirname (gst_ecall_rig_get_path (rig));
-  g_autofree char *name = g_strdup_printf ("%s-%s.txt", role, time);
-  g_autofree char *path = g_build_filename (folder, name, NULL);
+  g_autofree char *name = ecall_rig_name_side_file (run->probe->rig, section, ".txt");
+  g_autofree char *path = ecall_side_file_find (name, gst_ecall_rig_get_path (run->probe->rig));
 
-  for (int copy = 2; g_file_test (path, G_FILE_TEST_EXISTS); copy++) {
-    g_free (name);
-    g_free (path);
-    name = g_strdup_printf ("%s-%s-%d.txt", role, time, copy);
-    path = g_build_filename (folder, name, NULL);
-  }
-  if (!ecall_curve_save (
-          &speaker->response, "The response that gst-ecall calibrate measured", path, error))
-    return FALSE;
-  return ecall_step_set (speaker->run, role, "equalisation", name, error);
+  return ecall_curve_save (curve, "The response that gst-ecall calibrate measured", path, error) &&
+      ecall_step_set (run, section, "equalisation", name, error);
 }
 
 static void
@@ -237,12 +261,12 @@ warn_of_headroom (const Loudspeaker *speaker)
         ceil (excess_db));
 }
 
-static gboolean
-check_monitor (const Loudspeaker *speaker, GError **error)
+gboolean
+ecall_step_check_scale (const EcallStepRun *run, GstEcallRole input, GError **error)
 {
-  return !isnan (ecall_probe_scale_db (speaker->run->probe->rig, speaker->monitor)) ||
-      ECALL_PROBE_FAIL (error, "%s has no scale-db yet. Calibrate it first.",
-          gst_ecall_role_get_name (speaker->monitor));
+  return !isnan (ecall_probe_scale_db (run->probe->rig, input)) ||
+      ECALL_PROBE_FAIL (
+          error, "%s has no scale-db yet. Calibrate it first.", gst_ecall_role_get_name (input));
 }
 
 gboolean
@@ -260,8 +284,8 @@ ecall_step_loudspeaker (const EcallStepRun *run, GstEcallRole role, GError **err
 
   for (int band = 1; band <= MAX_BANDS && dsp_band_centre_hz (band) < 0.45 * rate_hz; band++)
     points[speaker.response.n_points++] = (DspPoint){ dsp_band_centre_hz (band), 0 };
-  if (!check_monitor (&speaker, error) || !find_rough_scale (&speaker, noise, error) ||
-      !equalise (&speaker, noise, &worst_db, error))
+  if (!ecall_step_check_scale (run, speaker.monitor, error) ||
+      !find_rough_scale (&speaker, noise, error) || !equalise (&speaker, noise, &worst_db, error))
     return FALSE;
   if (worst_db > tolerance_db)
     return ECALL_PROBE_FAIL (error,
@@ -269,7 +293,7 @@ ecall_step_loudspeaker (const EcallStepRun *run, GstEcallRole role, GError **err
         "overloads.",
         name, ecall_fixed (worst_db, 2).text, ecall_fixed (tolerance_db, 1).text);
   warn_of_headroom (&speaker);
-  return save_response (&speaker, error) &&
+  return ecall_step_save_curve (run, name, &speaker.response, error) &&
       ecall_step_set_number (run, name, "scale-db", speaker.scale_db, error) &&
       ecall_step_note (run, name, error, "equalised on %s within %s dB from 100 to %.0f Hz%s",
           gst_ecall_role_get_name (speaker.monitor), ecall_fixed (worst_db, 2).text,
@@ -320,7 +344,8 @@ ecall_step_hfrp (const EcallStepRun *run, GstEcallRole role, GError **error)
 
   if (isnan (speaker.scale_db))
     return ECALL_PROBE_FAIL (error, "The mouth has no scale-db yet. Calibrate it first.");
-  if (!check_monitor (&speaker, error) || !read_hfrp_error (&speaker, &change_db, error))
+  if (!ecall_step_check_scale (run, speaker.monitor, error) ||
+      !read_hfrp_error (&speaker, &change_db, error))
     return FALSE;
   speaker.scale_db += change_db;
   warn_of_headroom (&speaker);

@@ -54,7 +54,7 @@ static const EcallStep steps[] = {
   { "hfrp", ecall_step_hfrp, HFRP_S, ROLE (MOUTH), ECALL_ROLE_BIT (ROLE (MRP)),
       "Put the MRP microphone at the HFRP, 50 cm from the lips. Put it back afterwards.",
       "mrp-position=hfrp" },
-  { "noise", ecall_step_loudspeaker, EQUALISING_S, ROLE (NOISE), ECALL_ROLE_BIT (ROLE (CABIN_MIC)),
+  { "noise", ecall_step_noise, EQUALISING_S, ROLE (NOISE), ECALL_ROLE_BIT (ROLE (CABIN_MIC)),
       "Put the cabin microphone beside the unit's, and close the car.", "calibrator=none" },
 };
 

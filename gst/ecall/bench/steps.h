@@ -4,6 +4,11 @@
 
 #include "probe.h"
 
+#include <gst/ecall/rig/curve.h>
+
+/* An equalisation that needs more is not safe. */
+#define ECALL_STEP_MOST_CORRECTION_DB 20.0
+
 typedef struct {
   const char *section, *key;
   char *previous; /* NULL if the key was not set */
@@ -37,10 +42,24 @@ gboolean ecall_step_input (const EcallStepRun *run, GstEcallRole role, GError **
 gboolean ecall_step_downlink (const EcallStepRun *run, GstEcallRole role, GError **error);
 gboolean ecall_step_loop_back (const EcallStepRun *run, GstEcallRole role, GError **error);
 
-/* The scale and the equalisation of the mouth or of the noise loudspeakers. */
+/* The scale and the equalisation of the mouth, or of a single noise loudspeaker. */
 gboolean ecall_step_loudspeaker (const EcallStepRun *run, GstEcallRole role, GError **error);
 
 gboolean ecall_step_hfrp (const EcallStepRun *run, GstEcallRole role, GError **error);
+
+/* The same for any number of noise loudspeakers, with their filters. */
+gboolean ecall_step_noise (const EcallStepRun *run, GstEcallRole role, GError **error);
+
+/* Roughly the scale of the noise loudspeaker on @channel alone, approached from below. */
+gboolean ecall_step_find_noise_scale (
+    const EcallStepRun *run, guint channel, double *scale_db, GError **error);
+
+/* Whether @input has the scale that a step needs. */
+gboolean ecall_step_check_scale (const EcallStepRun *run, GstEcallRole input, GError **error);
+
+/* Writes @curve beside the rig, and makes it the equalisation of the static @section. */
+gboolean ecall_step_save_curve (
+    const EcallStepRun *run, const char *section, const EcallCurve *curve, GError **error);
 
 /* These set a key of the rig, and add it to the changes. @section and @key must be static. */
 gboolean ecall_step_set (const EcallStepRun *run, const char *section, const char *key,

@@ -29,11 +29,22 @@ live_duration_s (const Writer *writer, const EcallAcquisition *acquisition)
       gst_ecall_rig_get_number (writer->rig, "rig", "max-latency-ms") / 1000;
 }
 
+static char *
+absolute_rig_path (const Writer *writer)
+{
+  const char *path = gst_ecall_rig_get_path (writer->rig);
+  return g_str_equal (path, "sim") ? g_strdup (path) : g_canonicalize_filename (path, NULL);
+}
+
 /* interleave runs to the end of its longest input, so a silent channel matters only where no
  * stimulus is as long as the acquisition. */
 static char *
 channel_source (const Writer *writer, const EcallAcquisition *acquisition, guint channel)
 {
+  g_autofree char *rig = absolute_rig_path (writer);
+  if (acquisition->stimuli[GST_ECALL_ROLE_NOISE] &&
+      gst_ecall_rig_has_channel (writer->rig, GST_ECALL_ROLE_NOISE, channel))
+    return ecall_compose_loudspeaker (writer->schedule, acquisition, rig, channel, writer->error);
   for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
     if (acquisition->stimuli[output] && gst_ecall_rig_has_channel (writer->rig, output, channel))
       return ecall_compose_stimulus (writer->schedule, acquisition, output, FALSE, writer->error);
@@ -105,15 +116,29 @@ describe_baseline (const Writer *writer, const EcallAcquisition *acquisition)
       (int) ceil (live_duration_s (writer, acquisition) * 10) + 1);
 }
 
+/* The noise as each microphone is to hear it. */
+static char *
+describe_original (const Writer *writer, const EcallAcquisition *acquisition)
+{
+  EcallNoiseField field;
+  if (!ecall_noise_field_read (&field, writer->rig, writer->error))
+    return NULL;
+  GString *text = g_string_new (NULL);
+  for (guint k = 0; k < field.n_microphones; k++) {
+    g_autofree char *source =
+        ecall_compose_original (writer->schedule, acquisition, &field, k, TRUE);
+    g_string_append_printf (text, "%s ! originals.sink_%u ", source, k);
+  }
+  return g_string_free (g_string_append (text, "interleave name=originals"), FALSE);
+}
+
 static gboolean
 add_measurement (Writer *writer, const EcallItem *item, const char *baseline, const char *reference)
 {
   g_autofree char *bench = describe_bench (writer, item->acquisition);
   if (!bench)
     return FALSE;
-  const char *rig_path = gst_ecall_rig_get_path (writer->rig);
-  g_autofree char *rig = g_str_equal (rig_path, "sim") ? g_strdup (rig_path)
-                                                       : g_canonicalize_filename (rig_path, NULL);
+  g_autofree char *rig = absolute_rig_path (writer);
   g_autofree char *meter = ecall_compose_meter (writer->schedule, item, rig, baseline, reference);
   gboolean is_live = gst_ecall_rig_is_live (writer->rig);
   if (is_live) {
@@ -142,6 +167,10 @@ write_line (Writer *writer, const EcallItem *item)
             ecall_compose_stimulus (
                 writer->schedule, item->acquisition, item->file_reference, TRUE, writer->error),
             item, "reference")))
+    return FALSE;
+  if (!reference && ecall_item_needs_original (item) &&
+      !(reference =
+              add_file (writer, describe_original (writer, item->acquisition), item, "original")))
     return FALSE;
   return add_measurement (writer, item, baseline, reference);
 }

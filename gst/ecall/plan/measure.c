@@ -4,13 +4,14 @@
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/result.h>
 #include <gst/ecall/plan/compose.h>
+#include <gst/ecall/plan/field.h>
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <string.h>
 
-static char *
-rig_path (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
+char *
+ecall_measure_rig_path (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
 {
   return g_strdup_printf (
       "%s/" ECALL_RECORDINGS "/%s.rig", schedule->options.out_dir, acquisition->name);
@@ -27,24 +28,15 @@ ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *ac
     const EcallRecord *record, GError **error)
 {
   g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
-  g_autofree char *path = rig_path (schedule, acquisition);
+  g_autofree char *path = ecall_measure_rig_path (schedule, acquisition);
   return ecall_rig_copy_inputs (schedule->options.rig, names, path, error);
 }
 
-static gboolean
-run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
-    GPtrArray *results, GCancellable *cancellable, GError **error)
+gboolean
+ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisition,
+    const char *meter, GPtrArray *results, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *rig = rig_path (schedule, item->acquisition);
-  g_autofree char *recording =
-      ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ".wav");
-  g_autofree char *baseline = item->baseline
-      ? ecall_archive_path (archive, ECALL_RECORDINGS, item->baseline, ".wav")
-      : NULL;
-  g_autofree char *reference = item->file_reference >= 0
-      ? ecall_archive_reference_path (archive, item->acquisition, item->file_reference)
-      : NULL;
-  g_autofree char *meter = ecall_compose_meter (schedule, item, rig, baseline, reference);
+  g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
   g_autofree char *location = ecall_fragment_quote (recording);
   g_autofree char *description =
       g_strdup_printf ("filesrc location=%s ! wavparse ! %s ! fakesink", location, meter);
@@ -57,6 +49,21 @@ run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const Eca
       g_ptr_array_add (results, gst_ecall_result_new_from_structure (pipeline->messages->pdata[i]));
   }
   return TRUE;
+}
+
+static gboolean
+run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
+    GPtrArray *results, GCancellable *cancellable, GError **error)
+{
+  g_autofree char *rig = ecall_measure_rig_path (schedule, item->acquisition);
+  g_autofree char *baseline = item->baseline
+      ? ecall_archive_path (archive, ECALL_RECORDINGS, item->baseline, ".wav")
+      : NULL;
+  g_autofree char *reference = item->file_reference >= 0
+      ? ecall_archive_reference_path (archive, item->acquisition, item->file_reference)
+      : ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ECALL_FIELD_ENDING);
+  g_autofree char *meter = ecall_compose_meter (schedule, item, rig, baseline, reference);
+  return ecall_measure_run (archive, item->acquisition, meter, results, cancellable, error);
 }
 
 static GstEcallResult *
@@ -124,7 +131,9 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
   g_autoptr (GError) failure = NULL;
   if (!fault && !run_meter (archive, schedule, item, results, cancellable, &failure))
     fault = failure->message;
-  if (failure && g_cancellable_set_error_if_cancelled (cancellable, error))
+  if (!fault)
+    ecall_field_judge (archive, schedule, item, records, results, cancellable);
+  if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
   if (results->len == 0)
     g_ptr_array_add (results,

@@ -9,6 +9,12 @@
 gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
     const EcallRecord *record, GError **error);
 
+char *ecall_measure_rig_path (const EcallSchedule *schedule, const EcallAcquisition *acquisition);
+
+/* Adds what the fragment @meter finds in the acquisition's recording to @results. */
+gboolean ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisition,
+    const char *meter, GPtrArray *results, GCancellable *cancellable, GError **error);
+
 /* The test's GstEcallResults: at least one, which is invalid if the meter could not run. NULL only
  * when cancelled. @records is indexed by acquisition. */
 GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule,

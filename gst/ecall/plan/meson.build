@@ -1,5 +1,5 @@
 ecall_headers += ['plan/runner.h', 'plan/test.h']
 ecall_sources += files(
-  'archive.c', 'compose.c', 'launchline.c', 'measure.c', 'options.c', 'plan.c', 'progress.c',
+  'archive.c', 'compose.c', 'field.c', 'launchline.c', 'measure.c', 'options.c', 'plan.c', 'progress.c',
   'recording.c', 'runner.c', 'schedule.c', 'session.c', 'stimuli.c', 'summary.c',
   'test.c')

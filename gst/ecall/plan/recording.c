@@ -2,6 +2,7 @@
 #include "recording.h"
 
 #include <gst/ecall/plan/compose.h>
+#include <gst/ecall/plan/field.h>
 #include <gst/ecall/bench/continuity.h>
 #include <gst/ecall/bench/wavfile.h>
 #include <gst/ecall/util/file.h>
@@ -44,6 +45,12 @@ ecall_recording_recipe (
       return NULL;
     g_string_append_printf (
         text, "\n%d %d %s", role, gst_ecall_rig_get_channel (rig, role), detail);
+  }
+  if (acquisition->stimuli[GST_ECALL_ROLE_NOISE]) {
+    g_autofree char *field = ecall_field_recipe (rig, error);
+    if (!field)
+      return NULL;
+    g_string_append_printf (text, "\n%s", field);
   }
   return g_compute_checksum_for_string (G_CHECKSUM_SHA256, text->str, -1);
 }
@@ -128,6 +135,7 @@ ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
     ecall_capture_align (capture, rig, &playback);
   replace (&record->time, g_date_time_format (now, "%FT%TZ"));
   return store_stimuli (archive, stimuli, acquisition, record, error) &&
+      ecall_field_store (archive, rig, stimuli, acquisition, error) &&
       store_capture (archive, rig, acquisition, capture, record, error);
 }
 
@@ -143,6 +151,7 @@ export_acquisition (EcallArchive *archive, const EcallSchedule *schedule,
              MAX (gst_ecall_rig_get_playback_channels (rig), 1), playback.length,
              gst_ecall_rig_get_rate (rig), FALSE, error) &&
       store_stimuli (archive, stimuli, acquisition, &record, error) &&
+      ecall_field_store (archive, rig, stimuli, acquisition, error) &&
       ecall_archive_put (archive, acquisition, &record, error);
 }
 
@@ -209,6 +218,11 @@ ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule,
   EcallPlayback playback = { .length = played->channels[0].length };
   for (guint channel = 0; channel < outputs; channel++)
     playback.channels[channel] = played->channels[channel];
+  g_autofree char *field_path =
+      ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ECALL_FIELD_ENDING);
+  g_autoptr (EcallCapture) original = ecall_wav_read (field_path, 1, rate_hz, NULL);
+  if (original)
+    playback.noise = original->channels[0];
   ecall_capture_align (capture, rig, &playback);
   return store_capture (archive, rig, acquisition, capture, record, error) &&
       ecall_archive_put (archive, acquisition, record, error);

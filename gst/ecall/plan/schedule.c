@@ -2,6 +2,7 @@
 #include "schedule.h"
 
 #include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/stimulus/noisefield.h>
 #include <math.h>
 #include <string.h>
 
@@ -193,6 +194,8 @@ find_acquisition (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRol
   /* These show where the sound lies in a capture, and whether the capture is whole. */
   if (!gst_ecall_rig_get_value (rig, "rig", "device"))
     acquisition->inputs = monitors_of (outputs) & roles_of (rig);
+  if (acquisition->stimuli[GST_ECALL_ROLE_NOISE])
+    acquisition->evidence = ecall_noise_field_microphones (rig);
 
   guint index;
   if (g_ptr_array_find_with_equal_func (

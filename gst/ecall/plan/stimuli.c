@@ -9,17 +9,26 @@
 #define MAX_DURATION_S 600
 #define MAX_MEBIBYTES 2048
 
+typedef enum {
+  USE_PLAYED,
+  USE_REFERENCE,
+  USE_ORIGINAL, /* of a noise, at the first microphone; those at the others follow */
+  N_USES = USE_ORIGINAL + P1140_MAX_MICROPHONES
+} Use;
+
 typedef struct {
   EcallStimulus stimulus;
   EcallStimuli *owner;
   char *fragment;
   const EcallAcquisition *first_user;
   GstEcallRole output;
-  gboolean is_reference;
+  Use use;
   GArray *samples;
+  /* Of a first original that is played through the rig's filters: each loudspeaker's samples. */
+  float *filtered[ECALL_MAX_CHANNELS];
 } Rendering;
 
-typedef const Rendering *AcquisitionRenderings[2][ECALL_N_OUTPUTS]; /* played, then as references */
+typedef Rendering *AcquisitionRenderings[N_USES][ECALL_N_OUTPUTS];
 
 struct EcallStimuli {
   GstEcallRig *rig;
@@ -27,6 +36,9 @@ struct EcallStimuli {
   GPtrArray *renderings;
   AcquisitionRenderings *by_acquisition;
   gssize bytes; /* atomic */
+  /* Read at the first noise. */
+  EcallNoiseField field;
+  DspFilterMatrix *filters;
 };
 
 static void
@@ -36,6 +48,8 @@ rendering_free (gpointer data)
   g_free (rendering->stimulus.stand_in);
   g_free (rendering->fragment);
   g_array_unref (rendering->samples);
+  for (guint k = 0; k < ECALL_MAX_CHANNELS; k++)
+    g_free (rendering->filtered[k]);
   g_free (rendering);
 }
 
@@ -44,6 +58,7 @@ ecall_stimuli_free (EcallStimuli *stimuli)
 {
   g_ptr_array_unref (stimuli->renderings);
   g_free (stimuli->by_acquisition);
+  g_clear_pointer (&stimuli->filters, dsp_filter_matrix_free);
   g_free (stimuli);
 }
 
@@ -90,6 +105,25 @@ run_source (Rendering *rendering, GCancellable *cancellable, GError **error)
 }
 
 static gboolean
+check_size (const Rendering *rendering, GError **error)
+{
+  if (rendering->samples->len > 0 && !is_too_long (rendering))
+    return TRUE;
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
+      "a stimulus must have samples and end within %d s, and those of one run must fit in %d MiB",
+      MAX_DURATION_S, MAX_MEBIBYTES);
+  return FALSE;
+}
+
+static gboolean
+refuse (const Rendering *rendering, const char *detail, GError **error)
+{
+  g_prefix_error (error, "Nothing was played. The %s of %s is refused%s: ",
+      gst_ecall_role_get_name (rendering->output), rendering->first_user->name, detail);
+  return FALSE;
+}
+
+static gboolean
 render (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
   Rendering *rendering = job;
@@ -99,48 +133,99 @@ render (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
     stimuli->rate_hz };
   rendering->stimulus.signal = signal;
 
-  if (is_too_long (rendering) || (ok && signal.length == 0)) {
+  if (ok || is_too_long (rendering)) {
     g_clear_error (error);
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
-        "a stimulus must have samples and end within %d s, and those of one run must fit in %d MiB",
-        MAX_DURATION_S, MAX_MEBIBYTES);
-    ok = FALSE;
+    ok = check_size (rendering, error);
   }
   if (ok &&
-      (rendering->is_reference ||
+      (rendering->use != USE_PLAYED ||
           ecall_bench_check_ceiling (stimuli->rig, rendering->output, signal, error)))
     return TRUE;
-  g_prefix_error (error,
-      "Nothing was played. The %s of %s is refused: ", gst_ecall_role_get_name (rendering->output),
-      rendering->first_user->name);
-  return FALSE;
+  return refuse (rendering,
+      rendering->use > USE_ORIGINAL
+          ? " for a further microphone, whose channel of a file is set by file-channels in [noise]"
+          : "",
+      error);
 }
 
 static gboolean
-add (EcallStimuli *stimuli, const EcallSchedule *schedule, const EcallAcquisition *acquisition,
-    GstEcallRole output, gboolean as_reference, GError **error)
+filter_noise (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *fragment =
-      ecall_compose_stimulus (schedule, acquisition, output, as_reference, error);
-  if (!fragment)
+  Rendering *rendering = job;
+  EcallStimuli *stimuli = data;
+  DspSignal originals[P1140_MAX_MICROPHONES], signal = rendering->stimulus.signal;
+  if (rendering->use != USE_ORIGINAL)
+    return TRUE;
+
+  ecall_stimuli_get_originals (stimuli, rendering->first_user, originals);
+  for (guint k = 0; k < stimuli->field.n_loudspeakers; k++) {
+    g_autofree char *detail = g_strdup_printf (" on channel %u", stimuli->field.channels[k]);
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
+      return FALSE;
+    g_atomic_pointer_add (&stimuli->bytes, signal.length * sizeof (float));
+    if (!check_size (rendering, error))
+      return refuse (rendering, "", error);
+    signal.samples = rendering->filtered[k] =
+        dsp_filter_matrix_apply (stimuli->filters, k, originals);
+    if (!ecall_bench_check_ceiling (stimuli->rig, GST_ECALL_ROLE_NOISE, signal, error))
+      return refuse (rendering, detail, error);
+  }
+  return TRUE;
+}
+
+/* Takes @fragment, and fails if that is NULL. */
+static gboolean
+add (EcallStimuli *stimuli, const EcallAcquisition *acquisition, GstEcallRole output, Use use,
+    char *fragment)
+{
+  g_autofree char *owned = fragment;
+  if (!owned)
     return FALSE;
-  const Rendering **slot = &stimuli->by_acquisition[acquisition->index][as_reference][output];
+  Rendering **slot = &stimuli->by_acquisition[acquisition->index][use][output];
   for (guint i = 0; i < stimuli->renderings->len; i++) {
     *slot = stimuli->renderings->pdata[i];
-    if ((*slot)->output == output && (*slot)->is_reference == as_reference &&
-        g_str_equal ((*slot)->fragment, fragment))
+    if ((*slot)->output == output && (*slot)->use == use && g_str_equal ((*slot)->fragment, owned))
       return TRUE;
   }
 
   Rendering *rendering = g_new0 (Rendering, 1);
   *rendering = (Rendering){ .owner = stimuli,
-    .fragment = g_steal_pointer (&fragment),
+    .fragment = g_steal_pointer (&owned),
     .first_user = acquisition,
     .output = output,
-    .is_reference = as_reference,
+    .use = use,
     .samples = g_array_new (FALSE, FALSE, sizeof (float)) };
   g_ptr_array_add (stimuli->renderings, rendering);
   *slot = rendering;
+  return TRUE;
+}
+
+static gboolean
+add_played (EcallStimuli *stimuli, const EcallSchedule *schedule,
+    const EcallAcquisition *acquisition, GstEcallRole output, GError **error)
+{
+  return add (stimuli, acquisition, output, USE_PLAYED,
+      ecall_compose_stimulus (schedule, acquisition, output, FALSE, error));
+}
+
+/* Without filters, all loudspeakers play one signal. */
+static gboolean
+add_noise (EcallStimuli *stimuli, const EcallSchedule *schedule,
+    const EcallAcquisition *acquisition, GError **error)
+{
+  const GstEcallRole noise = GST_ECALL_ROLE_NOISE;
+  EcallNoiseField *field = &stimuli->field;
+  if (field->n_microphones == 0 &&
+      !(ecall_noise_field_read (field, stimuli->rig, error) &&
+          ecall_noise_field_load_filters (field, stimuli->rig, &stimuli->filters, error)))
+    return FALSE;
+  for (guint k = 0; k < field->n_microphones; k++)
+    add (stimuli, acquisition, noise, USE_ORIGINAL + k,
+        ecall_compose_original (schedule, acquisition, field, k, FALSE));
+  if (!stimuli->filters)
+    return add_played (stimuli, schedule, acquisition, noise, error);
+  AcquisitionRenderings *renderings = &stimuli->by_acquisition[acquisition->index];
+  (*renderings)[USE_PLAYED][noise] = (*renderings)[USE_ORIGINAL][noise];
   return TRUE;
 }
 
@@ -157,15 +242,21 @@ ecall_stimuli_new (const EcallSchedule *schedule, GPtrArray *acquisitions,
     const EcallAcquisition *acquisition = acquisitions->pdata[i];
     for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
       if (acquisition->stimuli[output] &&
-          !add (stimuli, schedule, acquisition, output, FALSE, error))
+          !(output == GST_ECALL_ROLE_NOISE
+                  ? add_noise (stimuli, schedule, acquisition, error)
+                  : add_played (stimuli, schedule, acquisition, output, error)))
         return NULL;
       if ((acquisition->references & ECALL_ROLE_BIT (output)) &&
-          !add (stimuli, schedule, acquisition, output, TRUE, error))
+          !add (stimuli, acquisition, output, USE_REFERENCE,
+              ecall_compose_stimulus (schedule, acquisition, output, TRUE, error)))
         return NULL;
     }
   }
   if (!ecall_for_each (
-          stimuli->renderings, render, stimuli, ECALL_THREAD_PER_CORE, cancellable, error))
+          stimuli->renderings, render, stimuli, ECALL_THREAD_PER_CORE, cancellable, error) ||
+      (stimuli->filters &&
+          !ecall_for_each (stimuli->renderings, filter_noise, stimuli, ECALL_THREAD_PER_CORE,
+              cancellable, error)))
     return NULL;
   return g_steal_pointer (&stimuli);
 }
@@ -174,8 +265,22 @@ const EcallStimulus *
 ecall_stimuli_get (const EcallStimuli *stimuli, const EcallAcquisition *acquisition,
     GstEcallRole output, gboolean as_reference)
 {
-  const Rendering *rendering = stimuli->by_acquisition[acquisition->index][as_reference][output];
+  const Rendering *rendering =
+      stimuli
+          ->by_acquisition[acquisition->index][as_reference ? USE_REFERENCE : USE_PLAYED][output];
   return rendering ? &rendering->stimulus : NULL;
+}
+
+guint
+ecall_stimuli_get_originals (
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition, DspSignal *originals)
+{
+  const guint count = acquisition->stimuli[GST_ECALL_ROLE_NOISE] ? stimuli->field.n_microphones : 0;
+  for (guint k = 0; k < count; k++)
+    originals[k] =
+        stimuli->by_acquisition[acquisition->index][USE_ORIGINAL + k][GST_ECALL_ROLE_NOISE]
+            ->stimulus.signal;
+  return count;
 }
 
 EcallPlayback
@@ -183,12 +288,16 @@ ecall_stimuli_lay_out (const EcallStimuli *stimuli, const EcallAcquisition *acqu
 {
   EcallPlayback playback = { .length = (gsize) (acquisition->duration_s * stimuli->rate_hz) };
   for (int output = 0; output < ECALL_N_OUTPUTS; output++) {
-    const EcallStimulus *stimulus = ecall_stimuli_get (stimuli, acquisition, output, FALSE);
-    for (guint channel = 0; stimulus && channel < ECALL_MAX_CHANNELS; channel++) {
+    const Rendering *played = stimuli->by_acquisition[acquisition->index][USE_PLAYED][output];
+    for (guint channel = 0, k = 0; played && channel < ECALL_MAX_CHANNELS; channel++) {
       if (!gst_ecall_rig_has_channel (stimuli->rig, output, channel))
         continue;
-      playback.channels[channel] = stimulus->signal;
-      playback.length = MAX (playback.length, stimulus->signal.length);
+      playback.channels[channel] = played->stimulus.signal;
+      playback.length = MAX (playback.length, played->stimulus.signal.length);
+      if (played->use == USE_ORIGINAL) {
+        playback.channels[channel].samples = played->filtered[k++];
+        playback.noise = played->stimulus.signal;
+      }
     }
   }
   return playback;

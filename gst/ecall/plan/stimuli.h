@@ -23,6 +23,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallStimuli, ecall_stimuli_free)
 const EcallStimulus *ecall_stimuli_get (const EcallStimuli *stimuli,
     const EcallAcquisition *acquisition, GstEcallRole output, gboolean as_reference);
 
+/* The acquisition's noise as each microphone of the field is to hear it, on the role's scale.
+ * Returns their number, which is 0 without noise. */
+guint ecall_stimuli_get_originals (
+    const EcallStimuli *stimuli, const EcallAcquisition *acquisition, DspSignal *originals);
+
 /* The acquisition's stimuli on the rig's channels, and its length. */
 EcallPlayback ecall_stimuli_lay_out (
     const EcallStimuli *stimuli, const EcallAcquisition *acquisition);

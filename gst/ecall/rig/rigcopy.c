@@ -3,7 +3,11 @@
 
 #include <gst/ecall/rig/curve.h>
 #include <gst/ecall/rig/rigfile.h>
+#include <gst/ecall/rig/sidefile.h>
 #include <gst/ecall/util/file.h>
+
+#define FILTERS "noise-filters.wav"
+#define MAX_FILTERS_BYTES (256 << 20)
 
 /* NULL for a role without a curve. */
 static char *
@@ -40,6 +44,24 @@ ecall_rig_name (GstEcallRig *rig)
   return name ? name : "Unnamed rig";
 }
 
+/* A run that plays no noise does not need them, so a rig that has lost them is copied as it is. */
+static gboolean
+copy_filters (GstEcallRig *rig, const char *rig_path, char **text, GError **error)
+{
+  g_autofree char *source = ecall_rig_find_side_file (rig, "noise", "filters");
+  g_autoptr (GBytes) bytes = source ? ecall_file_read (source, MAX_FILTERS_BYTES, NULL) : NULL;
+  if (!bytes)
+    return TRUE;
+  g_autofree char *path = ecall_side_file_find (FILTERS, rig_path);
+  g_autoptr (EcallKeyFile) keys = ecall_key_file_parse (*text, rig_path, error);
+  if (!keys)
+    return FALSE;
+  g_free (*text);
+  *text = ecall_key_file_edit (keys, "noise", "filters", FILTERS);
+  return ecall_file_write (
+      path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error);
+}
+
 gboolean
 ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error)
 {
@@ -54,7 +76,7 @@ ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error)
     g_free (text);
     text = ecall_key_file_edit (keys, gst_ecall_role_get_name (role), "equalisation", name);
   }
-  return ecall_file_write (path, text, -1, error);
+  return copy_filters (rig, path, &text, error) && ecall_file_write (path, text, -1, error);
 }
 
 static void

@@ -7,7 +7,7 @@
 /* Writes each curve of the rig to @folder, as ROLE.curve. The two copies below name those files. */
 gboolean ecall_rig_copy_curves (GstEcallRig *rig, const char *folder, GError **error);
 
-/* The whole rig, comments included. */
+/* The whole rig, comments included. Its noise filters are put beside it. */
 gboolean ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error);
 
 /* A rig for a recording that holds just these @inputs, by name and in this order. */

@@ -2,6 +2,7 @@
 #include "rigfile.h"
 
 #include <gst/ecall/rig/curve.h>
+#include <gst/ecall/rig/sidefile.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/text.h>
 #include <math.h>
@@ -140,16 +141,6 @@ read_channels (Reader *reader, const Key *key)
   return TRUE;
 }
 
-/* Takes the backslashes of a path that was typed on Windows. */
-static char *
-find_curve (const char *value, const char *rig_path)
-{
-  g_autofree char *name = g_strdup (value);
-  g_autofree char *absolute = g_canonicalize_filename (rig_path, NULL);
-  g_autofree char *folder = g_path_get_dirname (absolute);
-  return g_canonicalize_filename (g_strdelimit (name, "\\", '/'), folder);
-}
-
 static gboolean
 read_equalisation (Reader *reader, const Key *key)
 {
@@ -165,7 +156,7 @@ read_equalisation (Reader *reader, const Key *key)
   }
 
   g_autoptr (GError) error = NULL;
-  *equalisation = find_curve (reader->entry->value, reader->rig->keys->name);
+  *equalisation = ecall_side_file_find (reader->entry->value, reader->rig->keys->name);
   g_autoptr (EcallCurve) curve = ecall_curve_load (*equalisation, &error);
   return curve || REFUSE (reader, "%s", error->message);
 }
@@ -193,6 +184,13 @@ static const Key keys[] = {
   { "equalisation", IN_ROLE, read_equalisation, 0, 0, NAN },
   { "ceiling-dbfs", IN_OUTPUT, read_number, -100, 60, 0 },
   { "file-scale-db", IN_NOISE, read_number, -100, 100, NAN },
+  /* stimulus/noisefield.c reads these. */
+  { "method", IN_NOISE, NULL, 0, 0, NAN },
+  { "subwoofer", IN_NOISE, NULL, 0, 0, NAN },
+  { "unit-microphones", IN_NOISE, NULL, 0, 0, NAN },
+  { "reference", IN_NOISE, NULL, 0, 0, NAN },
+  { "file-channels", IN_NOISE, NULL, 0, 0, NAN },
+  { "filters", IN_NOISE, NULL, 0, 0, NAN },
   { "calibrated", IN_RIG | IN_ROLE, NULL, 0, 0, NAN },
   { "calibration", IN_RIG | IN_ROLE, NULL, 0, 0, NAN },
 };

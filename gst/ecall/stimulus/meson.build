@@ -1,2 +1,2 @@
-ecall_private_sources += files('debianspeech.c', 'itufiles.c', 'material.c', 'prepared.c',
-                               'settings.c')
+ecall_private_sources += files('debianspeech.c', 'itufiles.c', 'material.c', 'noisefield.c',
+                               'prepared.c', 'settings.c')

@@ -2,6 +2,7 @@
 #include "prepared.h"
 
 #include "material.h"
+#include "noisefield.h"
 
 #include <gst/dsp/stream/gain.h>
 #include <gst/ecall/rig/curve.h>
@@ -136,6 +137,55 @@ render (
   return TRUE;
 }
 
+static gboolean
+load_field (const SourceSettings *settings, EcallNoiseField *field, guint *loudspeaker,
+    DspFilterMatrix **filters, GError **error)
+{
+  g_autoptr (GstEcallRig) rig = NULL;
+
+  if (settings->rig && settings->stimulus.output == P1140_OUTPUT_NOISE) {
+    if (!(rig = gst_ecall_rig_new_from_file (settings->rig, error)) ||
+        !ecall_noise_field_read (field, rig, error))
+      return FALSE;
+    for (*loudspeaker = 0; *loudspeaker < field->n_loudspeakers; ++*loudspeaker)
+      if (field->channels[*loudspeaker] == (guint) settings->noise_channel)
+        return ecall_noise_field_load_filters (field, rig, filters, error);
+  }
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+      "noise-channel needs role=noise, and a rig whose [noise] lists channel %d.",
+      settings->noise_channel);
+  return FALSE;
+}
+
+/* One loudspeaker's part of the noise field. The rest of @rendering is the first microphone's. */
+static gboolean
+render_loudspeaker (
+    SourceSettings *settings, P1140Rendering *rendering, const char **non_standard, GError **error)
+{
+  g_autoptr (DspFilterMatrix) filters = NULL;
+  g_autoptr (GPtrArray) memory = g_ptr_array_new_with_free_func (g_free);
+  DspSignal originals[P1140_MAX_MICROPHONES];
+  EcallNoiseField field;
+  guint loudspeaker;
+
+  if (!load_field (settings, &field, &loudspeaker, &filters, error))
+    return FALSE;
+  if (!filters)
+    return render (settings, rendering, non_standard, error);
+  if (!settings->equalisation)
+    settings->equalisation = g_strdup ("none");
+  for (guint k = field.n_microphones; k-- > 0;) {
+    if (field.file_channels[k] >= 0)
+      settings->file_channel = (guint) field.file_channels[k];
+    if (!render (settings, rendering, non_standard, error))
+      return FALSE;
+    originals[k] = p1140_sound_view (rendering->sound);
+    g_ptr_array_add (memory, rendering->sound.samples);
+  }
+  rendering->sound.samples = dsp_filter_matrix_apply (filters, loudspeaker, originals);
+  return TRUE;
+}
+
 /* Returns why the stimulus must not be played, or NULL. */
 static char *
 find_refusal (const SourceSettings *settings, const P1140Rendering *rendering, double peak_dbfs)
@@ -201,7 +251,8 @@ source_prepared_new (SourceSettings *settings)
   prepared->description = gst_structure_new ("ecall-stimulus", "signal", G_TYPE_STRING,
       source_signal_name (stimulus->signal), "role", G_TYPE_STRING, role_name (settings), "band",
       G_TYPE_STRING, p1140_band_name (stimulus->band), NULL);
-  if (!render (settings, &rendering, &non_standard, &error)) {
+  if (!(settings->noise_channel < 0 ? render : render_loudspeaker) (
+          settings, &rendering, &non_standard, &error)) {
     g_autofree char *message = g_utf8_make_valid (error->message, -1);
 
     gst_structure_set (prepared->description, "error", G_TYPE_STRING, message, NULL);

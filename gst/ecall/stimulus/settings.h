@@ -17,6 +17,7 @@ typedef struct {
   guint seed;
   char *rig;
   char *equalisation;
+  int noise_channel; /* -1 for no filters */
   double ceiling_dbfs; /* NAN when unset */
 } SourceSettings;
 

@@ -100,7 +100,7 @@ run (int argc, char **argv)
           "  downlink                    through its loopback\n"
           "  loop-back                   the network simulator's delay\n"
           "  mouth, hfrp                 equalisation at the MRP, then level at the HFRP\n"
-          "  noise                       equalisation and level at the cabin microphone",
+          "  noise                       the noise field, by the method that the rig names",
           "  gst-ecall calibrate --rig lab.rig\n"
           "  gst-ecall calibrate --rig lab.rig --calibrator-db 114 ear-left ear-right"))
     return TOOL_EXIT_ERROR;

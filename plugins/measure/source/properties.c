@@ -109,6 +109,11 @@ install_levels (GObjectClass *klass, gsize offset)
           "A rig file that supplies the role's scale, ceiling and equalisation; a property that is "
           "set wins",
           NULL, FLAGS));
+  INSTALL (noise_channel,
+      g_param_spec_int ("noise-channel", "Noise channel",
+          "Gives what the rig's noise loudspeaker on this playback channel plays, through its "
+          "filters; -1 for one signal on all",
+          -1, 63, -1, FLAGS));
   INSTALL (stimulus.scale_db,
       g_param_spec_double ("scale-db", "Scale",
           "The dBPa or dBV that an RMS of 1.0 gives; unset, 0 dBPa or the G.711 scale", -200, 200,
