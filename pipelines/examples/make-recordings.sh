@@ -20,7 +20,7 @@ send-double-talk double
 send-double-talk_baseline single
 LIST
 # The runner saves the uplink before the cabin's microphone, and then the MRP.
-gst-launch-1.0 -q filesrc location="$run/recordings/silent-call.wav" ! wavparse \
+gst-launch-1.0 -q ecallfilesrc location="$run/recordings/silent-call.wav" \
   ! capssetter caps='audio/x-raw,channel-mask=(bitmask)0' \
   ! audioconvert mix-matrix='<<0.0,1.0,0.0>,<1.0,0.0,0.0>>' ! audio/x-raw,channels=2 \
   ! wavenc ! filesink location=traffic.wav

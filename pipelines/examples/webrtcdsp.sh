@@ -32,7 +32,7 @@ for stimulus in stimuli/*.wav; do
     join+=(filesrc "location=channel$channel.raw" ! rawaudioparse pcm-format=f32le sample-rate=16000
       num-channels=1 ! "bench.sink_$channel")
   done
-  gst-launch-1.0 -q filesrc "location=$stimulus" ! wavparse ! "${car[@]}" "moving-path=$moving" \
+  gst-launch-1.0 -q ecallfilesrc "location=$stimulus" ! "${car[@]}" "moving-path=$moving" \
     ! deinterleave name=car "${split[@]}"
   gst-launch-1.0 -q "${join[@]}" interleave name=bench ! wavenc ! filesink "location=captures/$name"
 done

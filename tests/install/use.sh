@@ -10,7 +10,7 @@ shift
 gst-inspect-1.0 p1140delay | grep -F "$prefix/" >/dev/null
 
 gst-ecall run --rig sim --out results "$@"
-gst-launch-1.0 -q filesrc location=results/recordings/send-delay.wav ! wavparse \
+gst-launch-1.0 -q ecallfilesrc location=results/recordings/send-delay.wav \
   ! p1140delay test=send ! ecallreport location=delay.json
 grep -q '"value"' delay.json
 /usr/bin/python3 "$prefix/share/doc/gst-ecall/pipelines/examples/python/plot_file.py" \

@@ -79,6 +79,7 @@ ecall_wav_read (const char *path, guint n_channels, guint rate_hz, GError **erro
   }
 
   g_autoptr (EcallCapture) capture = g_new0 (EcallCapture, 1);
+  capture->fault = g_strdup (ecall_doubts_find_serious (ecall_sound_file_get_doubts (file)));
   for (guint channel = 0; channel < n_channels; channel++) {
     gsize length;
     capture->memory[channel] = ecall_sound_file_read (file, channel, &length, error);

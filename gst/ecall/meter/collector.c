@@ -31,7 +31,9 @@ ecall_collector_restart (EcallCollector *collector)
 void
 ecall_collector_init (EcallCollector *collector, EcallSetup *setup)
 {
-  *collector = (EcallCollector){ .setup = setup, .rate_hz = RATE_WITHOUT_AUDIO_HZ };
+  *collector = (EcallCollector){
+    .setup = setup, .rate_hz = RATE_WITHOUT_AUDIO_HZ, .doubts = ecall_doubts_new ()
+  };
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
     collector->routing.channels[slot] = slot == P1140_MEASURED ? P1140_MEASURED : ECALL_NO_CHANNEL;
   ecall_collector_restart (collector);
@@ -41,6 +43,7 @@ void
 ecall_collector_clear (EcallCollector *collector)
 {
   g_clear_pointer (&collector->window, ecall_window_free);
+  g_array_unref (collector->doubts);
   g_queue_clear_full (&collector->closed, (GDestroyNotify) ecall_window_free);
 }
 
@@ -54,6 +57,8 @@ open_window (EcallCollector *collector)
   window->rate_hz = collector->rate_hz;
   window->start_s = (double) collector->next_start / collector->rate_hz;
   window->live = collector->live;
+  window->doubts = ecall_doubts_new ();
+  ecall_doubts_add_all (window->doubts, collector->setup->doubts);
   window->heard_before = collector->n_windows == 0 &&
       collector->lowest_before < collector->highest_before &&
       !dsp_is_silence (collector->lowest_before, collector->highest_before);
@@ -71,6 +76,11 @@ open_window (EcallCollector *collector)
 static void
 close_window (EcallCollector *collector)
 {
+  GArray *doubts = collector->window->doubts;
+
+  ecall_doubts_add_all (doubts, collector->doubts);
+  ecall_doubts_add_words (
+      doubts, "the input", ecall_words_judge (&collector->words, ECALL_WORDS_SAID_32), FALSE);
   g_queue_push_tail (&collector->closed, g_steal_pointer (&collector->window));
   collector->n_windows++;
   collector->next_start = collector->position;
@@ -189,6 +199,14 @@ ecall_collector_add (EcallCollector *collector, const float *frames, gsize n_fra
   }
   collector->position += n_frames;
   return TRUE;
+}
+
+void
+ecall_collector_change_source (EcallCollector *collector)
+{
+  if (collector->window)
+    ecall_doubts_add_all (collector->window->doubts, collector->doubts);
+  g_array_set_size (collector->doubts, 0);
 }
 
 void

@@ -3,10 +3,8 @@
  * for. */
 #pragma once
 
+#include "sound/unpack.h"
 #include "window.h"
-
-/* The most samples, of all channels together, that one call takes. */
-#define ECALL_CHUNK_SAMPLES 4096
 
 /* A store that may hold @channel from the present sample on, or NULL. */
 typedef EcallSampleStore *(*EcallBorrowFunc) (guint channel, gpointer data);
@@ -17,6 +15,8 @@ typedef struct {
   guint rate_hz;
   guint n_channels;
   gboolean live;
+  GArray *doubts; /* about the source of the frames */
+  EcallWords words;
   EcallBorrowFunc borrow;
   gpointer borrow_data;
 
@@ -41,8 +41,12 @@ gboolean ecall_collector_set_format (
 /* Forgets what is open, and counts time from the next frame. */
 void ecall_collector_restart (EcallCollector *collector);
 
+/* Up to ECALL_CHUNK_SAMPLES. */
 gboolean ecall_collector_add (
     EcallCollector *collector, const float *frames, gsize n_frames, GError **error);
+
+/* The doubts so far concern the open window, but no later one. */
+void ecall_collector_change_source (EcallCollector *collector);
 
 /* Samples are missing before the next frame. @sign is static text that says how it shows. */
 void ecall_collector_note_gap (EcallCollector *collector, const char *sign);

@@ -11,6 +11,18 @@ ecall_sources += files(
   'setup.c',
   'store.c',
   'stream.c',
+  'wavparse.c',
   'window.c',
 )
-ecall_private_sources += files('soundfile.c', 'subclass.c')
+ecall_private_sources += files(
+  'sound/bytes.c',
+  'sound/chunks.c',
+  'sound/decoder.c',
+  'sound/doubt.c',
+  'sound/header.c',
+  'sound/track.c',
+  'sound/unpack.c',
+  'sound/words.c',
+  'soundfile.c',
+  'subclass.c',
+)

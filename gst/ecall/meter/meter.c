@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* GstEcallMeter as an element: pads, events, states and signals. */
 #include "stream.h"
+#include "wavparse.h"
+
+#include <gst/ecall/util/graph.h>
 
 /* Asks the meters upstream for the store of a channel. */
 #define STORE_QUERY "ecall-store"
-/* gst-launch 1.22 hangs on an error that a streaming thread posts before its main loop runs. */
-#define LAUNCH_RACE_US (100 * G_TIME_SPAN_MILLISECOND)
 
 G_DEFINE_ABSTRACT_TYPE (GstEcallMeter, gst_ecall_meter, GST_TYPE_ELEMENT)
 
@@ -84,7 +85,7 @@ unlock_and_publish (GstEcallMeter *meter, GError *error, GstPad *srcpad)
     }
   }
   if (error) {
-    g_usleep (LAUNCH_RACE_US);
+    g_usleep (ECALL_LAUNCH_RACE_US);
     post_error (meter, error);
     g_error_free (error);
   }
@@ -101,6 +102,18 @@ is_live (GstEcallMeter *meter)
   return live;
 }
 
+/* Only the streaming thread calls it. */
+static void
+examine_source (GstEcallMeter *meter)
+{
+  g_autoptr (GArray) doubts = ecall_doubts_new ();
+  const gboolean unseen = ecall_wavparse_examine (meter->sinkpad, doubts);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&meter->stream_lock);
+
+  ecall_doubts_add_all (meter->stream->collector.doubts, doubts);
+  meter->stream->watches_words = unseen;
+}
+
 static GstFlowReturn
 chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
@@ -110,6 +123,8 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   const gboolean live = stream->flowing ? stream->collector.live : is_live (meter);
   GError *error = NULL;
 
+  if (!stream->flowing && !live)
+    examine_source (meter);
   g_mutex_lock (&meter->stream_lock);
   stream->collector.live = live;
   const gboolean taken = !stream->failed && ecall_stream_add_buffer (stream, buffer, &error);
@@ -126,6 +141,12 @@ take_event (EcallStream *stream, GstEvent *event, GError **error)
   GstCaps *caps;
 
   switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_STREAM_START:
+      ecall_collector_change_source (&stream->collector);
+      break;
+    case GST_EVENT_CUSTOM_DOWNSTREAM_STICKY:
+      ecall_doubts_add_event (stream->collector.doubts, event);
+      break;
     case GST_EVENT_CAPS:
       gst_event_parse_caps (event, &caps);
       stream->failed = !ecall_stream_set_caps (stream, caps, error);

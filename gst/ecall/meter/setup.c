@@ -49,6 +49,7 @@ clear_setup (gpointer data)
   g_free (setup->reference_path);
   g_free (setup->baseline_path);
   gst_clear_structure (&setup->record);
+  g_array_unref (setup->doubts);
   g_free ((gpointer) setup->reference.samples);
   for (gsize i = 0; i < G_N_ELEMENTS (setup->further_originals); i++)
     g_free ((gpointer) setup->further_originals[i].samples);
@@ -116,6 +117,7 @@ read_properties (GstEcallMeter *meter)
   EcallSetup *setup = g_atomic_rc_box_new0 (EcallSetup);
   const EcallMeterSettings *settings = &meter->settings;
 
+  setup->doubts = ecall_doubts_new ();
   GST_OBJECT_LOCK (meter);
   setup->element = g_strdup (GST_OBJECT_NAME (gst_element_get_factory (GST_ELEMENT (meter))));
   setup->test = ecall_meter_get_test (meter);
@@ -328,12 +330,29 @@ read_channel (EcallSoundFile *file, int channel, DspSignal *signal, GError **err
   return signal->samples != NULL;
 }
 
+static EcallSoundFile *
+open_side_file (EcallSetup *setup, const char *path, GError **error)
+{
+  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (path, error);
+  const guint first = setup->doubts->len;
+
+  if (!file || !check_rate (setup, ecall_sound_file_get_rate_hz (file), "the file", error))
+    return NULL;
+  ecall_doubts_add_all (setup->doubts, ecall_sound_file_get_doubts (file));
+  /* Its times and its levels are not the stream's. */
+  for (guint i = first; i < setup->doubts->len; i++) {
+    EcallDoubt *doubt = &g_array_index (setup->doubts, EcallDoubt, i);
+    doubt->from_s = doubt->other_reading_db = 0;
+  }
+  return g_steal_pointer (&file);
+}
+
 static gboolean
 load_reference (EcallSetup *setup, GError **error)
 {
-  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (setup->reference_path, error);
+  g_autoptr (EcallSoundFile) file = open_side_file (setup, setup->reference_path, error);
 
-  if (!file || !check_rate (setup, ecall_sound_file_get_rate_hz (file), "the file", error))
+  if (!file)
     return FALSE;
   const int given = setup->slots[P1140_REFERENCE].channel;
   return read_channel (file, ecall_sound_file_get_channels (file) > 1 ? MAX (given, 0) : 0,
@@ -347,10 +366,10 @@ load_baseline (EcallSetup *setup, GError **error)
     return wrong_setting (
         error, "test=%s takes no baseline. Unset one or the other.", setup->test->name);
 
-  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (setup->baseline_path, error);
+  g_autoptr (EcallSoundFile) file = open_side_file (setup, setup->baseline_path, error);
   const int *channels = setup->baseline_routing.channels;
 
-  if (!file || !check_rate (setup, ecall_sound_file_get_rate_hz (file), "the file", error) ||
+  if (!file ||
       !route (setup, ecall_sound_file_get_channels (file),
           !(setup->test->flags & P1140_BASELINE_UNSTIMULATED), "the file", &setup->baseline_routing,
           error))

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "meter-private.h"
+#include "sound/doubt.h"
 
 #include <gst/ecall/rig/curve.h>
 
@@ -58,6 +59,7 @@ typedef struct {
   DspSignal further_originals[P1140_MAX_MICROPHONES - 1];
   DspSignal baseline[P1140_N_SLOTS];
   EcallRouting baseline_routing;
+  GArray *doubts; /* about those files */
 } EcallSetup;
 
 /* Each error names the property to correct. */

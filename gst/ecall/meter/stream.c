@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "stream.h"
 
-#include <gst/dsp/float-mode.h>
-#include <gst/dsp/kernels.h>
 #include <string.h>
 
 /* Containers round timestamps to a millisecond, and live sources steer theirs. */
@@ -69,28 +67,6 @@ ecall_stream_set_caps (EcallStream *stream, const GstCaps *caps, GError **error)
   return FALSE;
 }
 
-/* @floats is used unless the data can be read where it is. */
-static const float *
-unpack (const GstAudioFormatInfo *format, const guint8 *data, gsize count, float *floats)
-{
-  double raw[ECALL_CHUNK_SAMPLES], unpacked[ECALL_CHUNK_SAMPLES];
-
-  if ((guintptr) data % sizeof (double) != 0)
-    data = memcpy (raw, data, count * (gsize) format->width / 8);
-  if (format->format == GST_AUDIO_FORMAT_F32)
-    return data == (const guint8 *) raw ? memcpy (floats, raw, count * sizeof (float))
-                                        : (const float *) data;
-
-  DSP_KEEP_FLOAT_MODE;
-  format->unpack_func (
-      format, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, unpacked, (gpointer) data, (gint) count);
-  if (GST_AUDIO_FORMAT_INFO_IS_FLOAT (format))
-    dsp_from_f64 (floats, unpacked, count);
-  else
-    dsp_from_s32 (floats, (const gint32 *) unpacked, count);
-  return floats;
-}
-
 static gboolean
 add_frames (EcallStream *stream, const guint8 *data, gsize n_frames, GError **error)
 {
@@ -101,8 +77,10 @@ add_frames (EcallStream *stream, const guint8 *data, gsize n_frames, GError **er
   while (n_frames > 0) {
     const gsize until_progress = ecall_progress_frames_left (&stream->progress, collector);
     const gsize count = MIN (MIN (n_frames, ECALL_CHUNK_SAMPLES / n_channels), until_progress);
-    const float *frames = unpack (stream->format, data, count * n_channels, floats);
+    const float *frames = ecall_samples_unpack (stream->format, data, count * n_channels, floats);
 
+    if (stream->watches_words && stream->format->format == GST_AUDIO_FORMAT_S32LE)
+      ecall_words_add (&collector->words, data, count * n_channels * sizeof (gint32));
     if (!ecall_collector_add (collector, frames, count, error))
       return FALSE;
     GstStructure *due = ecall_progress_add (&stream->progress, collector, frames, count);
@@ -179,7 +157,7 @@ ecall_stream_add_buffer (EcallStream *stream, GstBuffer *buffer, GError **error)
 
   if (!stream->format || !gst_buffer_map (buffer, &map, GST_MAP_READ)) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
-        "The input is not raw audio with caps. Put wavparse or decodebin before the meter.");
+        "The input is not raw audio with caps. Read the file with ecallfilesrc.");
     return FALSE;
   }
   check_continuity (stream, buffer);

@@ -16,6 +16,7 @@ struct EcallStream {
   EcallProgress progress;
   GQueue progress_due; /* of GstStructure, for the caller to take */
   const GstAudioFormatInfo *format; /* NULL before the caps */
+  gboolean watches_words; /* it comes from a WAV header that could not be looked at */
   gboolean failed; /* after an error there is no result */
 
   guint8 torn[ECALL_MAX_CHANNELS * sizeof (double)]; /* a frame that a buffer ended in */

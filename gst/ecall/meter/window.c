@@ -13,6 +13,7 @@ ecall_window_free (EcallWindow *window)
 {
   for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
     g_clear_pointer (&window->stores[slot], ecall_sample_store_unref);
+  g_array_unref (window->doubts);
   ecall_setup_unref (window->setup);
   g_free (window);
 }
@@ -102,6 +103,44 @@ make_input (const EcallWindow *window, Owned *owned)
   return input;
 }
 
+/* Whether the unit would fail too if the doubted samples were read the other way. */
+static gboolean
+fails_either_way (P1140Input input, const EcallDoubt *doubt)
+{
+  for (P1140Slot slot = 0; slot < P1140_N_SLOTS; slot++)
+    if (!input.recording.channels[slot].separate)
+      input.recording.channels[slot].scale_db += doubt->other_reading_db;
+
+  g_autoptr (P1140Result) found = p1140_run (&input);
+  return !found->reason && p1140_fails (found);
+}
+
+static void
+heed (
+    const EcallWindow *window, const P1140Input *input, const EcallDoubt *doubt, P1140Result *found)
+{
+  const EcallSetup *setup = window->setup;
+
+  if (setup->duration_s > 0 && !window->cut_short &&
+      setup->start_s + setup->duration_s <= doubt->from_s)
+    return;
+  if (doubt->force == ECALL_DOUBT_WARNS) {
+    p1140_warn (found, doubt->code, "%s", doubt->message);
+    return;
+  }
+  /* What the test found wrong may be only a symptom of this. */
+  if (found->reason) {
+    g_autofree char *symptom = found->reason;
+    found->reason = g_strconcat (symptom, " ", doubt->message, NULL);
+  }
+  g_clear_pointer (&found->withheld, g_free);
+  p1140_withhold (found, doubt->code, "%s", doubt->message);
+  if (doubt->force == ECALL_DOUBT_WITHHOLDS_VERDICT && !found->reason && p1140_fails (found) &&
+      !(doubt->other_reading_db != 0 && fails_either_way (*input, doubt)))
+    for (guint i = 0; i < found->checks->len; i++)
+      g_array_index (found->checks, P1140Check, i).binding = FALSE;
+}
+
 static P1140Result *
 run_test (const EcallWindow *window)
 {
@@ -117,7 +156,11 @@ run_test (const EcallWindow *window)
   g_autoptr (GPtrArray) memos = g_ptr_array_new_with_free_func ((GDestroyNotify) p1140_memo_free);
   Owned owned = { memory, memos };
   const P1140Input input = make_input (window, &owned);
-  return p1140_run (&input);
+  P1140Result *found = p1140_run (&input);
+
+  for (guint i = 0; i < window->doubts->len; i++)
+    heed (window, &input, &g_array_index (window->doubts, EcallDoubt, i), found);
+  return found;
 }
 
 GstEcallResult *

@@ -14,6 +14,7 @@ typedef struct {
   double start_s; /* in the stream */
   gboolean heard_before;
   gboolean live;
+  GArray *doubts; /* about the files that it and its setup come from */
   const char *gap; /* how the stream showed its first gap, if it had one */
   double gap_at_s;
   gboolean cut_short; /* the stream ended before duration-s or interval-s was up */

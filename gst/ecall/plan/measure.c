@@ -39,7 +39,7 @@ ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisit
   g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
   g_autofree char *location = ecall_fragment_quote (recording);
   g_autofree char *description =
-      g_strdup_printf ("filesrc location=%s ! wavparse ! %s ! fakesink", location, meter);
+      g_strdup_printf ("ecallfilesrc location=%s ! %s ! fakesink", location, meter);
 
   g_autoptr (EcallPipeline) pipeline = ecall_pipeline_new (description, error);
   if (!pipeline || !ecall_pipeline_run (pipeline, cancellable, error))

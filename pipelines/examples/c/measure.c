@@ -44,9 +44,8 @@ collect (GstBus *bus, GstEcallReport *report, GError **error)
 static gboolean
 measure (const char *path, GstEcallReport *report, GError **error)
 {
-  g_autoptr (GstElement) pipeline =
-      gst_parse_launch_full ("filesrc name=file ! wavparse ! " METERS " ! fakesink", NULL,
-          GST_PARSE_FLAG_FATAL_ERRORS, error);
+  g_autoptr (GstElement) pipeline = gst_parse_launch_full (
+      "ecallfilesrc name=file ! " METERS " ! fakesink", NULL, GST_PARSE_FLAG_FATAL_ERRORS, error);
   if (!pipeline)
     return FALSE;
 

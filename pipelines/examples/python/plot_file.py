@@ -20,7 +20,7 @@ from gi.repository import GLib, Gst, GstEcall  # noqa: E402
 
 def measure(path: str, meter: str) -> GstEcall.Result:
     """The result of a meter, given as in gst-launch. Raises GLib.Error if it cannot run."""
-    pipeline = Gst.parse_launch(f"filesrc name=file ! wavparse ! {meter} name=meter ! fakesink")
+    pipeline = Gst.parse_launch(f"ecallfilesrc name=file ! {meter} name=meter ! fakesink")
     pipeline.get_by_name("file").props.location = path  # A property needs no quoting.
     try:
         pipeline.set_state(Gst.State.PLAYING)

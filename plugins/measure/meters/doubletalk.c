@@ -7,7 +7,7 @@
  * loss between the two AM-FM combs; its baseline, if any, is the send comb alone.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=double.wav ! wavparse \
+ * gst-launch-1.0 -q ecallfilesrc location=double.wav \
  *     ! doubletalk test=send baseline-location=single.wav ! ecallreport
  * ]|
  *

@@ -8,7 +8,7 @@
  * closing probe from the mouth, or `assume-alive=true`.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=echo.wav ! wavparse ! echoloss test=tcl ! ecallreport
+ * gst-launch-1.0 -q ecallfilesrc location=echo.wav ! echoloss test=tcl ! ecallreport
  * ]|
  *
  * Details of `tcl`: `window-start-s`, `window-length-s`, `echo-delay-ms`, `noise-only-loss-db`.

@@ -7,7 +7,7 @@
  * B.5). A negative figure fails.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! freqmask test=send ! ecallreport
+ * gst-launch-1.0 -q ecallfilesrc location=send.wav ! freqmask test=send ! ecallreport
  * ]|
  *
  * Details: `mask-offset-db`, `nearest-upper-hz`, `nearest-lower-hz`, `delay-ms`, `drift-ppm`.

@@ -7,7 +7,7 @@
  * needs a reference.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=idle.wav ! wavparse ! idlenoise test=send ! ecallreport
+ * gst-launch-1.0 -q ecallfilesrc location=idle.wav ! idlenoise test=send ! ecallreport
  * ]|
  *
  * Details: `window-start-s`, `window-length-s`, `peak-db`, `peak-hz`.

@@ -7,7 +7,7 @@
  * with the noise alone.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! loudnessrating reference-scale-db=0 \
+ * gst-launch-1.0 -q ecallfilesrc location=send.wav ! loudnessrating reference-scale-db=0 \
  *     ! ecallreport
  * ]|
  *

@@ -7,7 +7,7 @@
  * path, from a recording of speech as `baseline-location`.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=ramp.wav ! wavparse ! p1140activation reference-scale-db=0 \
+ * gst-launch-1.0 -q ecallfilesrc location=ramp.wav ! p1140activation reference-scale-db=0 \
  *     baseline-location=speech.wav ! ecallreport
  * ]|
  *

@@ -7,7 +7,7 @@
  * `info`; ecallreport judges their sum. Of a delay that varies, the figure is the largest.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay test=send ! ecallreport
+ * gst-launch-1.0 -q ecallfilesrc location=send.wav ! p1140delay test=send ! ecallreport
  * ]|
  *
  * Details: `total-delay-ms`, `polarity`, `correlation`, `second-peak-ms`, `second-peak-db`,

@@ -6,7 +6,7 @@
  * microphone in the cabin (reference), from 11 to 19 s after the noise starts.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=traffic.wav ! wavparse ! silentcall ! ecallreport
+ * gst-launch-1.0 -q ecallfilesrc location=traffic.wav ! silentcall ! ecallreport
  * ]|
  *
  * Details: `noise-start-s`, `delay-ms`, `drift-ppm`.

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "ending.h"
 
-#include "graph.h"
+#include <gst/ecall/util/graph.h>
 
 /* The duration of a compressed file may be an estimate. */
 #define DURATION_TOLERANCE (GST_SECOND / 2)
@@ -45,7 +45,7 @@ check_flow (GstPad *pad, GstPadProbeInfo *info, gpointer journal)
 void
 stream_ending_watch (StreamEnding *ending, GstPad *sinkpad, ReportJournal *journal)
 {
-  g_autoptr (GPtrArray) pads = graph_get_sinkpads_upstream (sinkpad);
+  g_autoptr (GPtrArray) pads = ecall_graph_get_sinkpads_upstream (sinkpad);
   /* Removed last, so that no EOS slips through. */
   G_GNUC_UNUSED g_autoptr (GArray) earlier = g_steal_pointer (&ending->probes);
 
@@ -99,7 +99,7 @@ stream_ending_is_early (const StreamEnding *ending, GstPad *sinkpad, GstEvent *e
   if (gst_event_get_seqnum (eos) != ending->segment_seqnum)
     return FALSE;
   if (!gst_pad_peer_query_duration (sinkpad, GST_FORMAT_TIME, &duration) || duration < 0)
-    return graph_has_endless_source (sinkpad);
+    return ecall_graph_has_endless_source (sinkpad);
   if (ending->segment.format != GST_FORMAT_TIME || ending->segment.rate < 0 ||
       !GST_CLOCK_TIME_IS_VALID (ending->position))
     return FALSE;

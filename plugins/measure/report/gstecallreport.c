@@ -9,7 +9,7 @@
  * result of P.1140 8.2.1. It takes any data, and discards it.
  *
  * |[
- * gst-launch-1.0 -q filesrc location=send.wav ! wavparse ! p1140delay ! ecallreport location=a.html
+ * gst-launch-1.0 -q ecallfilesrc location=send.wav ! p1140delay ! ecallreport location=a.html
  * ]|
  *
  * Results come as events. Since a flush or a stop discards the events on their way, each also comes
@@ -20,7 +20,7 @@
  * and with it the other branches. Applications read `verdict`, or the results themselves.
  */
 #include "ending.h"
-#include "graph.h"
+#include <gst/ecall/util/graph.h>
 
 #include <gst/base/gstbasesink.h>
 #include <gst/ecall/report/finding.h>
@@ -106,10 +106,11 @@ static void
 send_eos (GstElement *element, gpointer unused)
 {
   GstEcallReportSink *self = GST_ECALL_REPORT_SINK (element);
-  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+  g_autoptr (GstElement) pipeline = ecall_graph_get_top (GST_ELEMENT (self));
 
   GST_STATE_LOCK (pipeline);
-  if (g_atomic_int_get (&self->ending) && graph_is_to_play (pipeline) && graph_is_to_play (element))
+  if (g_atomic_int_get (&self->ending) && ecall_graph_is_to_play (pipeline) &&
+      ecall_graph_is_to_play (element))
     gst_element_send_event (pipeline, gst_event_new_eos ());
   GST_STATE_UNLOCK (pipeline);
 }
@@ -124,7 +125,7 @@ end_if_done (GstEcallReportSink *self)
   if (!journal || !report_journal_is_full (journal))
     return FALSE;
 
-  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+  g_autoptr (GstElement) pipeline = ecall_graph_get_top (GST_ELEMENT (self));
   if (GST_IS_BIN (pipeline)) {
     g_autoptr (GstIterator) sinks =
         gst_bin_iterate_all_by_element_factory_name (GST_BIN (pipeline), "ecallreport");
@@ -154,7 +155,7 @@ add_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 se
   if (!journal)
     return;
   if (is_first (&self->traced)) {
-    g_auto (GStrv) files = graph_get_files_upstream (GST_BASE_SINK_PAD (self));
+    g_auto (GStrv) files = ecall_graph_get_files_upstream (GST_BASE_SINK_PAD (self));
 
     for (GStrv file = files; *file; file++)
       report_journal_add_recording (journal, *file);
@@ -197,7 +198,7 @@ on_message (GstEcallReportSink *self, GstMessage *message)
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
     add_error (self, message);
   else if (is_finding (gst_message_get_structure (message)) &&
-      graph_is_upstream (GST_MESSAGE_SRC (message), GST_BASE_SINK_PAD (self)))
+      ecall_graph_is_upstream (GST_MESSAGE_SRC (message), GST_BASE_SINK_PAD (self)))
     add_finding (self, gst_message_get_structure (message), gst_message_get_seqnum (message));
 }
 
@@ -237,7 +238,7 @@ doubt_ending (GstEcallReportSink *self, ReportJournal *journal, const char *what
 static void
 watch_bus (GstEcallReportSink *self)
 {
-  g_autoptr (GstElement) pipeline = graph_get_top (GST_ELEMENT (self));
+  g_autoptr (GstElement) pipeline = ecall_graph_get_top (GST_ELEMENT (self));
 
   self->bus = gst_element_get_bus (pipeline);
   if (self->bus) {

@@ -1,2 +1,2 @@
-plugin_sources += files('ending.c', 'graph.c', 'gstecallreport.c')
+plugin_sources += files('ending.c', 'gstecallreport.c')
 plugin_elements += ['ecallreport']

@@ -1,2 +1,2 @@
-plugin_sources += files('p1140src.c', 'properties.c')
-plugin_elements += 'p1140src'
+plugin_sources += files('ecallfilesrc.c', 'p1140src.c', 'properties.c')
+plugin_elements += ['ecallfilesrc', 'p1140src']

@@ -93,7 +93,10 @@ parse_gains (double *gains_db, const char *text, GError **error)
 static float *
 read_response (const char *path, DspSignal *response, GError **error)
 {
-  g_autoptr (EcallSoundFile) file = ecall_sound_file_open (path, error);
+  const char *const paths[] = { path, NULL };
+  /* A response may be as quiet as a capture by arecord seems, and is none. */
+  g_autoptr (EcallSoundFile) file =
+      ecall_sound_file_open_tracks (paths, ECALL_SAMPLE_FORMAT_S32_LE, error);
   gsize length = 0;
   float *samples = file ? ecall_sound_file_read (file, 0, &length, error) : NULL;
 

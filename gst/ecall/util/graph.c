@@ -4,7 +4,7 @@
 #include <gst/app/gstappsrc.h>
 
 GstElement *
-graph_get_top (GstElement *element)
+ecall_graph_get_top (GstElement *element)
 {
   GstObject *top = gst_object_ref (element);
 
@@ -14,7 +14,7 @@ graph_get_top (GstElement *element)
 }
 
 gboolean
-graph_is_to_play (GstElement *element)
+ecall_graph_is_to_play (GstElement *element)
 {
   GST_OBJECT_LOCK (element);
   gboolean playing = GST_STATE_TARGET (element) == GST_STATE_PLAYING;
@@ -39,7 +39,7 @@ add_pad (const GValue *pad, gpointer pads)
 }
 
 GPtrArray *
-graph_get_sinkpads_upstream (GstPad *sinkpad)
+ecall_graph_get_sinkpads_upstream (GstPad *sinkpad)
 {
   GPtrArray *sinkpads = g_ptr_array_new_with_free_func (gst_object_unref);
 
@@ -57,7 +57,7 @@ graph_get_sinkpads_upstream (GstPad *sinkpad)
 static GPtrArray *
 upstream_elements (GstPad *sinkpad)
 {
-  g_autoptr (GPtrArray) sinkpads = graph_get_sinkpads_upstream (sinkpad);
+  g_autoptr (GPtrArray) sinkpads = ecall_graph_get_sinkpads_upstream (sinkpad);
   GPtrArray *elements = g_ptr_array_new_with_free_func (gst_object_unref);
 
   for (guint i = 0; i < sinkpads->len; i++) {
@@ -71,33 +71,65 @@ upstream_elements (GstPad *sinkpad)
 }
 
 gboolean
-graph_is_upstream (GstObject *object, GstPad *sinkpad)
+ecall_graph_is_upstream (GstObject *object, GstPad *sinkpad)
 {
   g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
 
   return g_ptr_array_find (elements, object, NULL);
 }
 
+static gboolean
+is_made_by (GstElement *element, const char *factory_name)
+{
+  GstElementFactory *factory = gst_element_get_factory (element);
+
+  return factory && g_str_equal (GST_OBJECT_NAME (factory), factory_name);
+}
+
+GPtrArray *
+ecall_graph_find_upstream (GstPad *sinkpad, const char *factory_name)
+{
+  GPtrArray *elements = upstream_elements (sinkpad);
+
+  for (guint i = elements->len; i-- > 0;)
+    if (!is_made_by (elements->pdata[i], factory_name))
+      g_ptr_array_remove_index (elements, i);
+  return elements;
+}
+
+static void
+add_locations (GStrvBuilder *files, GObject *source)
+{
+  g_auto (GValue) locations = G_VALUE_INIT;
+
+  g_object_get_property (source, "locations", &locations);
+  for (guint i = 0; i < gst_value_array_get_size (&locations); i++)
+    g_strv_builder_add (files, g_value_get_string (gst_value_array_get_value (&locations, i)));
+}
+
 GStrv
-graph_get_files_upstream (GstPad *sinkpad)
+ecall_graph_get_files_upstream (GstPad *sinkpad)
 {
   g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
   g_autoptr (GStrvBuilder) files = g_strv_builder_new ();
 
   for (guint i = 0; i < elements->len; i++) {
-    GstElementFactory *factory = gst_element_get_factory (elements->pdata[i]);
+    gpointer element = elements->pdata[i];
     g_autofree char *location = NULL;
 
-    if (factory && g_str_equal (GST_OBJECT_NAME (factory), "filesrc"))
-      g_object_get (elements->pdata[i], "location", &location, NULL);
-    if (location)
+    if (is_made_by (element, "filesrc") || is_made_by (element, "ecallfilesrc") ||
+        is_made_by (element, "ecallpcapsrc"))
+      g_object_get (element, "location", &location, NULL);
+    if (location && *location)
       g_strv_builder_add (files, location);
+    else if (is_made_by (element, "ecallfilesrc"))
+      add_locations (files, element);
   }
   return g_strv_builder_end (files);
 }
 
 gboolean
-graph_has_endless_source (GstPad *sinkpad)
+ecall_graph_has_endless_source (GstPad *sinkpad)
 {
   g_autoptr (GPtrArray) elements = upstream_elements (sinkpad);
 
