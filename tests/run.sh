@@ -1,16 +1,18 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
-# Usage: tests/run.sh [--all | --sanitize] [PYTEST_ARGUMENT...]
-# --all adds the long tests, which run in real time. A test file that is named runs whole.
+# Usage: tests/run.sh [--long | --sanitize] [PYTEST_ARGUMENT...]
+# --long runs the tests that are otherwise left out for their time. A file that is named runs whole.
 # --sanitize runs them under ASan and UBSan. With pytest arguments, the C unit tests are left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-build=build options=() selection=() preloaded=()
+build=build options=() selection=() preloaded=() folder=test-results
 if (($# == 0)); then
   selection=(-m "not long")
-elif [[ $1 == --all ]]; then
+elif [[ $1 == --long ]]; then
   shift
+  (($#)) || set -- -n 3
+  selection=(-m long) folder=long-test-results
 elif [[ $1 == --sanitize ]]; then
   shift
   build="build-sanitize"
@@ -30,7 +32,7 @@ if [[ $build == build-sanitize ]]; then
     "${preloaded[@]}" gst-inspect-1.0 ivssim >/dev/null
 fi
 
-results=$build/test-results
+results=$build/$folder
 rm -rf "$results"
 mkdir -p "$results"
 status=0

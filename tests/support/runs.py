@@ -6,6 +6,10 @@ from support.launch import tool
 from support.report import read_report
 
 SIM_RIG = (ROOT / "pipelines/rigs/sim.rig").read_text()
+# A rig that counts as live, and hears a quiet room as fast as it is asked.
+LIVE_RIG = ("[rig]\nmax-latency-ms=50\nmax-stall-ms=10000\nplayback=fakesink\n"
+            "capture=audiotestsrc wave=white-noise volume=0.0001\n"
+            "seats=driver, co-driver\nvolumes=nominal, max\n[cabin-mic]\nchannel=0\nscale-db=0\n")
 
 
 def run_plan(out, *arguments, rig="sim", status=0, **options):

@@ -1,24 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "archive.h"
+#include "archive-private.h"
 
 #include <glib/gstdio.h>
-#include <gst/ecall/rig/rigcopy.h>
-#include <gst/ecall/util/file.h>
 #include <gst/ecall/util/text.h>
+#include <stdlib.h>
 
-#define INDEX "run.ini"
-#define RIG "run.rig"
-#define PLAN "run.plan"
-#define RUN "the run" /* no acquisition's name has a blank */
-#define FORMAT 1
 #define MAX_INDEX_BYTES (4 << 20)
-
-struct EcallArchive {
-  char *folder;
-  EcallFileLock *folder_lock;
-  GMutex lock; /* over the index and its file */
-  GKeyFile *index;
-};
 
 static const struct {
   const char *key;
@@ -28,6 +15,11 @@ static const struct {
   { "time", G_STRUCT_OFFSET (EcallRecord, time) },
   { "inputs", G_STRUCT_OFFSET (EcallRecord, inputs) },
   { "recipe", G_STRUCT_OFFSET (EcallRecord, recipe) },
+  { "scales", G_STRUCT_OFFSET (EcallRecord, scales) },
+  { "unfit", G_STRUCT_OFFSET (EcallRecord, unfit) },
+  { "doubted", G_STRUCT_OFFSET (EcallRecord, doubted) },
+  { "superseded", G_STRUCT_OFFSET (EcallRecord, superseded) },
+  { "outdated", G_STRUCT_OFFSET (EcallRecord, outdated) },
   { "fault", G_STRUCT_OFFSET (EcallRecord, fault) },
   { "skipped", G_STRUCT_OFFSET (EcallRecord, skipped) },
   { "stand-in", G_STRUCT_OFFSET (EcallRecord, stand_in) },
@@ -66,8 +58,8 @@ ecall_archive_free (EcallArchive *archive)
   g_free (archive);
 }
 
-static char *
-file_in (const EcallArchive *archive, const char *name)
+char *
+ecall_archive_file (const EcallArchive *archive, const char *name)
 {
   return g_build_filename (archive->folder, name, NULL);
 }
@@ -88,32 +80,32 @@ ecall_archive_reference_path (
   return ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ending);
 }
 
-static gboolean
-has_index (const EcallArchive *archive)
+gboolean
+ecall_archive_exists (const char *folder)
 {
-  g_autofree char *path = file_in (archive, INDEX);
+  g_autofree char *path = g_build_filename (folder, ARCHIVE_INDEX, NULL);
   return g_file_test (path, G_FILE_TEST_EXISTS);
 }
 
 static gboolean
 load_index (EcallArchive *archive, GError **error)
 {
-  g_autofree char *path = file_in (archive, INDEX);
+  g_autofree char *path = ecall_archive_file (archive, ARCHIVE_INDEX);
   g_autofree char *text = ecall_text_read (path, MAX_INDEX_BYTES, error);
   if (!text)
     return FALSE;
   if (g_key_file_load_from_data (archive->index, text, (gsize) -1, G_KEY_FILE_NONE, NULL) &&
-      g_key_file_get_integer (archive->index, RUN, "format", NULL) == FORMAT)
+      g_key_file_get_integer (archive->index, ARCHIVE_RUN, "format", NULL) == ARCHIVE_FORMAT)
     return TRUE;
   return ecall_text_fail (error, path, 0,
       "this is damaged, or not in format %d. Use another folder, or the version that wrote it",
-      FORMAT);
+      ARCHIVE_FORMAT);
 }
 
-static gboolean
-save_index (EcallArchive *archive, GError **error)
+gboolean
+ecall_archive_save_index (EcallArchive *archive, GError **error)
 {
-  g_autofree char *path = file_in (archive, INDEX);
+  g_autofree char *path = ecall_archive_file (archive, ARCHIVE_INDEX);
   g_autofree char *text = g_key_file_to_data (archive->index, NULL, NULL);
   return ecall_file_write (path, text, -1, error);
 }
@@ -122,43 +114,68 @@ EcallArchive *
 ecall_archive_open (const char *folder, GError **error)
 {
   g_autoptr (EcallArchive) archive = archive_new (folder);
-  if (has_index (archive))
+  if (ecall_archive_exists (folder))
     return load_index (archive, error) ? g_steal_pointer (&archive) : NULL;
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE,
-      "%s has no " INDEX ". Give a folder that \"gst-ecall run\" or \"gst-ecall stimuli\" wrote",
+      "%s has no " ARCHIVE_INDEX
+      ". Give a folder that \"gst-ecall run\" or \"gst-ecall stimuli\" wrote",
       folder);
   return NULL;
 }
 
-static gboolean
-keep_others_out (EcallArchive *archive, GError **error)
+gboolean
+ecall_archive_lock (EcallArchive *archive, GError **error)
 {
-  g_autofree char *recordings = file_in (archive, ECALL_RECORDINGS);
+  g_autofree char *recordings = ecall_archive_file (archive, ECALL_RECORDINGS);
   if (!ecall_folder_prepare (archive->folder, error) || !ecall_folder_prepare (recordings, error))
     return FALSE;
   archive->folder_lock = ecall_folder_lock (archive->folder, ECALL_RECORDINGS, "run", error);
-  return archive->folder_lock != NULL;
+  return archive->folder_lock &&
+      (!ecall_archive_exists (archive->folder) || load_index (archive, error));
 }
 
-static gboolean
-has_recordings (const EcallArchive *archive)
+gboolean
+ecall_archive_is_in (const EcallArchive *archive, const char *folder)
 {
-  g_auto (GStrv) groups = g_key_file_get_groups (archive->index, NULL);
-  for (char **group = groups; *group; group++) {
-    if (g_key_file_has_key (archive->index, *group, "sha256", NULL))
+  return ecall_file_is_same (archive->folder, folder);
+}
+
+gboolean
+ecall_archive_is_stored_rig (const char *path)
+{
+  g_autofree char *real = path ? realpath (path, NULL) : NULL;
+  const char *names[] = { path, real };
+  for (gsize i = 0; real && i < G_N_ELEMENTS (names); i++) {
+    g_autofree char *base = g_path_get_basename (names[i]);
+    g_autofree char *folder = g_path_get_dirname (names[i]);
+    if (g_str_equal (base, ARCHIVE_RIG) &&
+        (ecall_archive_exists (folder) || strstr (real, "/superseded/")))
       return TRUE;
   }
   return FALSE;
 }
 
+GStrv
+ecall_archive_list_recordings (const EcallArchive *archive)
+{
+  g_auto (GStrv) groups = g_key_file_get_groups (archive->index, NULL);
+  g_autoptr (GStrvBuilder) names = g_strv_builder_new ();
+  for (char **group = groups; *group; group++) {
+    if (g_key_file_has_key (archive->index, *group, "sha256", NULL))
+      g_strv_builder_add (names, *group);
+  }
+  return g_strv_builder_end (names);
+}
+
 static gboolean
 check_earlier_run (const EcallArchive *archive, const EcallOptions *options, GError **error)
 {
-  g_autofree char *band = g_key_file_get_string (archive->index, RUN, "band", NULL);
-  gboolean was_live = g_key_file_get_boolean (archive->index, RUN, "live", NULL);
+  g_autofree char *band = g_key_file_get_string (archive->index, ARCHIVE_RUN, "band", NULL);
+  gboolean was_live = g_key_file_get_boolean (archive->index, ARCHIVE_RUN, "live", NULL);
   gboolean is_alike = was_live == gst_ecall_rig_is_live (options->rig) &&
       g_strcmp0 (band, p1140_band_name (options->band)) == 0;
-  if (!has_recordings (archive) || (options->resume ? is_alike : !was_live))
+  g_auto (GStrv) recordings = ecall_archive_list_recordings (archive);
+  if (!*recordings || (options->resume ? is_alike : !was_live))
     return TRUE;
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
       "%s holds the recordings of a %s run in the %s band. Choose another folder, or complete that "
@@ -171,8 +188,7 @@ EcallArchive *
 ecall_archive_create (const EcallOptions *options, GError **error)
 {
   g_autoptr (EcallArchive) archive = archive_new (options->out_dir);
-  if (!keep_others_out (archive, error) || (has_index (archive) && !load_index (archive, error)) ||
-      !check_earlier_run (archive, options, error))
+  if (!ecall_archive_lock (archive, error) || !check_earlier_run (archive, options, error))
     return NULL;
   if (!options->resume) {
     g_key_file_unref (archive->index);
@@ -181,73 +197,14 @@ ecall_archive_create (const EcallOptions *options, GError **error)
   return g_steal_pointer (&archive);
 }
 
-gboolean
-ecall_archive_get_options (EcallArchive *archive, EcallOptions *options, GError **error)
-{
-  g_autofree char *rig_path = file_in (archive, RIG);
-  if (!options->rig && !(options->rig = gst_ecall_rig_new_from_file (rig_path, error)))
-    return FALSE;
-  options->band_name = g_key_file_get_string (archive->index, RUN, "band", NULL);
-  options->plan_path = file_in (archive, PLAN);
-  options->recordings_dir = g_strdup (archive->folder);
-  options->speech_dir = g_key_file_get_string (archive->index, RUN, "speech", NULL);
-  options->sim = g_key_file_get_string (archive->index, RUN, "sim", NULL);
-  options->only = g_key_file_get_string_list (archive->index, RUN, "only", NULL, NULL);
-  options->notes = g_key_file_get_string_list (archive->index, RUN, "notes", NULL, NULL);
-  return TRUE;
-}
-
-static void
-set_text (GKeyFile *index, const char *group, const char *key, const char *text)
+void
+ecall_index_set (GKeyFile *index, const char *group, const char *key, const char *text)
 {
   g_autofree char *valid = text ? g_utf8_make_valid (text, -1) : NULL;
   if (valid)
     g_key_file_set_string (index, group, key, valid);
   else
     g_key_file_remove_key (index, group, key, NULL);
-}
-
-static void
-set_list (GKeyFile *index, const char *key, GStrv list)
-{
-  if (list && list[0])
-    g_key_file_set_string_list (index, RUN, key, (const char *const *) list, g_strv_length (list));
-  else
-    g_key_file_remove_key (index, RUN, key, NULL);
-}
-
-static gboolean
-is_named (gconstpointer acquisition, gconstpointer name)
-{
-  return g_str_equal (((const EcallAcquisition *) acquisition)->name, name);
-}
-
-gboolean
-ecall_archive_begin (
-    EcallArchive *archive, const EcallSchedule *schedule, GPtrArray *keep, GError **error)
-{
-  const EcallOptions *options = &schedule->options;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
-  g_auto (GStrv) groups = g_key_file_get_groups (archive->index, NULL);
-  for (char **group = groups; *group; group++) {
-    if (!g_str_equal (*group, RUN) &&
-        !(keep && g_ptr_array_find_with_equal_func (keep, *group, is_named, NULL)))
-      g_key_file_remove_group (archive->index, *group, NULL);
-  }
-  g_key_file_set_integer (archive->index, RUN, "format", FORMAT);
-  g_key_file_set_boolean (archive->index, RUN, "live", gst_ecall_rig_is_live (options->rig));
-  set_text (archive->index, RUN, "band", p1140_band_name (options->band));
-  set_text (archive->index, RUN, "speech", options->speech_dir);
-  set_text (archive->index, RUN, "sim", options->sim);
-  set_list (archive->index, "only", options->only);
-  set_list (archive->index, "notes", options->notes);
-
-  g_autofree char *rig_path = file_in (archive, RIG);
-  g_autofree char *plan_path = file_in (archive, PLAN);
-  return save_index (archive, error) &&
-      ecall_rig_copy_curves (options->rig, archive->folder, error) &&
-      ecall_rig_copy (options->rig, rig_path, error) &&
-      ecall_file_write (plan_path, schedule->plan->keys->text, -1, error);
 }
 
 void
@@ -266,21 +223,64 @@ ecall_archive_put (EcallArchive *archive, const EcallAcquisition *acquisition,
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
   for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
-    set_text (archive->index, acquisition->name, fields[i].key, FIELD (record, i));
-  return save_index (archive, error);
+    ecall_index_set (archive->index, acquisition->name, fields[i].key, FIELD (record, i));
+  return ecall_archive_save_index (archive, error);
+}
+
+/* What the index said of a recording goes with it. */
+static gboolean
+describe_superseded (
+    EcallArchive *archive, const EcallAcquisition *acquisition, const char *kept, GError **error)
+{
+  g_autoptr (GKeyFile) note = g_key_file_new ();
+  g_auto (EcallRecord) record = { NULL };
+  ecall_archive_get (archive, acquisition, &record);
+  for (gsize i = 0; i < G_N_ELEMENTS (fields); i++)
+    ecall_index_set (note, acquisition->name, fields[i].key, FIELD (&record, i));
+  g_autofree char *text = g_key_file_to_data (note, NULL, NULL);
+  g_autofree char *path = g_build_filename (archive->folder, kept, "recording.ini", NULL);
+  return ecall_file_write (path, text, -1, error);
+}
+
+gboolean
+ecall_archive_supersede (
+    EcallArchive *archive, const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
+{
+  g_autoptr (GPtrArray) names = g_ptr_array_new_null_terminated (0, g_free, TRUE);
+  g_autofree char *path = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
+  g_autofree char *kept = NULL;
+  if (!g_file_test (path, G_FILE_TEST_EXISTS))
+    return TRUE;
+  g_autofree char *recordings = ecall_archive_file (archive, ECALL_RECORDINGS);
+  g_autofree char *stem = g_strconcat (acquisition->name, ".", NULL);
+  g_autoptr (GDir) listing = g_dir_open (recordings, 0, error);
+  if (!listing)
+    return FALSE;
+  for (const char *name; (name = g_dir_read_name (listing));) {
+    if (g_str_has_prefix (name, stem) && !g_str_has_suffix (name, ".curve"))
+      g_ptr_array_add (names, g_build_filename (ECALL_RECORDINGS, name, NULL));
+  }
+  if (!ecall_folder_supersede (archive->folder, (const char *const *) names->pdata, &kept, error))
+    return FALSE;
+
+  g_autofree char *earlier = record->superseded;
+  record->superseded = earlier ? g_strjoin (", ", earlier, kept, NULL) : g_strdup (kept);
+  return describe_superseded (archive, acquisition, kept, error);
 }
 
 gboolean
 ecall_archive_is_rearranged (EcallArchive *archive)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
-  return g_key_file_get_boolean (archive->index, RUN, "rearranged", NULL);
+  return g_key_file_get_boolean (archive->index, ARCHIVE_RUN, "rearranged", NULL);
 }
 
 gboolean
 ecall_archive_set_rearranged (EcallArchive *archive, GError **error)
 {
+  if (ecall_archive_is_rearranged (archive))
+    return TRUE;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
-  g_key_file_set_boolean (archive->index, RUN, "rearranged", TRUE);
-  return save_index (archive, error);
+  g_key_file_set_boolean (archive->index, ARCHIVE_RUN, "rearranged", TRUE);
+  return ecall_archive_save_index (archive, error);
 }

@@ -5,6 +5,7 @@
 #include <gst/ecall/report/result.h>
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/field.h>
+#include <gst/ecall/plan/recording.h>
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/rig/rigcopy.h>
@@ -29,7 +30,8 @@ ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *ac
 {
   g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
   g_autofree char *path = ecall_measure_rig_path (schedule, acquisition);
-  return ecall_rig_copy_inputs (schedule->options.rig, names, path, error);
+  return ecall_rig_copy_inputs (schedule->options.rig, names, path, error) &&
+      ecall_recording_restore_scales (record, path, error);
 }
 
 gboolean
@@ -117,6 +119,26 @@ add_warnings (GstEcallResult *result, const EcallRecord *record)
   warn (result, "repeated", record->repeated);
   warn (result, "unconfirmed-condition", record->unconfirmed);
   warn (result, "recording-changed", record->changed);
+  warn (result, "earlier-settings", record->outdated);
+  g_autofree char *kept = record->superseded
+      ? g_strdup_printf ("What was recorded of this before is kept in %s.", record->superseded)
+      : NULL;
+  warn (result, "superseded", kept);
+}
+
+/* Why no figure may be taken from the two, which may be one, or NULL. */
+static const char *
+find_fault (const EcallRecord *record, const EcallRecord *baseline)
+{
+  const char *faults[] = { record->fault, baseline->fault, record->unfit, baseline->unfit };
+  for (gsize i = 0; i < G_N_ELEMENTS (faults); i++) {
+    if (faults[i])
+      return faults[i];
+  }
+  if (!record->outdated != !baseline->outdated ||
+      (record->outdated && g_strcmp0 (record->scales, baseline->scales) != 0))
+    return "The recording and its baseline were made with different settings. --resume mends that.";
+  return NULL;
 }
 
 GPtrArray *
@@ -125,7 +147,7 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
 {
   const EcallRecord *record = &records[item->acquisition->index];
   const EcallRecord *baseline = item->baseline ? &records[item->baseline->index] : record;
-  const char *fault = record->fault ? record->fault : baseline->fault;
+  const char *fault = find_fault (record, baseline);
   g_autoptr (GPtrArray) results =
       g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
   g_autoptr (GError) failure = NULL;
@@ -150,16 +172,4 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
           "calibration.");
   }
   return g_steal_pointer (&results);
-}
-
-const char *
-ecall_results_find_gap (GPtrArray *results)
-{
-  for (guint i = 0; i < results->len; i++) {
-    const char *code =
-        ecall_field_text (gst_ecall_result_get_details (results->pdata[i]), "invalid-code");
-    if (g_str_equal (code, "gap") || g_str_equal (code, "slip"))
-      return gst_ecall_result_get_reason (results->pdata[i]);
-  }
-  return NULL;
 }

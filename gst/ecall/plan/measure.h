@@ -20,8 +20,5 @@ gboolean ecall_measure_run (const EcallArchive *archive, const EcallAcquisition 
 GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule,
     const EcallItem *item, const EcallRecord *records, GCancellable *cancellable, GError **error);
 
-/* A meter's reason if it found the recording broken in a way that a repeat may cure, or NULL. */
-const char *ecall_results_find_gap (GPtrArray *results);
-
 /* The recording's name in a report. */
 char *ecall_measure_recording_name (const EcallAcquisition *acquisition);

@@ -3,3 +3,5 @@ ecall_sources += files(
   'archive.c', 'compose.c', 'field.c', 'launchline.c', 'measure.c', 'options.c', 'plan.c', 'progress.c',
   'recording.c', 'runner.c', 'schedule.c', 'session.c', 'stimuli.c', 'summary.c',
   'test.c')
+ecall_sources += files('acquire.c', 'archive-options.c', 'departures.c', 'operator.c', 'resume.c', 'selection.c',
+  'vetting.c')

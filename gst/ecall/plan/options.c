@@ -9,6 +9,7 @@ ecall_options_copy (EcallOptions *copy, const EcallOptions *options)
   copy->band_name = g_strdup (options->band_name);
   copy->plan_path = g_strdup (options->plan_path);
   copy->speech_dir = g_strdup (options->speech_dir);
+  copy->speech_name = g_strdup (options->speech_name);
   copy->sim = g_strdup (options->sim);
   copy->only = g_strdupv (options->only);
   copy->notes = g_strdupv (options->notes);
@@ -23,11 +24,18 @@ ecall_options_clear (EcallOptions *options)
   g_free (options->band_name);
   g_free (options->plan_path);
   g_free (options->speech_dir);
+  g_free (options->speech_name);
   g_free (options->sim);
   g_strfreev (options->only);
   g_strfreev (options->notes);
   g_free (options->out_dir);
   g_free (options->recordings_dir);
+}
+
+const char *
+ecall_options_get_speech_name (const EcallOptions *options)
+{
+  return options->speech_name ? options->speech_name : options->speech_dir;
 }
 
 gboolean

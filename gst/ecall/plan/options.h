@@ -9,8 +9,11 @@ typedef struct {
   GstEcallRig *rig;
   char *band_name;
   P1140Band band; /* set by ecall_options_read_band() */
+  gboolean is_band_chosen; /* and not just the default */
   char *plan_path;
+  gboolean is_plan_stored; /* it comes from a run's folder, so the user has not vouched for it */
   char *speech_dir;
+  char *speech_name; /* what an earlier run called that folder, or NULL */
   char *sim; /* properties for ivssim */
   GStrv only;
   GStrv notes; /* each NAME=TEXT */
@@ -21,5 +24,8 @@ typedef struct {
 
 void ecall_options_copy (EcallOptions *copy, const EcallOptions *options);
 void ecall_options_clear (EcallOptions *options);
+
+/* How recipes and reports name the speech folder. */
+const char *ecall_options_get_speech_name (const EcallOptions *options);
 
 gboolean ecall_options_read_band (EcallOptions *options, GError **error);

@@ -222,7 +222,7 @@ EcallPlan *
 ecall_plan_load (const char *path, P1140Band band, GError **error)
 {
   g_autofree char *text = path ? ecall_text_read (path, ECALL_KEY_FILE_MAX_BYTES, error)
-                               : ecall_builtin_text ("plans/p1140.plan");
+                               : ecall_builtin_text (ECALL_BUILT_IN_PLAN);
   EcallKeyFile *keys = text ? ecall_key_file_parse (text, path ? path : "p1140.plan", error) : NULL;
   if (!keys)
     return NULL;

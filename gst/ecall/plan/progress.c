@@ -47,14 +47,9 @@ ecall_run_progress_expect (
 static char *
 describe (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
 {
-  for (guint i = 0; i < schedule->items->len; i++) {
-    const EcallItem *item = schedule->items->pdata[i];
-    if (!item->is_selected || (item->acquisition != acquisition && item->baseline != acquisition))
-      continue;
-    g_autofree char *test = ecall_test_describe (item->test);
-    return g_strconcat (test, item->acquisition == acquisition ? "" : ", baseline", NULL);
-  }
-  return g_strdup (acquisition->name);
+  const EcallItem *item = ecall_schedule_find_user (schedule, acquisition);
+  g_autofree char *test = ecall_test_describe (item->test);
+  return g_strconcat (test, item->acquisition == acquisition ? "" : ", baseline", NULL);
 }
 
 /* Called with the lock held, so that listeners get the figures in order. */

@@ -23,7 +23,9 @@ ecall_recording_recipe (
     const EcallSchedule *schedule, const EcallAcquisition *acquisition, GError **error)
 {
   GstEcallRig *rig = schedule->options.rig;
+  EcallSchedule as_named = *schedule;
   g_autofree char *device = NULL;
+  as_named.options.speech_dir = (char *) ecall_options_get_speech_name (&schedule->options);
   if (!ecall_compose_device (schedule, acquisition, &device, error))
     return NULL;
   g_autoptr (GString) text = g_string_new (device);
@@ -34,7 +36,7 @@ ecall_recording_recipe (
   for (int role = 0; role < ECALL_N_ROLES; role++) {
     g_autofree char *detail = NULL;
     if (ecall_role_is_output (role) && acquisition->stimuli[role])
-      detail = ecall_compose_stimulus (schedule, acquisition, role, FALSE, error);
+      detail = ecall_compose_stimulus (&as_named, acquisition, role, FALSE, error);
     else if (acquisition->inputs & ECALL_ROLE_BIT (role))
       detail = g_strdup (
           ecall_exact (gst_ecall_rig_get_number (rig, gst_ecall_role_get_name (role), "scale-db"))
@@ -53,6 +55,34 @@ ecall_recording_recipe (
     g_string_append_printf (text, "\n%s", field);
   }
   return g_compute_checksum_for_string (G_CHECKSUM_SHA256, text->str, -1);
+}
+
+char *
+ecall_recording_list_scales (GstEcallRig *rig, const char *inputs)
+{
+  g_auto (GStrv) roles = ecall_key_split_list (inputs ? inputs : "");
+  GString *list = g_string_new (NULL);
+  for (char **role = roles; *role; role++) {
+    const char *scale = gst_ecall_rig_get_value (rig, *role, "scale-db");
+    g_string_append_printf (list, "%s=%s;", *role, scale ? scale : "");
+  }
+  return g_string_free (list, FALSE);
+}
+
+gboolean
+ecall_recording_restore_scales (const EcallRecord *record, const char *rig_path, GError **error)
+{
+  if (!record->outdated || !record->scales)
+    return TRUE;
+  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (rig_path, error);
+  g_auto (GStrv) scales = ecall_key_split_list (record->scales);
+  for (char **scale = scales; rig && *scale; scale++) {
+    g_auto (GStrv) parts = g_strsplit (*scale, "=", 2);
+    if (parts[0] && parts[1] &&
+        !gst_ecall_rig_set_value (rig, parts[0], "scale-db", *parts[1] ? parts[1] : NULL, error))
+      return FALSE;
+  }
+  return rig && gst_ecall_rig_save (rig, error);
 }
 
 /* Notes what a reader of the results must know about the stimuli, and saves the references. */
@@ -105,9 +135,23 @@ store_capture (EcallArchive *archive, GstEcallRig *rig, const EcallAcquisition *
     return FALSE;
 
   replace (&record->inputs, g_strdup (inputs->str));
+  replace (&record->scales, ecall_recording_list_scales (rig, inputs->str));
   replace (&record->fault, g_strdup (capture->fault));
   replace (&record->sha256, ecall_file_sha256 (path, error));
   return record->sha256 != NULL;
+}
+
+double
+ecall_recording_duration_s (
+    const EcallSchedule *schedule, const EcallStimuli *stimuli, const EcallAcquisition *acquisition)
+{
+  GstEcallRig *rig = schedule->options.rig;
+  double latency_s = gst_ecall_rig_is_live (rig)
+      ? gst_ecall_rig_get_number (rig, "rig", "max-latency-ms") / 1000
+      : 0;
+  return (double) ecall_stimuli_lay_out (stimuli, acquisition).length /
+      gst_ecall_rig_get_rate (rig) +
+      latency_s;
 }
 
 gboolean
@@ -134,7 +178,8 @@ ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
   if (!device)
     ecall_capture_align (capture, rig, &playback);
   replace (&record->time, g_date_time_format (now, "%FT%TZ"));
-  return store_stimuli (archive, stimuli, acquisition, record, error) &&
+  return (device || ecall_archive_supersede (archive, acquisition, record, error)) &&
+      store_stimuli (archive, stimuli, acquisition, record, error) &&
       ecall_field_store (archive, rig, stimuli, acquisition, error) &&
       store_capture (archive, rig, acquisition, capture, record, error);
 }
@@ -176,13 +221,41 @@ write_order (
   return ecall_file_write (path, text->str, -1, error);
 }
 
+static gboolean
+has_captures (const char *folder)
+{
+  g_autofree char *captures = g_build_filename (folder, ECALL_CAPTURES, NULL);
+  g_autoptr (GDir) listing = g_dir_open (captures, 0, NULL);
+  return listing && g_dir_read_name (listing);
+}
+
+/* Captures can be measured only beside the stimuli that they were made with. A further choice of
+ * tests adds to those; it cannot tell whether the others still fit, so it must keep the setup. */
+static EcallArchive *
+open_for_export (EcallSchedule *schedule, GError **error)
+{
+  EcallOptions options = schedule->options;
+  options.resume = options.only && has_captures (options.out_dir);
+  g_autoptr (EcallArchive) archive = ecall_archive_create (&options, error);
+  if (!archive || !options.resume)
+    return g_steal_pointer (&archive);
+  if (!ecall_archive_has_setup (archive, schedule)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "%s holds captures that were made for another rig, plan or band. Choose another folder",
+        options.out_dir);
+    return NULL;
+  }
+  ecall_archive_extend (archive, schedule);
+  return g_steal_pointer (&archive);
+}
+
 gboolean
-ecall_recording_export (const EcallSchedule *schedule, GCancellable *cancellable, GError **error)
+ecall_recording_export (EcallSchedule *schedule, GCancellable *cancellable, GError **error)
 {
   g_autofree char *played = g_build_filename (schedule->options.out_dir, ECALL_STIMULI, NULL);
   g_autofree char *captures = g_build_filename (schedule->options.out_dir, ECALL_CAPTURES, NULL);
   g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_needed (schedule);
-  g_autoptr (EcallArchive) archive = ecall_archive_create (&schedule->options, error);
+  g_autoptr (EcallArchive) archive = open_for_export (schedule, error);
   g_autoptr (EcallStimuli) stimuli =
       archive ? ecall_stimuli_new (schedule, acquisitions, cancellable, error) : NULL;
   if (!stimuli || !ecall_folder_prepare (played, error) ||
@@ -198,12 +271,18 @@ ecall_recording_export (const EcallSchedule *schedule, GCancellable *cancellable
 }
 
 gboolean
+ecall_recording_is_imported (const EcallRecord *record)
+{
+  return g_strcmp0 (record->recipe, EXPORTED) == 0;
+}
+
+gboolean
 ecall_recording_import (EcallArchive *archive, const EcallSchedule *schedule,
     const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
 {
   g_autofree char *capture_path = ecall_archive_path (archive, ECALL_CAPTURES, acquisition, ".wav");
   g_autofree char *stimulus_path = ecall_archive_path (archive, ECALL_STIMULI, acquisition, ".wav");
-  if (g_strcmp0 (record->recipe, EXPORTED) != 0 || !g_file_test (capture_path, G_FILE_TEST_EXISTS))
+  if (!ecall_recording_is_imported (record) || !g_file_test (capture_path, G_FILE_TEST_EXISTS))
     return TRUE;
 
   GstEcallRig *rig = schedule->options.rig;

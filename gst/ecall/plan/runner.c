@@ -4,6 +4,7 @@
 #include <gst/ecall/plan/launchline.h>
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/plan/session.h>
+#include <gst/ecall/plan/vetting.h>
 
 /* One run. The worker writes only the report. */
 typedef struct {
@@ -51,6 +52,7 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   if (text) {
     g_free (*text);
     *text = g_strcmp0 (g_value_get_string (value), "") != 0 ? g_value_dup_string (value) : NULL;
+    options->is_plan_stored &= id != PROP_PLAN_LOCATION;
   } else if (id == PROP_ONLY || id == PROP_NOTES) {
     g_strfreev (*list);
     *list = g_value_dup_boxed (value);
@@ -59,6 +61,7 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   } else if (id == PROP_BAND) {
     g_free (options->band_name);
     options->band_name = g_value_dup_string (value);
+    options->is_band_chosen = TRUE;
   } else if (id == PROP_RESUME) {
     options->resume = g_value_get_boolean (value);
   }
@@ -111,19 +114,46 @@ install_properties (GObjectClass *class)
     [PROP_NOTES] = g_param_spec_boxed (
         "notes", "Notes", "The lab's notes for the report, each \"NAME=TEXT\"", G_TYPE_STRV, flags),
     [PROP_RESUME] = g_param_spec_boolean ("resume", "Resume",
-        "Keep the recordings in the output folder that still fit, and make the rest", FALSE, flags),
+        "Keep the recordings in the output folder that still fit, and make the rest. The band, "
+        "plan, speech and simulator that are not set are those of the folder's run",
+        FALSE, flags),
   };
   g_object_class_install_properties (class, N_PROPERTIES, specs);
 }
 
+static gboolean
+inherit (EcallOptions *options, GError **error)
+{
+  if (!options->resume || options->recordings_dir || !options->out_dir ||
+      !ecall_archive_exists (options->out_dir))
+    return TRUE;
+  g_autoptr (EcallArchive) archive = ecall_archive_open (options->out_dir, error);
+  return archive && ecall_archive_bequeath (archive, options, error);
+}
+
+/* With @plays, its stimuli will be rendered or printed. */
 static EcallSchedule *
-new_selection (GstEcallRunner *runner, gboolean needs_folder, GError **error)
+new_schedule (GstEcallRunner *runner, gboolean plays, GError **error)
+{
+  EcallOptions options;
+  ecall_options_copy (&options, &runner->options);
+  g_autoptr (EcallSchedule) schedule =
+      inherit (&options, error) ? ecall_schedule_new (&options, error) : NULL;
+  ecall_options_clear (&options);
+  if (!schedule ||
+      (schedule->options.is_plan_stored && !ecall_vet_plan (schedule->plan, plays, error)))
+    return NULL;
+  return g_steal_pointer (&schedule);
+}
+
+static EcallSchedule *
+new_selection (GstEcallRunner *runner, gboolean needs_folder, gboolean plays, GError **error)
 {
   if (needs_folder && !runner->options.out_dir) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "Name an output folder first");
     return NULL;
   }
-  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
+  g_autoptr (EcallSchedule) schedule = new_schedule (runner, plays, error);
   return schedule && ecall_schedule_select (schedule, error) ? g_steal_pointer (&schedule) : NULL;
 }
 
@@ -132,7 +162,7 @@ prepare (GstEcallJob *job, GError **error)
 {
   GstEcallRunner *runner = GST_ECALL_RUNNER (job);
   g_clear_object (&runner->report);
-  PlanRun run = { new_selection (runner, TRUE, error), NULL };
+  PlanRun run = { new_selection (runner, TRUE, !runner->options.recordings_dir, error), NULL };
   return run.schedule ? g_memdup2 (&run, sizeof run) : NULL;
 }
 
@@ -186,6 +216,18 @@ gst_ecall_runner_class_init (GstEcallRunnerClass *class)
    */
   g_signal_new ("result", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 2,
       GST_ECALL_TYPE_TEST, GST_ECALL_TYPE_RESULT);
+
+  /**
+   * GstEcallRunner::retry:
+   * @runner: the runner
+   * @test: the test that is played again
+   * @attempt: the number of the new attempt, from 2
+   * @reason: what was wrong with the one before
+   *
+   * Comes after a broken capture or a dropped call.
+   */
+  g_signal_new ("retry", type, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 3,
+      GST_ECALL_TYPE_TEST, G_TYPE_INT, G_TYPE_STRING);
 }
 
 static void
@@ -234,6 +276,16 @@ gst_ecall_runner_new_from_recordings (const char *folder, GstEcallRig *rig, GErr
   return g_steal_pointer (&runner);
 }
 
+static GList *
+list_tests (const EcallSchedule *schedule)
+{
+  GList *tests = NULL;
+  for (guint i = 0; i < schedule->items->len; i++)
+    tests = g_list_prepend (
+        tests, gst_ecall_test_ref (((EcallItem *) schedule->items->pdata[i])->test));
+  return g_list_reverse (tests);
+}
+
 /**
  * gst_ecall_runner_list_tests:
  * @runner: a runner
@@ -247,12 +299,46 @@ GList *
 gst_ecall_runner_list_tests (GstEcallRunner *runner, GError **error)
 {
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
-  g_autoptr (EcallSchedule) schedule = ecall_schedule_new (&runner->options, error);
-  GList *tests = NULL;
-  for (guint i = 0; schedule && i < schedule->items->len; i++)
-    tests = g_list_prepend (
-        tests, gst_ecall_test_ref (((EcallItem *) schedule->items->pdata[i])->test));
-  return g_list_reverse (tests);
+  g_autoptr (EcallSchedule) schedule = new_schedule (runner, FALSE, error);
+  return schedule ? list_tests (schedule) : NULL;
+}
+
+/**
+ * gst_ecall_runner_time_tests:
+ * @runner: a runner
+ * @total_s: (out) (optional): how long the chosen tests play in all, since some share a recording
+ * @cancellable: (nullable): stops it
+ * @error: says what is wrong with the plan, or why a stimulus was refused
+ *
+ * Like gst_ecall_runner_list_tests(), and each test that can run has
+ * gst_ecall_test_get_duration_s(). It renders the stimuli, which blocks for a second or two, and
+ * plays nothing.
+ *
+ * Returns: (transfer full) (element-type GstEcallTest): the tests, in the plan's order
+ */
+GList *
+gst_ecall_runner_time_tests (
+    GstEcallRunner *runner, double *total_s, GCancellable *cancellable, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  g_autoptr (EcallSchedule) schedule = new_selection (runner, FALSE, TRUE, error);
+  g_autoptr (EcallStimuli) stimuli =
+      schedule ? ecall_stimuli_new (schedule, schedule->acquisitions, cancellable, error) : NULL;
+  double sum_s = 0;
+  if (!stimuli)
+    return NULL;
+  for (guint i = 0; i < schedule->items->len; i++) {
+    const EcallItem *item = schedule->items->pdata[i];
+    if (item->acquisition)
+      item->test->duration_s = ecall_recording_duration_s (schedule, stimuli, item->acquisition) +
+          (item->baseline ? ecall_recording_duration_s (schedule, stimuli, item->baseline) : 0);
+  }
+  g_autoptr (GPtrArray) needed = ecall_schedule_list_needed (schedule);
+  for (guint i = 0; i < needed->len; i++)
+    sum_s += ecall_recording_duration_s (schedule, stimuli, needed->pdata[i]);
+  if (total_s)
+    *total_s = sum_s;
+  return list_tests (schedule);
 }
 
 /**
@@ -269,7 +355,7 @@ char **
 gst_ecall_runner_list_launch_lines (GstEcallRunner *runner, GError **error)
 {
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
-  g_autoptr (EcallSchedule) schedule = new_selection (runner, FALSE, error);
+  g_autoptr (EcallSchedule) schedule = new_selection (runner, FALSE, TRUE, error);
   return schedule ? ecall_launch_lines (schedule, error) : NULL;
 }
 
@@ -288,7 +374,7 @@ gboolean
 gst_ecall_runner_write_stimuli (GstEcallRunner *runner, GCancellable *cancellable, GError **error)
 {
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), FALSE);
-  g_autoptr (EcallSchedule) schedule = new_selection (runner, TRUE, error);
+  g_autoptr (EcallSchedule) schedule = new_selection (runner, TRUE, TRUE, error);
   return schedule && ecall_recording_export (schedule, cancellable, error);
 }
 

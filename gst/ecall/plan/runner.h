@@ -12,7 +12,8 @@ G_BEGIN_DECLS
  * GstEcallRunner:
  *
  * Runs a plan on a rig, and writes the recordings and reports to a folder. The rig must not change
- * during a run. A live run prompts for each change of seat, volume or echo path.
+ * during a run. A live run prompts for each change of seat, volume or echo path that no hook of
+ * the rig makes.
  */
 #define GST_ECALL_TYPE_RUNNER (gst_ecall_runner_get_type ())
 GST_ECALL_API
@@ -23,6 +24,8 @@ GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_recordings (
     const char *folder, GstEcallRig *rig, GError **error);
 
 GST_ECALL_API GList *gst_ecall_runner_list_tests (GstEcallRunner *runner, GError **error);
+GST_ECALL_API GList *gst_ecall_runner_time_tests (
+    GstEcallRunner *runner, double *total_s, GCancellable *cancellable, GError **error);
 GST_ECALL_API char **gst_ecall_runner_list_launch_lines (GstEcallRunner *runner, GError **error);
 GST_ECALL_API gboolean gst_ecall_runner_write_stimuli (
     GstEcallRunner *runner, GCancellable *cancellable, GError **error);

@@ -35,6 +35,8 @@ ecall_schedule_free (EcallSchedule *schedule)
   ecall_options_clear (&schedule->options);
   g_clear_pointer (&schedule->plan, ecall_plan_free);
   g_strfreev (schedule->volumes);
+  g_strfreev (schedule->covered);
+  g_strfreev (schedule->strays);
   g_ptr_array_unref (schedule->items);
   g_ptr_array_unref (schedule->acquisitions);
   g_free (schedule);
@@ -247,6 +249,7 @@ new_test (
   } else {
     test->id = g_strdup (entry->name);
   }
+  test->duration_s = NAN;
   test->clause = g_strdup (entry->clause);
   test->title = g_strdup (entry->title);
   test->condition = entry->condition ? g_strjoin (", ", entry->condition, repeat, NULL)
@@ -261,6 +264,7 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement
   EcallItem *item = g_new0 (EcallItem, 1);
   *item = (EcallItem){ .test = new_test (schedule, entry, &arrangement),
     .index = schedule->items->len,
+    .section = entry->name,
     .meter = expand (rig, entry->meter, &arrangement),
     .file_reference = -1 };
   g_ptr_array_add (schedule->items, item);
@@ -371,85 +375,6 @@ ecall_schedule_new (const EcallOptions *options, GError **error)
     acquisition->inputs |= acquisition->evidence;
   }
   return g_steal_pointer (&schedule);
-}
-
-/* Whole parts only: 8.1 does not lead 8.10.1. */
-static gboolean
-leads (const char *prefix, const char *name, char separator)
-{
-  gsize length = strlen (prefix);
-  length -= length > 0 && prefix[length - 1] == separator;
-  return g_ascii_strncasecmp (prefix, name, length) == 0 &&
-      (name[length] == '\0' || name[length] == separator);
-}
-
-gboolean
-ecall_schedule_covers (const EcallSchedule *schedule, const char *clause)
-{
-  gboolean covers = !schedule->options.only;
-  for (char **choice = schedule->options.only; choice && *choice; choice++)
-    covers |= leads (*choice, clause, '.');
-  return covers;
-}
-
-/* Whether @choice names any test. NULL chooses all. */
-static gboolean
-select_items (EcallSchedule *schedule, const char *choice)
-{
-  gboolean found = FALSE;
-  for (guint i = 0; i < schedule->items->len; i++) {
-    EcallItem *item = schedule->items->pdata[i];
-    if (choice && !leads (choice, item->test->clause, '.') && !leads (choice, item->test->id, '_'))
-      continue;
-    found = item->is_selected = TRUE;
-    if (item->acquisition)
-      item->acquisition->is_needed = TRUE;
-    if (item->baseline)
-      item->baseline->is_needed = TRUE;
-  }
-  for (guint i = 0; choice && i < schedule->plan->entries->len; i++)
-    found |= leads (choice, ((EcallPlanEntry *) schedule->plan->entries->pdata[i])->clause, '.');
-  return found;
-}
-
-gboolean
-ecall_schedule_select (EcallSchedule *schedule, GError **error)
-{
-  if (!schedule->options.only)
-    select_items (schedule, NULL);
-  for (char **choice = schedule->options.only; choice && *choice; choice++) {
-    if (!select_items (schedule, *choice)) {
-      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
-          "The plan has no clause or test \"%s\" in the %s band. Clause 8 is narrow and clause 9 "
-          "is wide; \"gst-ecall run --list\" shows the tests",
-          *choice, p1140_band_name (schedule->options.band));
-      return FALSE;
-    }
-  }
-
-  g_autoptr (GString) obstacles = g_string_new (NULL);
-  for (guint i = 0; i < schedule->items->len; i++) {
-    const EcallItem *item = schedule->items->pdata[i];
-    if (item->is_selected && item->acquisition)
-      return TRUE;
-    g_autofree char *test = ecall_test_describe (item->test);
-    if (item->is_selected)
-      g_string_append_printf (obstacles, "\n  %s: %s", test, item->test->obstacle);
-  }
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, "There is no test to run.%s",
-      obstacles->len ? obstacles->str : " Choose a clause that has one");
-  return FALSE;
-}
-
-GPtrArray *
-ecall_schedule_list_needed (const EcallSchedule *schedule)
-{
-  GPtrArray *acquisitions = g_ptr_array_new ();
-  for (guint i = 0; i < schedule->acquisitions->len; i++) {
-    if (((EcallAcquisition *) schedule->acquisitions->pdata[i])->is_needed)
-      g_ptr_array_add (acquisitions, schedule->acquisitions->pdata[i]);
-  }
-  return acquisitions;
 }
 
 char *

@@ -8,6 +8,7 @@
 
 struct GstEcallTest {
   char *id, *clause, *title, *condition, *obstacle;
+  double duration_s; /* NAN until it is timed */
 };
 
 /* What a person must arrange. All zero is the driver's seat, nominal volume and a steady path. */
@@ -30,18 +31,20 @@ typedef struct {
   EcallRoles inputs; /* what is recorded, in the order of the roles */
   EcallRoles evidence; /* those of them that only prove that the test took place; they come last */
   EcallRoles references; /* outputs whose stimulus is saved, as the rig cannot capture it */
-  gboolean is_needed;
+  gboolean is_needed; /* by a selected test */
 } EcallAcquisition;
 
 typedef struct {
   GstEcallTest *test;
   guint index; /* in the schedule's items */
+  const char *section; /* of the plan */
   char *meter;
   /* NULL with an obstacle; the baseline may be NULL anyway. */
   EcallAcquisition *acquisition, *baseline;
   int file_reference; /* the output whose saved stimulus is the reference, or -1 */
   gboolean has_probe;
-  gboolean is_selected;
+  gboolean is_selected; /* it is to be done now */
+  gboolean is_covered; /* it is in the report: selected, or part of the folder already */
 } EcallItem;
 
 typedef struct {
@@ -50,6 +53,8 @@ typedef struct {
   GStrv volumes; /* "nominal" first */
   GPtrArray *items; /* in the plan's order */
   GPtrArray *acquisitions; /* in the order that needs the fewest changes of arrangement */
+  GStrv covered; /* the choices that the report covers, as in the option "only" */
+  GStrv strays; /* the folder's recordings that no test reads, or NULL */
 } EcallSchedule;
 
 EcallSchedule *ecall_schedule_new (const EcallOptions *options, GError **error);
@@ -58,10 +63,22 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (EcallSchedule, ecall_schedule_free)
 
 /* Applies the option "only". Refuses a choice that leaves nothing to run. */
 gboolean ecall_schedule_select (EcallSchedule *schedule, GError **error);
+
+/* Makes the report cover what a folder's earlier runs have @chosen (NULL for all), and the
+ * recordings that it @holds, by name. */
+void ecall_schedule_extend (EcallSchedule *schedule, GStrv chosen, GStrv holds);
+
 gboolean ecall_schedule_covers (const EcallSchedule *schedule, const char *clause);
 
 /* The acquisitions of the selected tests, in order. They stay the schedule's. */
 GPtrArray *ecall_schedule_list_needed (const EcallSchedule *schedule);
+
+/* The same for the tests that the report covers. */
+GPtrArray *ecall_schedule_list_covered (const EcallSchedule *schedule);
+
+/* The first test that reads @acquisition; a selected one if there is any. */
+const EcallItem *ecall_schedule_find_user (
+    const EcallSchedule *schedule, const EcallAcquisition *acquisition);
 
 /* What a person must do between two arrangements, or NULL. @from is NULL if unknown. */
 char *ecall_schedule_describe_change (

@@ -1,56 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "session.h"
+#include "session-private.h"
 
 #include <gst/ecall/plan/measure.h>
-#include <gst/ecall/util/parallel.h>
-#include <gst/ecall/plan/progress.h>
 #include <gst/ecall/plan/recording.h>
-#include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/plan/summary.h>
+#include <gst/ecall/plan/vetting.h>
+#include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/file.h>
-#include <string.h>
+#include <gst/ecall/util/parallel.h>
 
 ECALL_DEBUG_CATEGORY ("ecallplan", "Running a plan")
 
-#define MAX_ATTEMPTS 3
-/* Before a repeat, for the computer and the unit to come to rest. */
-#define REST_MS 3000
 /* A simulation finishes acquisitions faster than its reports are worth writing. */
 #define SAVE_INTERVAL_US G_USEC_PER_SEC
 /* What a stored recording counts for in the progress, against the seconds that another plays. */
 #define ANALYSIS_S 0.5
 
-typedef struct {
-  const EcallSchedule *schedule;
-  const EcallOptions *options;
-  EcallWork *work;
-  gboolean is_live, is_simulated;
-  EcallArchive *archive;
-  EcallStimuli *stimuli;
-  EcallRunProgress *progress;
-  /* By acquisition. Each belongs to its acquisition's thread until that settles it. */
-  EcallRecord *records;
-
-  /* The bench as last arranged. A live run has one thread. */
-  const EcallArrangement *arrangement, *refused_arrangement;
-  gboolean is_assumed;
-
-  GMutex lock; /* over what follows */
-  const EcallRecord **settled; /* by acquisition; NULL until its record is final */
-  GPtrArray **results; /* by item */
-  gboolean writes_reports;
-  gint64 saved_us;
-} Session;
-
-typedef struct {
-  Session *session;
-  const EcallAcquisition *acquisition;
-} Playing;
-
 /* Called with the lock held. */
 static GstEcallReport *
-save_report (Session *session, const char *trouble, GError **error)
+save_report (EcallSession *session, const char *trouble, GError **error)
 {
   GstEcallReport *report = ecall_summary_new (
       session->schedule, session->results, session->settled, session->is_simulated, trouble);
@@ -60,7 +30,7 @@ save_report (Session *session, const char *trouble, GError **error)
 }
 
 static gboolean
-keep_report_current (Session *session, GError **error)
+keep_report_current (EcallSession *session, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
   g_autoptr (GError) failure = NULL;
@@ -74,21 +44,21 @@ keep_report_current (Session *session, GError **error)
 }
 
 static gboolean
-has_recording (const Session *session, const EcallAcquisition *acquisition)
+has_recording (const EcallSession *session, const EcallAcquisition *acquisition)
 {
   return session->settled[acquisition->index] && session->settled[acquisition->index]->sha256;
 }
 
-/* Makes the acquisition's record final. Returns the selected tests that waited for it alone. */
+/* Makes the acquisition's record final. Returns the tests that waited for it alone. */
 static GPtrArray *
-settle (Session *session, const EcallAcquisition *acquisition)
+settle (EcallSession *session, const EcallAcquisition *acquisition)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
   GPtrArray *ready = g_ptr_array_new ();
   session->settled[acquisition->index] = &session->records[acquisition->index];
   for (guint i = 0; i < session->schedule->items->len; i++) {
     EcallItem *item = session->schedule->items->pdata[i];
-    if (item->is_selected && (item->acquisition == acquisition || item->baseline == acquisition) &&
+    if (item->is_covered && (item->acquisition == acquisition || item->baseline == acquisition) &&
         has_recording (session, item->acquisition) &&
         (!item->baseline || has_recording (session, item->baseline)))
       g_ptr_array_add (ready, item);
@@ -96,188 +66,90 @@ settle (Session *session, const EcallAcquisition *acquisition)
   return ready;
 }
 
-static void
-publish (Session *session, const EcallItem *item, GPtrArray *results)
+void
+ecall_session_unsettle (EcallSession *session, const EcallAcquisition *acquisition)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
-  session->results[item->index] = g_ptr_array_ref (results);
-  for (guint i = 0; i < results->len; i++)
-    ecall_work_emit (session->work, "result", item->test, results->pdata[i]);
+  session->settled[acquisition->index] = NULL;
 }
 
-/* Measures the tests that @acquisition completes. If @gap is given and a meter finds one, it is set
- * to the reason, and nothing is published. */
-static gboolean
-conclude (Session *session, const EcallAcquisition *acquisition, char **gap,
+static void
+findings_clear (gpointer findings)
+{
+  g_ptr_array_unref (((EcallFindings *) findings)->results);
+}
+
+GArray *
+ecall_session_measure (EcallSession *session, const EcallAcquisition *acquisition,
     GCancellable *cancellable, GError **error)
 {
   const EcallRecord *record = &session->records[acquisition->index];
   if (record->sha256 && !ecall_measure_prepare (session->schedule, acquisition, record, error))
-    return FALSE;
+    return NULL;
   g_autoptr (GPtrArray) items = settle (session, acquisition);
-  g_autoptr (GPtrArray) outcomes =
-      g_ptr_array_new_with_free_func ((GDestroyNotify) g_ptr_array_unref);
+  g_autoptr (GArray) findings = g_array_new (FALSE, FALSE, sizeof (EcallFindings));
+  g_array_set_clear_func (findings, findings_clear);
   for (guint i = 0; i < items->len; i++) {
-    GPtrArray *results = ecall_measure (
-        session->archive, session->schedule, items->pdata[i], session->records, cancellable, error);
-    if (!results)
-      return FALSE;
-    g_ptr_array_add (outcomes, results);
-    if (gap && (*gap = g_strdup (ecall_results_find_gap (results))))
-      return TRUE;
+    const EcallFindings found = { items->pdata[i],
+      ecall_measure (session->archive, session->schedule, items->pdata[i], session->records,
+          cancellable, error) };
+    if (!found.results)
+      return NULL;
+    g_array_append_val (findings, found);
   }
-  for (guint i = 0; i < items->len; i++)
-    publish (session, items->pdata[i], outcomes->pdata[i]);
+  return g_steal_pointer (&findings);
+}
+
+static void
+publish (EcallSession *session, const EcallFindings *found)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&session->lock);
+  g_clear_pointer (&session->results[found->item->index], g_ptr_array_unref);
+  session->results[found->item->index] = g_ptr_array_ref (found->results);
+  for (guint i = 0; i < found->results->len; i++)
+    ecall_work_emit (session->work, "result", found->item->test, found->results->pdata[i]);
+}
+
+gboolean
+ecall_session_publish (
+    EcallSession *session, const EcallAcquisition *acquisition, GArray *findings, GError **error)
+{
+  for (guint i = 0; i < findings->len; i++)
+    publish (session, &g_array_index (findings, EcallFindings, i));
   ecall_run_progress_finish (session->progress, acquisition);
   return keep_report_current (session, error);
+}
+
+gboolean
+ecall_session_conclude (EcallSession *session, const EcallAcquisition *acquisition,
+    GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GArray) findings = ecall_session_measure (session, acquisition, cancellable, error);
+  return findings && ecall_session_publish (session, acquisition, findings, error);
 }
 
 static gboolean
 measure_stored (gpointer acquisition, gpointer data, GCancellable *cancellable, GError **error)
 {
-  return conclude (data, acquisition, NULL, cancellable, error);
-}
-
-/* Asks for the acquisition's seat, volume and echo path, and notes the answer in its record. */
-static gboolean
-arrange (Session *session, const EcallAcquisition *acquisition, GCancellable *cancellable,
-    GError **error)
-{
-  EcallRecord *record = &session->records[acquisition->index];
-  g_autofree char *request = ecall_schedule_describe_change (
-      session->schedule, session->arrangement, &acquisition->arrangement);
-  gboolean is_refused = session->refused_arrangement &&
-      ecall_arrangement_compare (session->refused_arrangement, &acquisition->arrangement) == 0;
-  if (request && !is_refused) {
-    if (!ecall_archive_set_rearranged (session->archive, error))
-      return FALSE;
-    GstEcallAnswer answer = ecall_work_ask (session->work, ECALL_TOPIC ("arrange"), request);
-    if (g_cancellable_set_error_if_cancelled (cancellable, error))
-      return FALSE;
-    is_refused = answer == GST_ECALL_ANSWER_SKIP;
-    *(is_refused ? &session->refused_arrangement : &session->arrangement) =
-        &acquisition->arrangement;
-    session->is_assumed = answer == GST_ECALL_ANSWER_ASSUME;
-  }
-  if (is_refused)
-    record->skipped = g_strdup_printf ("Skipped at the prompt \"%s\"", request);
-  else if (session->is_assumed)
-    record->unconfirmed = g_strdup ("Nobody confirmed the seat, the volume and the echo path.");
-  return TRUE;
-}
-
-static void
-on_captured (const EcallCapture *capture, gsize captured, gpointer data)
-{
-  const Playing *playing = data;
-  ecall_run_progress_advance (playing->session->progress, playing->acquisition, capture, captured);
-}
-
-static gboolean
-play (Session *session, const EcallAcquisition *acquisition, GCancellable *cancellable,
-    GError **error)
-{
-  EcallRecord *record = &session->records[acquisition->index];
-  Playing playing = { session, acquisition };
-  EcallPlayback playback = ecall_stimuli_lay_out (session->stimuli, acquisition);
-  GST_INFO ("playing %s, %" G_GSIZE_FORMAT " frames", acquisition->name, playback.length);
-  playback.progress = on_captured;
-  playback.data = &playing;
-  return ecall_recording_make (session->archive, session->schedule, session->stimuli, acquisition,
-             playback, record, cancellable, error) &&
-      ecall_archive_put (session->archive, acquisition, record, error);
-}
-
-static void
-rest (GCancellable *cancellable)
-{
-  for (int waited_ms = 0; waited_ms < REST_MS && !g_cancellable_is_cancelled (cancellable);
-       waited_ms += 50)
-    g_usleep (50 * G_TIME_SPAN_MILLISECOND);
-}
-
-static gboolean
-record_acquisition (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
-{
-  Session *session = data;
-  const EcallAcquisition *acquisition = job;
-  EcallRecord *record = &session->records[acquisition->index];
-  if (session->is_live && !arrange (session, acquisition, cancellable, error))
-    return FALSE;
-  if (record->skipped)
-    return ecall_archive_put (session->archive, acquisition, record, error) &&
-        conclude (session, acquisition, NULL, cancellable, error);
-
-  for (int attempt = 1;; attempt++) {
-    if (!play (session, acquisition, cancellable, error))
-      return FALSE;
-    if (!record->fault &&
-        !conclude (
-            session, acquisition, session->is_live ? &record->fault : NULL, cancellable, error))
-      return FALSE;
-    if (!record->fault)
-      return TRUE;
-    GST_WARNING ("attempt %d at %s is broken: %s", attempt, acquisition->name, record->fault);
-    /* With its fault in the archive, a resumed run makes the recording again. */
-    if (!ecall_archive_put (session->archive, acquisition, record, error))
-      return FALSE;
-    if (attempt == MAX_ATTEMPTS)
-      return conclude (session, acquisition, NULL, cancellable, error);
-    g_free (record->repeated);
-    record->repeated = g_strdup_printf (
-        "This is attempt %d. The one before was broken: %s", attempt + 1, record->fault);
-    rest (cancellable);
-  }
-}
-
-/* For a resumed run. Leaves the record with a digest only if its recording can stand. */
-static gboolean
-find_reusable (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
-{
-  Session *session = data;
-  const EcallAcquisition *acquisition = job;
-  EcallRecord *record = &session->records[acquisition->index];
-  g_autofree char *recipe = ecall_recording_recipe (session->schedule, acquisition, error);
-  if (!recipe)
-    return FALSE;
-  ecall_archive_get (session->archive, acquisition, record);
-  g_autofree char *path =
-      ecall_archive_path (session->archive, ECALL_RECORDINGS, acquisition, ".wav");
-  gboolean fits = record->sha256 && !record->fault && g_strcmp0 (record->recipe, recipe) == 0;
-  g_autofree char *sha256 = fits ? ecall_file_sha256 (path, NULL) : NULL;
-  if (!sha256 || !g_str_equal (sha256, record->sha256)) {
-    if (record->sha256)
-      GST_INFO ("%s cannot be reused: %s", acquisition->name,
-          fits ? "its file has changed" : "it is broken, or was made otherwise");
-    ecall_record_clear (record);
-    record->recipe = g_steal_pointer (&recipe);
-  }
-  return TRUE;
+  return ecall_session_conclude (data, acquisition, cancellable, error);
 }
 
 /* For an analysis, which measures what is there and says if that is not what was recorded. */
 static gboolean
 find_and_measure (gpointer job, gpointer data, GCancellable *cancellable, GError **error)
 {
-  Session *session = data;
+  EcallSession *session = data;
   const EcallAcquisition *acquisition = job;
   EcallRecord *record = &session->records[acquisition->index];
   ecall_archive_get (session->archive, acquisition, record);
   if (!ecall_recording_import (session->archive, session->schedule, acquisition, record, error))
     return FALSE;
-  g_autofree char *path =
-      ecall_archive_path (session->archive, ECALL_RECORDINGS, acquisition, ".wav");
-  char *sha256 = record->sha256 ? ecall_file_sha256 (path, NULL) : NULL;
-  if (sha256 && !g_str_equal (sha256, record->sha256))
-    record->changed =
-        g_strdup_printf ("%s.wav is not the file that the run recorded.", acquisition->name);
-  g_free (record->sha256);
-  record->sha256 = sha256;
-  return conclude (session, acquisition, NULL, cancellable, error);
+  ecall_session_verify (session, acquisition);
+  return ecall_session_conclude (session, acquisition, cancellable, error);
 }
 
 static gboolean
-prepare_measuring (Session *session, GError **error)
+prepare_measuring (EcallSession *session, GError **error)
 {
   g_autofree char *folder = g_build_filename (session->options->out_dir, ECALL_RECORDINGS, NULL);
   return ecall_folder_prepare (folder, error) &&
@@ -293,91 +165,134 @@ has_device (GstEcallRig *rig)
 /* A simulator's recordings stay so, whichever rig they are measured with. Exported stimuli were
  * played by other equipment, whichever rig laid them out. */
 static gboolean
-was_simulated (const Session *session)
+was_simulated (const EcallSession *session)
 {
-  g_autofree char *exported =
-      g_build_filename (session->options->recordings_dir, ECALL_STIMULI, NULL);
-  EcallOptions stored = { NULL };
-  gboolean simulated = !g_file_test (exported, G_FILE_TEST_IS_DIR) &&
-      ecall_archive_get_options (session->archive, &stored, NULL) && has_device (stored.rig);
-  ecall_options_clear (&stored);
-  return simulated;
+  g_autoptr (GstEcallRig) rig = ecall_archive_load_rig (session->archive, NULL);
+  for (guint i = 0; rig && has_device (rig) && i < session->schedule->acquisitions->len; i++) {
+    if (session->records[i].sha256 && !ecall_recording_is_imported (&session->records[i]))
+      return TRUE;
+  }
+  return FALSE;
 }
 
 static gboolean
-analyse (Session *session, GCancellable *cancellable, GError **error)
+has_same_choices (const EcallSession *session)
 {
-  g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_needed (session->schedule);
+  g_auto (GStrv) stored = ecall_archive_get_choices (session->archive);
+  const char *const *now = (const char *const *) session->options->only;
+  return stored && now ? g_strv_equal ((const char *const *) stored, now) : !stored && !now;
+}
+
+/* The folder's own report covers all that it holds. One elsewhere may be of a part. */
+static gboolean
+open_for_analysis (EcallSession *session, GError **error)
+{
+  const EcallOptions *options = session->options;
+  if (!(session->archive = ecall_archive_open (options->recordings_dir, error)))
+    return FALSE;
+  const gboolean is_in_place = ecall_archive_is_in (session->archive, options->out_dir);
+  if (!ecall_vet_links (options->recordings_dir, is_in_place, error) ||
+      (is_in_place && !ecall_archive_lock (session->archive, error)))
+    return FALSE;
+  if (is_in_place || (options->is_plan_stored && has_same_choices (session)))
+    ecall_archive_extend (session->archive, session->schedule);
+  return !is_in_place || ecall_archive_amend (session->archive, session->schedule, error);
+}
+
+static gboolean
+analyse (EcallSession *session, GCancellable *cancellable, GError **error)
+{
+  if (!open_for_analysis (session, error))
+    return FALSE;
+  g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_covered (session->schedule);
   for (guint i = 0; i < acquisitions->len; i++)
     ecall_run_progress_expect (session->progress, acquisitions->pdata[i], ANALYSIS_S);
-  session->archive = ecall_archive_open (session->options->recordings_dir, error);
-  session->is_simulated |= session->archive && was_simulated (session);
-  session->writes_reports = session->archive && prepare_measuring (session, error) &&
+  session->writes_reports = prepare_measuring (session, error) &&
       ecall_summary_check_folder (session->options->out_dir, error) &&
       ecall_for_each (
           acquisitions, find_and_measure, session, ECALL_THREAD_PER_CORE, cancellable, error);
+  session->is_simulated |= was_simulated (session);
   return session->writes_reports;
 }
 
-static void
-expect (Session *session, GPtrArray *stored, GPtrArray *missing)
+/* The acquisitions that the report covers and this run does not play. */
+static GPtrArray *
+list_stored (const EcallSession *session)
 {
-  GstEcallRig *rig = session->options->rig;
-  double latency_s =
-      session->is_live ? gst_ecall_rig_get_number (rig, "rig", "max-latency-ms") / 1000 : 0;
+  GPtrArray *stored = ecall_schedule_list_covered (session->schedule);
+  for (guint i = 0; i < session->to_record->len; i++)
+    g_ptr_array_remove (stored, session->to_record->pdata[i]);
+  return stored;
+}
+
+static void
+expect (EcallSession *session, GPtrArray *stored)
+{
   for (guint i = 0; i < stored->len; i++)
     ecall_run_progress_expect (session->progress, stored->pdata[i], ANALYSIS_S);
-  for (guint i = 0; i < missing->len; i++) {
-    gsize length = ecall_stimuli_lay_out (session->stimuli, missing->pdata[i]).length;
-    ecall_run_progress_expect (session->progress, missing->pdata[i],
-        (double) length / gst_ecall_rig_get_rate (rig) + latency_s);
-  }
+  for (guint i = 0; i < session->to_record->len; i++)
+    ecall_run_progress_expect (session->progress, session->to_record->pdata[i],
+        ecall_recording_duration_s (
+            session->schedule, session->stimuli, session->to_record->pdata[i]));
 }
 
 /* All that can be found wrong beforehand is found before the first sound, and before the folder's
  * earlier content is touched. */
 static gboolean
-record (Session *session, GCancellable *cancellable, GError **error)
+get_ready (EcallSession *session, GCancellable *cancellable, GError **error)
 {
-  static const EcallArrangement usual_arrangement;
-  GPtrArray *acquisitions = session->schedule->acquisitions;
   if (!ecall_bench_check (session->options->rig, error) ||
       !(session->archive = ecall_archive_create (session->options, error)) ||
-      !ecall_summary_check_folder (session->options->out_dir, error) ||
-      !ecall_for_each (
-          acquisitions, find_reusable, session, ECALL_THREAD_PER_CORE, cancellable, error))
+      !ecall_summary_check_folder (session->options->out_dir, error))
     return FALSE;
+  ecall_archive_extend (session->archive, session->schedule);
+  session->operator=
+      ecall_operator_new (session->schedule, session->archive, session->work, cancellable, error);
+  if (!session->operator|| !ecall_session_take_stock (session, cancellable, error))
+    return FALSE;
+  session->stimuli = ecall_stimuli_new (session->schedule, session->to_record, cancellable, error);
+  return session->stimuli != NULL;
+}
 
-  g_autoptr (GPtrArray) kept = g_ptr_array_new ();
-  g_autoptr (GPtrArray) stored = g_ptr_array_new ();
-  g_autoptr (GPtrArray) missing = g_ptr_array_new ();
-  for (guint i = 0; i < acquisitions->len; i++) {
-    EcallAcquisition *acquisition = acquisitions->pdata[i];
-    if (session->records[i].sha256)
-      g_ptr_array_add (kept, acquisition);
-    if (acquisition->is_needed)
-      g_ptr_array_add (session->records[i].sha256 ? stored : missing, acquisition);
+/* A run that stops early still reports the recordings that it meant to replace. */
+static void
+measure_unreplaced (EcallSession *session)
+{
+  for (guint i = 0; i < session->to_record->len; i++) {
+    const EcallAcquisition *acquisition = session->to_record->pdata[i];
+    if (session->settled[acquisition->index] || !session->records[acquisition->index].sha256)
+      continue;
+    ecall_session_verify (session, acquisition);
+    ecall_session_conclude (session, acquisition, NULL, NULL);
   }
-  GST_INFO ("%u acquisitions to make, %u to reuse", missing->len, stored->len);
-  session->stimuli = ecall_stimuli_new (session->schedule, missing, cancellable, error);
-  if (!session->stimuli)
-    return FALSE;
-  expect (session, stored, missing);
-  session->arrangement = ecall_archive_is_rearranged (session->archive) ? NULL : &usual_arrangement;
+}
 
+static gboolean
+record (EcallSession *session, GCancellable *cancellable, GError **error)
+{
+  if (!get_ready (session, cancellable, error))
+    return FALSE;
+  g_autoptr (GPtrArray) stored = list_stored (session);
+  GST_INFO ("%u acquisitions to make, %u to keep", session->to_record->len, stored->len);
+  expect (session, stored);
   if (!prepare_measuring (session, error) ||
       !ecall_for_each (
           stored, measure_stored, session, ECALL_THREAD_PER_CORE, cancellable, error) ||
-      !ecall_archive_begin (session->archive, session->schedule, kept, error))
+      !ecall_archive_begin (session->archive, session->schedule, session->records, error))
     return FALSE;
+
+  const guint n_threads = ecall_operator_is_needed (session->operator) ? 1 : ECALL_THREAD_PER_CORE;
   session->writes_reports = TRUE;
-  return keep_report_current (session, error) &&
-      ecall_for_each (missing, record_acquisition, session,
-          session->is_live ? 1 : ECALL_THREAD_PER_CORE, cancellable, error);
+  if (keep_report_current (session, error) &&
+      ecall_for_each (
+          session->to_record, ecall_session_acquire, session, n_threads, cancellable, error))
+    return ecall_operator_finish (session->operator, error);
+  measure_unreplaced (session);
+  return FALSE;
 }
 
 static void
-session_clear (Session *session)
+session_clear (EcallSession *session)
 {
   for (guint i = 0; i < session->schedule->acquisitions->len; i++)
     ecall_record_clear (&session->records[i]);
@@ -386,6 +301,8 @@ session_clear (Session *session)
   g_free (session->records);
   g_free (session->settled);
   g_free (session->results);
+  g_ptr_array_unref (session->to_record);
+  g_clear_pointer (&session->operator, ecall_operator_free);
   g_clear_pointer (&session->archive, ecall_archive_free);
   g_clear_pointer (&session->stimuli, ecall_stimuli_free);
   ecall_run_progress_free (session->progress);
@@ -393,17 +310,18 @@ session_clear (Session *session)
 }
 
 gboolean
-ecall_session_run (const EcallSchedule *schedule, EcallWork *work, GstEcallReport **report,
+ecall_session_run (EcallSchedule *schedule, EcallWork *work, GstEcallReport **report,
     GCancellable *cancellable, GError **error)
 {
   const EcallOptions *options = &schedule->options;
-  Session session = { .schedule = schedule,
+  EcallSession session = { .schedule = schedule,
     .options = options,
     .work = work,
     .is_live = gst_ecall_rig_is_live (options->rig),
     .is_simulated = has_device (options->rig),
     .progress = ecall_run_progress_new (schedule, work),
     .records = g_new0 (EcallRecord, schedule->acquisitions->len),
+    .to_record = g_ptr_array_new (),
     .settled = g_new0 (const EcallRecord *, schedule->acquisitions->len),
     .results = g_new0 (GPtrArray *, schedule->items->len) };
   g_mutex_init (&session.lock);

@@ -8,5 +8,5 @@
 
 /* Blocks. *report is set also on failure, once the run has begun to replace the folder's reports.
  */
-gboolean ecall_session_run (const EcallSchedule *schedule, EcallWork *work, GstEcallReport **report,
+gboolean ecall_session_run (EcallSchedule *schedule, EcallWork *work, GstEcallReport **report,
     GCancellable *cancellable, GError **error);

@@ -2,13 +2,15 @@
 #include "summary.h"
 
 #include <gst/ecall/report/deviation.h>
+#include <gst/ecall/report/keep.h>
+#include <gst/ecall/plan/departures.h>
 #include <gst/ecall/plan/measure.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/util/number.h>
 #include <string.h>
 
-static const char *const report_names[] = { "report.json", "report.html", "junit.xml" };
+static const char *const report_names[] = { ECALL_REPORT_FILE_NAMES };
 
 static void
 set_setting (GstEcallReport *report, const char *name, const char *text)
@@ -18,14 +20,15 @@ set_setting (GstEcallReport *report, const char *name, const char *text)
 }
 
 static void
-add_settings (GstEcallReport *report, const EcallOptions *options)
+add_settings (GstEcallReport *report, const EcallSchedule *schedule)
 {
+  const EcallOptions *options = &schedule->options;
   static const char *const rig_keys[] = { "playback", "capture", "device", "rate",
     "send-system-delay-ms", "receive-system-delay-ms" };
-  g_autofree char *only = options->only ? g_strjoinv (", ", options->only) : NULL;
+  g_autofree char *only = schedule->covered ? g_strjoinv (", ", schedule->covered) : NULL;
   set_setting (report, "band", p1140_band_name (options->band));
   set_setting (report, "only", only);
-  set_setting (report, "speech", options->speech_dir);
+  set_setting (report, "speech", ecall_options_get_speech_name (options));
   set_setting (report, "rig", ecall_rig_name (options->rig));
   for (gsize i = 0; i < G_N_ELEMENTS (rig_keys); i++)
     set_setting (report, rig_keys[i], gst_ecall_rig_get_value (options->rig, "rig", rig_keys[i]));
@@ -111,7 +114,7 @@ seats_of (const EcallSchedule *schedule, const char *clause)
   guint seats = 0;
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    if (item->is_selected && item->acquisition && g_str_equal (item->test->clause, clause))
+    if (item->is_covered && item->acquisition && g_str_equal (item->test->clause, clause))
       seats |= 1U << item->acquisition->arrangement.seat;
   }
   return seats;
@@ -166,22 +169,28 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   g_autofree char *title = g_strdup_printf (
       "%s, %sband", schedule->plan->title, p1140_band_name (schedule->options.band));
   gst_ecall_report_set_title (report, title);
-  add_settings (report, &schedule->options);
+  add_settings (report, schedule);
   add_notes (report, &schedule->options);
   add_calibration (report, schedule->options.rig);
   add_recordings (report, schedule, records);
   if (is_simulated)
     gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
   add_seat_deviation (report, schedule);
+  g_autofree char *departures = ecall_plan_describe_departures (schedule->plan);
+  if (departures)
+    gst_ecall_report_add_deviation (report, "changed-plan", departures);
 
   guint missing = 0;
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
     for (guint k = 0; results[i] && k < results[i]->len; k++)
       gst_ecall_report_add_result (report, results[i]->pdata[k]);
-    if (item->is_selected && !results[i])
-      missing += add_not_run (report, item, records);
+    if (item->is_covered && !results[i])
+      missing += add_not_run (report, item, records) && item->is_selected;
   }
+  for (char **stray = schedule->strays; stray && *stray; stray++)
+    gst_ecall_report_add_not_run (report, "", *stray,
+        "The folder holds this recording, but with this rig and plan no test reads it.");
   for (guint i = 0; i < schedule->plan->entries->len; i++) {
     const EcallPlanEntry *entry = schedule->plan->entries->pdata[i];
     if (!entry->meter && ecall_schedule_covers (schedule, entry->clause))

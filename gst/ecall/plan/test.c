@@ -111,3 +111,17 @@ gst_ecall_test_get_obstacle (const GstEcallTest *test)
 {
   return test->obstacle;
 }
+
+/**
+ * gst_ecall_test_get_duration_s:
+ * @test: a test from gst_ecall_runner_time_tests()
+ *
+ * Gets how long the test plays, with its baseline.
+ *
+ * Returns: seconds; NaN for a test that cannot run, or that comes from elsewhere
+ */
+double
+gst_ecall_test_get_duration_s (const GstEcallTest *test)
+{
+  return test->duration_s;
+}

@@ -24,5 +24,6 @@ GST_ECALL_API const char *gst_ecall_test_get_clause (const GstEcallTest *test);
 GST_ECALL_API const char *gst_ecall_test_get_title (const GstEcallTest *test);
 GST_ECALL_API const char *gst_ecall_test_get_condition (const GstEcallTest *test);
 GST_ECALL_API const char *gst_ecall_test_get_obstacle (const GstEcallTest *test);
+GST_ECALL_API double gst_ecall_test_get_duration_s (const GstEcallTest *test);
 
 G_END_DECLS

@@ -4,6 +4,8 @@
 
 #include <gio/gio.h>
 
+#define ECALL_BUILT_IN_PLAN "plans/p1140.plan"
+
 /* The text of a file under pipelines/ that builtin.gresource.xml lists. */
 static inline char *
 ecall_builtin_text (const char *name)

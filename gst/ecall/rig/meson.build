@@ -1,5 +1,5 @@
 ecall_headers += ['rig/rig.h']
-ecall_sources += files('rig.c', 'rigcopy.c', 'rigfile.c')
+ecall_sources += files('hooks.c', 'rig.c', 'rigcopy.c', 'rigfile.c')
 ecall_private_sources += files('curve.c', 'roles.c', 'sidefile.c')
 
 ecall_sources += gnome.compile_resources('builtin-resources', 'builtin.gresource.xml',

@@ -401,7 +401,7 @@ fits_one_line (const char *text, const char *forbidden)
 /**
  * gst_ecall_rig_set_value:
  * @rig: a rig
- * @section: "rig", "notes" or the name of a role
+ * @section: "rig", "notes", "hooks" or the name of a role
  * @key: a key of that section
  * @value: (nullable): its new value, or %NULL to remove the key
  * @error: says why the rig would be wrong with it

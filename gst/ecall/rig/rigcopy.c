@@ -19,6 +19,15 @@ curve_name (GstEcallRig *rig, GstEcallRole role)
   return g_strconcat (gst_ecall_role_get_name (role), ".curve", NULL);
 }
 
+static gboolean
+copy_file (const char *from, const char *to, gsize max_bytes, GError **error)
+{
+  g_autoptr (GBytes) bytes = ecall_file_read (from, max_bytes, error);
+  return bytes &&
+      ecall_file_write (
+          to, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error);
+}
+
 gboolean
 ecall_rig_copy_curves (GstEcallRig *rig, const char *folder, GError **error)
 {
@@ -27,11 +36,7 @@ ecall_rig_copy_curves (GstEcallRig *rig, const char *folder, GError **error)
     if (!name)
       continue;
     g_autofree char *path = g_build_filename (folder, name, NULL);
-    g_autoptr (GBytes) bytes =
-        ecall_file_read (gst_ecall_rig_get_equalisation (rig, role), ECALL_CURVE_MAX_BYTES, error);
-    if (!bytes ||
-        !ecall_file_write (
-            path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error))
+    if (!copy_file (gst_ecall_rig_get_equalisation (rig, role), path, ECALL_CURVE_MAX_BYTES, error))
       return FALSE;
   }
   return TRUE;
@@ -45,38 +50,49 @@ ecall_rig_name (GstEcallRig *rig)
 }
 
 /* A run that plays no noise does not need them, so a rig that has lost them is copied as it is. */
-static gboolean
-copy_filters (GstEcallRig *rig, const char *rig_path, char **text, GError **error)
+static char *
+find_filters (GstEcallRig *rig)
 {
-  g_autofree char *source = ecall_rig_find_side_file (rig, "noise", "filters");
-  g_autoptr (GBytes) bytes = source ? ecall_file_read (source, MAX_FILTERS_BYTES, NULL) : NULL;
-  if (!bytes)
-    return TRUE;
-  g_autofree char *path = ecall_side_file_find (FILTERS, rig_path);
-  g_autoptr (EcallKeyFile) keys = ecall_key_file_parse (*text, rig_path, error);
+  g_autofree char *path = ecall_rig_find_side_file (rig, "noise", "filters");
+  return path && g_file_test (path, G_FILE_TEST_IS_REGULAR) ? g_steal_pointer (&path) : NULL;
+}
+
+static gboolean
+rename_side_file (
+    char **text, const char *section, const char *key, const char *name, GError **error)
+{
+  g_autoptr (EcallKeyFile) keys = ecall_key_file_parse (*text, "The rig", error);
   if (!keys)
     return FALSE;
   g_free (*text);
-  *text = ecall_key_file_edit (keys, "noise", "filters", FILTERS);
-  return ecall_file_write (
-      path, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error);
+  *text = ecall_key_file_edit (keys, section, key, name);
+  return TRUE;
+}
+
+char *
+ecall_rig_copy_text (GstEcallRig *rig, GError **error)
+{
+  g_autofree char *text = g_strdup (ecall_rig_get_file (rig)->keys->text);
+  g_autofree char *filters = find_filters (rig);
+  for (int role = 0; role < ECALL_N_ROLES; role++) {
+    g_autofree char *name = curve_name (rig, role);
+    if (name &&
+        !rename_side_file (&text, gst_ecall_role_get_name (role), "equalisation", name, error))
+      return NULL;
+  }
+  if (filters && !rename_side_file (&text, "noise", "filters", FILTERS, error))
+    return NULL;
+  return g_steal_pointer (&text);
 }
 
 gboolean
 ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error)
 {
-  g_autofree char *text = g_strdup (ecall_rig_get_file (rig)->keys->text);
-  for (int role = 0; role < ECALL_N_ROLES; role++) {
-    g_autofree char *name = curve_name (rig, role);
-    if (!name)
-      continue;
-    g_autoptr (EcallKeyFile) keys = ecall_key_file_parse (text, path, error);
-    if (!keys)
-      return FALSE;
-    g_free (text);
-    text = ecall_key_file_edit (keys, gst_ecall_role_get_name (role), "equalisation", name);
-  }
-  return copy_filters (rig, path, &text, error) && ecall_file_write (path, text, -1, error);
+  g_autofree char *text = ecall_rig_copy_text (rig, error);
+  g_autofree char *filters = find_filters (rig);
+  g_autofree char *filters_copy = ecall_side_file_find (FILTERS, path);
+  return text && (!filters || copy_file (filters, filters_copy, MAX_FILTERS_BYTES, error)) &&
+      ecall_file_write (path, text, -1, error);
 }
 
 static void

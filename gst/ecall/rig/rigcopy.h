@@ -9,6 +9,7 @@ gboolean ecall_rig_copy_curves (GstEcallRig *rig, const char *folder, GError **e
 
 /* The whole rig, comments included. Its noise filters are put beside it. */
 gboolean ecall_rig_copy (GstEcallRig *rig, const char *path, GError **error);
+char *ecall_rig_copy_text (GstEcallRig *rig, GError **error);
 
 /* A rig for a recording that holds just these @inputs, by name and in this order. */
 gboolean ecall_rig_copy_inputs (GstEcallRig *rig, GStrv inputs, const char *path, GError **error);

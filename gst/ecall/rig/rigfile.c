@@ -2,6 +2,7 @@
 #include "rigfile.h"
 
 #include <gst/ecall/rig/curve.h>
+#include <gst/ecall/rig/hooks.h>
 #include <gst/ecall/rig/sidefile.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/text.h>
@@ -231,11 +232,13 @@ read_section (EcallRigFile *rig, const EcallKeySection *section, GError **error)
 {
   if (g_str_equal (section->name, "notes"))
     return TRUE;
+  if (g_str_equal (section->name, ECALL_HOOKS_SECTION))
+    return ecall_hooks_check (rig->keys, error);
   Reader reader = { rig, ecall_role_from_name (section->name), NULL, error };
   if (reader.role < 0 && !g_str_equal (section->name, "rig")) {
     g_autofree char *roles = ecall_roles_to_string (~0u);
     return ecall_text_fail (error, rig->keys->name, section->line,
-        "there is no section [%s]. The sections are rig, notes, %s", section->name, roles);
+        "there is no section [%s]. The sections are rig, notes, hooks, %s", section->name, roles);
   }
 
   for (guint i = 0; i < section->entries->len; i++) {

@@ -226,6 +226,15 @@ ecall_file_check_writable (const char *path, GError **error)
 }
 
 gboolean
+ecall_file_is_same (const char *path, const char *other)
+{
+  GStatBuf first, second;
+
+  return g_stat (path, &first) == 0 && g_stat (other, &second) == 0 &&
+      first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+gboolean
 ecall_folder_prepare (const char *path, GError **error)
 {
   g_autofree char *inside = g_build_filename (path, "...", NULL);

@@ -21,6 +21,9 @@ int ecall_write_all (int fd, const char *data, gsize size);
 /* Whether ecall_file_write() could succeed now. Changes nothing. */
 gboolean ecall_file_check_writable (const char *path, GError **error);
 
+/* Whether two paths lead to one file or folder. */
+gboolean ecall_file_is_same (const char *path, const char *other);
+
 /* Creates a folder and its parents, and checks that files can be written in it. */
 gboolean ecall_folder_prepare (const char *path, GError **error);
 

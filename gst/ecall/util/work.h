@@ -27,7 +27,7 @@ void ecall_work_progress (
 void ecall_work_notice (EcallWork *work, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* What a prompt is about, for programs: a @code, then pairs of a field's name and its text. Codes
- * and fields are public, and listed in docs/embedding.md. */
+ * and fields are public, and listed in docs/unattended.md. */
 #define ECALL_TOPIC(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
 /* These prompt and wait, one thread at a time. A cancel gives GST_ECALL_ANSWER_SKIP, and NULL for

@@ -3,24 +3,46 @@
 #include "flags.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <unistd.h>
 
+static void
+print_test (const GstEcallTest *test)
+{
+  const char *condition = gst_ecall_test_get_condition (test);
+  const char *obstacle = gst_ecall_test_get_obstacle (test);
+  const double duration_s = gst_ecall_test_get_duration_s (test);
+  g_print ("%-7s %-28s %s%s%s", gst_ecall_test_get_clause (test), gst_ecall_test_get_id (test),
+      gst_ecall_test_get_title (test), condition ? ", " : "", condition ? condition : "");
+  if (!isnan (duration_s))
+    g_print (" (%.0f s)", duration_s);
+  g_print ("\n");
+  if (obstacle)
+    g_print ("        cannot run: %s\n", obstacle);
+}
+
+/* A rig that could not play yet still has its list. */
 static ToolExit
 list_tests (GstEcallRunner *runner)
 {
   g_autoptr (GError) error = NULL;
-  g_autolist (GstEcallTest) tests = gst_ecall_runner_list_tests (runner, &error);
-  for (GList *link = tests; link; link = link->next) {
-    const char *condition = gst_ecall_test_get_condition (link->data);
-    const char *obstacle = gst_ecall_test_get_obstacle (link->data);
-    g_print ("%-7s %-28s %s%s%s\n", gst_ecall_test_get_clause (link->data),
-        gst_ecall_test_get_id (link->data), gst_ecall_test_get_title (link->data),
-        condition ? ", " : "", condition ? condition : "");
-    if (obstacle)
-      g_print ("        cannot run: %s\n", obstacle);
-  }
-  return error ? tool_error ("%s", error->message) : TOOL_EXIT_PASSED;
+  g_autoptr (GError) untimed = NULL;
+  double total_s = 0;
+  g_autolist (GstEcallTest) tests = gst_ecall_runner_time_tests (runner, &total_s, NULL, &untimed);
+  if (untimed)
+    tests = gst_ecall_runner_list_tests (runner, &error);
+  if (error)
+    return tool_error ("%s", error->message);
+  for (GList *link = tests; link; link = link->next)
+    print_test (link->data);
+  const int seconds = (int) (total_s + 0.5);
+  if (untimed)
+    g_printerr ("The durations are not known. %s\n", untimed->message);
+  else
+    g_printerr ("The run plays for %d min %d s; some tests share a recording.\n", seconds / 60,
+        seconds % 60);
+  return TOOL_EXIT_PASSED;
 }
 
 static ToolExit

@@ -53,12 +53,14 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
         { "prompts", 0, 0, text, &flags->prompts,
             "At a change of seat, volume or echo path (default ask)", "ask|skip|assume" } },
     { COMMAND_RUN,
-        { "resume", 0, 0, G_OPTION_ARG_NONE, &flags->resume, "Complete an earlier run", NULL } },
+        { "resume", 0, 0, G_OPTION_ARG_NONE, &flags->resume,
+            "Complete an earlier run, with its options", NULL } },
     { COMMAND_RUN,
         { "print", 0, 0, G_OPTION_ARG_NONE, &flags->print,
             "Print each test as a gst-launch line, and run none", NULL } },
     { COMMAND_RUN,
-        { "list", 0, 0, G_OPTION_ARG_NONE, &flags->list, "List the tests, and run none", NULL } },
+        { "list", 0, 0, G_OPTION_ARG_NONE, &flags->list,
+            "List the tests and their durations, and run none", NULL } },
     { COMMAND_RUN | COMMAND_ANALYSE, TOOL_OPTION_REQUIRE_COMPLETE (&flags->require_complete) },
     { COMMAND_RUN | COMMAND_ANALYSE, TOOL_OPTION_PROGRESS },
     { COMMAND_RUN | COMMAND_STIMULI,
@@ -182,6 +184,16 @@ on_result (GstEcallRunner *runner, GstEcallTest *test, GstEcallResult *result)
       condition ? condition : "", reason ? ": " : "", reason ? reason : "");
 }
 
+static void
+on_retry (GstEcallRunner *runner, GstEcallTest *test, int attempt, const char *reason)
+{
+  console_clear_line ();
+  events_write ("retry", "test", G_TYPE_STRING, gst_ecall_test_get_id (test), "attempt", G_TYPE_INT,
+      attempt, "reason", G_TYPE_STRING, reason, NULL);
+  g_printerr ("%-8s %s %s, attempt %d: %s\n", "again", gst_ecall_test_get_clause (test),
+      gst_ecall_test_get_title (test), attempt, reason);
+}
+
 ToolExit
 run_plan (GstEcallRunner *runner, GstEcallAnswer standing_answer, gboolean require_complete)
 {
@@ -193,6 +205,7 @@ run_plan (GstEcallRunner *runner, GstEcallAnswer standing_answer, gboolean requi
   if (gst_ecall_rig_is_live (rig))
     g_signal_connect (runner, "result", G_CALLBACK (on_result), NULL);
   g_signal_connect (runner, "result", G_CALLBACK (write_result_event), NULL);
+  g_signal_connect (runner, "retry", G_CALLBACK (on_retry), NULL);
   console_run (runner, &options, &error);
 
   GstEcallReport *report = gst_ecall_runner_get_report (runner);
