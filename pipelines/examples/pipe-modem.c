@@ -40,7 +40,7 @@ be_ivs (const InbandSettings *settings, const char *msd_hex)
   while (ivs && read_frame ()) {
     inband_ivs_process (ivs, frame, frame);
     for (InbandEvent event; inband_ivs_next_event (ivs, &event);)
-      if (event.kind == INBAND_EVENT_START)
+      if (event.kind == INBAND_EVENT_START && event.accepted)
         fprintf (events, "start\n");
     if (inband_ivs_hlack (ivs) != INBAND_NO_HLACK)
       fprintf (events, "hlack %d\n", inband_ivs_hlack (ivs));

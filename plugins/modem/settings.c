@@ -31,6 +31,19 @@ static const GEnumValue confirms[] = {
   { 0 },
 };
 
+static const GEnumValue withholds[] = {
+  { INBAND_WITHHOLD_NONE, "Nothing", "none" },
+  { INBAND_WITHHOLD_START, "Never ask for the MSD", "start" },
+  { INBAND_WITHHOLD_ACK, "Never acknowledge the MSD", "ack" },
+  { 0 },
+};
+
+static const GEnumValue receivers[] = {
+  { MODEM_RECEIVER_EARLIEST, "As soon as enough has arrived", "earliest" },
+  { MODEM_RECEIVER_REFERENCE, "Only when the reference receiver tries", "reference" },
+  { 0 },
+};
+
 static GParamSpec *
 text_spec (const char *name, const char *nick, const char *blurb)
 {
@@ -71,6 +84,16 @@ modem_properties_install (GObjectClass *klass, gsize offset)
       g_param_spec_enum ("confirm", "Confirm",
           "Whether a PSAP sends its HLACK for any bytes, or only for a valid MSD",
           g_enum_register_static ("GstEcallModemConfirm", confirms), MODEM_CONFIRM_ALWAYS, FLAGS));
+  INSTALL (withhold,
+      g_param_spec_enum ("withhold", "Withhold",
+          "What a PSAP keeps back, so that the timers of an IVS run out",
+          g_enum_register_static ("GstEcallModemWithhold", withholds), INBAND_WITHHOLD_NONE,
+          FLAGS));
+  INSTALL (receiver,
+      g_param_spec_enum ("receiver", "Receiver",
+          "When a PSAP tries to decode: with every frame, or no earlier than 3GPP's reference",
+          g_enum_register_static ("GstEcallModemReceiver", receivers), MODEM_RECEIVER_EARLIEST,
+          FLAGS));
   INSTALL (tables_location,
       text_spec ("tables-location", "Tables",
           "The ROM file of TS 26.268; unset: what \"gst-ecall tables import\" stored, or else "
@@ -218,6 +241,8 @@ modem_setup_new (GObject *element, const ModemProperties *properties, GError **e
     .t6_ms = milliseconds (properties->t6_s),
     .t7_ms = milliseconds (properties->t7_s),
     .t8_ms = milliseconds (properties->t8_s),
+    .withhold = setup->role == CALL_ROLE_PSAP ? properties->withhold : INBAND_WITHHOLD_NONE,
+    .reference_timing = properties->receiver == MODEM_RECEIVER_REFERENCE,
   };
   setup->confirms_valid_only = properties->confirm == MODEM_CONFIRM_VALID;
   setup->truth = gst_ecall_msd_truth_new ();

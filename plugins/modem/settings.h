@@ -18,6 +18,8 @@ typedef struct {
   CallRole role;
   ModemMode mode;
   ModemConfirm confirm;
+  InbandWithhold withhold;
+  ModemReceiver receiver;
   int hlack;
   guint acks_before_hlack;
   char *msd, *msd_location, *tables_location;

@@ -15,9 +15,10 @@ inband_tests = {}
 subdir('modem')
 subdir('msd')
 
+inband_args = cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math')
 inband_lib = static_library('inband', inband_sources,
   include_directories: inband_include,
-  c_args: cc.get_supported_arguments('-fopenmp-simd', '-fno-math-errno', '-fno-trapping-math'),
+  c_args: inband_args,
   gnu_symbol_visibility: 'hidden',
   dependencies: inband_libm)
 
@@ -27,5 +28,6 @@ inband_dep = declare_dependency(
   dependencies: inband_libm)
 
 foreach name, sources : inband_tests
-  test(name, executable('test-' + name, sources, dependencies: inband_dep), timeout: 300)
+  test(name, executable('test-' + name, sources, c_args: inband_args, dependencies: inband_dep),
+       timeout: 300)
 endforeach

@@ -52,7 +52,7 @@ def test_the_psap_sends_its_messages_in_turn(tmp_path, rom, hlack):
     run = play(tmp_path, f"role=psap hlack={hlack} {rom}",
                np.r_[silence(0.9), a_burst(), silence(4)])
     answer = ["ack"] * 5 if hlack < 0 else ["ack"] * 4 + [hlack] * 5
-    expected = messages(*["start"] * 4, *["nack"] * 2, *answer)
+    expected = messages(*["start"] * 3, *["nack"] * 3, *answer)
 
     assert np.array_equal(run.output[:len(expected)], expected)
     assert not run.output[len(expected):].any()

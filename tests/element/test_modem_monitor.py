@@ -50,8 +50,9 @@ def test_it_reads_a_call_and_passes_it_through(monitor, uplink_channel):
     assert 3.5 < decoded_s < 3.8
     assert [details[name] for name in ("fom-s", "psap-push-rtt-s", "psap-pull-rtt-s")] == \
         pytest.approx([decoded_s - 2.3, decoded_s - 0.1, decoded_s - 1])
+    # An IVS locks with the third START, and accepts the second HLACK.
     assert [details["ivs-push-rtt-s"], details["ivs-pull-rtt-s"]] == \
-        pytest.approx([5.4 - 0.1, 5.4 - 1.4], abs=0.03)
+        pytest.approx([5.8 - 0.1, 5.8 - 2.2], abs=0.03)
 
 
 def test_one_direction_gives_only_its_timings(monitor):

@@ -1,21 +1,14 @@
 """Other people's modems in a campaign. Scripted ones give times that are known to the frame."""
-import shlex
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support import ROOT, modem
-from support.campaign import MSD, PIPE_MODEM, results, row, table, warnings
+from support import modem
+from support.campaign import MSD, PIPE_MODEM, results, row, scripted, table, warnings
 from support.launch import launch, tool
 
 DELIVER = f"msd {MSD}"
-
-
-def scripted(*script):
-    return shlex.join([sys.executable, "-SI", str(ROOT / "tests/support/scripted_modem.py"),
-                       *script])
 
 
 @pytest.fixture

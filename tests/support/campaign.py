@@ -1,10 +1,12 @@
 """Error patterns, configuration tables and reports, for the tests of the channel and campaign."""
 import ctypes
 import json
+import shlex
+import sys
 
 import numpy as np
 
-from support import BUILD
+from support import BUILD, ROOT
 from support.report import library
 
 PIPE_MODEM = BUILD / "pipelines/tool/campaign/pipe-modem"
@@ -35,6 +37,11 @@ def write_pattern(path, family, frames, types=None, flips=()):
 
 def row(index=1, codec="GSM_FR 13.0", up="error-free", down="error-free", msd=MSD):
     return f"{index} {msd} {codec} 17 3 {up} 0 101 29 {down} 0\n"
+
+
+def scripted(*script):
+    return shlex.join([sys.executable, "-SI", str(ROOT / "tests/support/scripted_modem.py"),
+                       *script])
 
 
 def table(path):

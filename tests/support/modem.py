@@ -112,6 +112,20 @@ def rom_text(tables):
                    for name, values in tables.items())
 
 
+def inverse_tables(tables):
+    return {**tables, "interleaverSeq": np.argsort(tables["interleaverSeq"])}
+
+
+def spoiled(kind):
+    """A message with noise on its codeword, which still correlates by about 0.27."""
+    samples = message(kind)
+    noise = np.diff(np.random.default_rng(0).standard_normal(481))
+    word = samples[2560:3040]
+    noise -= word * (noise @ word) / (word @ word)
+    samples[2560:3040] = 0.27 * word + 0.9 * noise * word.std() / noise.std()
+    return samples
+
+
 def write_rom(path, tables):
     path.write_text(rom_text(tables))
     return path
@@ -173,11 +187,12 @@ def closed_loop(folder, ivs, psap="", uplink="identity", downlink="identity", lo
                "t. ! queue ! ecallreport stop-after=1", **options)
 
 
-def play(folder, modem, *channels, before="identity"):
+def play(folder, modem, *channels, before="identity", **options):
     """Plays the channels to an ecallmodem. What it gives out is `output`."""
     line = write_wav(folder / "in.wav", *channels)
     run = Run(folder, f"filesrc location={line} ! wavparse ! {before} ! ecallmodem {modem} "
-              f"! tee name=t ! queue ! filesink location={folder}/out.raw t. ! queue ! ecallreport")
+              f"! tee name=t ! queue ! filesink location={folder}/out.raw t. ! queue ! ecallreport",
+              **options)
     run.output = np.fromfile(folder / "out.raw", np.int16)
     return run
 

@@ -2,7 +2,7 @@
 #include "call.h"
 
 #include "content.h"
-#include "transfer.h"
+#include "protocol.h"
 
 #include <gst/ecall/msd/hex.h>
 #include <gst/ecall/util/debug.h>
@@ -14,11 +14,14 @@ ECALL_DEBUG_CATEGORY ("ecallcall", "What is heard on a call, and its verdict")
 #define ANSWERS_OVER_SAMPLES (3 * INBAND_MESSAGE_SAMPLES + INBAND_FRAME_SAMPLES)
 /* Longer than the longest burst. */
 #define ABANDONED_SAMPLES (30 * INBAND_RATE_HZ)
+/* An IVS that is kept waiting for START has given up by then. */
+#define GIVEN_UP_SAMPLES (5 * INBAND_RATE_HZ)
 
 struct ModemCall {
   const ModemSetup *setup;
   CallListener listener;
   double origin_s;
+  int channels;
   gint64 now;
 
   /* The one of its role. */
@@ -33,16 +36,21 @@ struct ModemCall {
 };
 
 static bool
-is_worth_confirming (void *unused, const uint8_t bytes[INBAND_PAYLOAD_BYTES])
+is_worth_confirming (void *tables, const uint8_t bytes[INBAND_PAYLOAD_BYTES])
 {
-  return call_content_is_msd (bytes);
+  guint8 msd[INBAND_PAYLOAD_BYTES];
+
+  memcpy (msd, bytes, sizeof msd);
+  return call_content_is_msd (msd) || call_content_turn (msd, tables);
 }
 
 ModemCall *
 modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallListener listener)
 {
   const InbandTables *tables = &setup->tables->tables;
-  ModemCall call = { .setup = setup, .listener = listener, .origin_s = origin_s };
+  ModemCall call = {
+    .setup = setup, .listener = listener, .origin_s = origin_s, .channels = channels
+  };
 
   transfer_reset (&call.transfer);
   if (setup->role == CALL_ROLE_IVS)
@@ -52,7 +60,7 @@ modem_call_new (const ModemSetup *setup, int channels, double origin_s, CallList
   else if ((call.monitor = inband_monitor_new (tables, channels)))
     call.history = call_history_new (channels);
   if (call.psap && setup->confirms_valid_only)
-    inband_psap_set_confirm (call.psap, is_worth_confirming, NULL);
+    inband_psap_set_confirm (call.psap, is_worth_confirming, setup->tables);
   return call.ivs || call.psap || call.monitor ? g_memdup2 (&call, sizeof call) : NULL;
 }
 
@@ -70,10 +78,17 @@ static void
 remodulate (ModemCall *call)
 {
   MsdTransfer *transfer = &call->transfer;
+  const EcallTables *ours = call->setup->tables;
 
-  if (call->history && transfer->delivered && !transfer->remodulation.done)
-    transfer->remodulation = remodulation_compare (
-        call->history, &call->setup->tables->tables, transfer->mode, &transfer->msd);
+  if (!call->history || !transfer->delivered || transfer->remodulation.done)
+    return;
+
+  g_autofree InbandTables *senders = g_memdup2 (&ours->tables, sizeof *senders);
+
+  reading_apply (senders, ours->reading,
+      reading_or (call_content_reading (&transfer->msd, transfer->turned, ours), ours->reading));
+  transfer->remodulation =
+      remodulation_compare (call->history, senders, transfer->mode, &transfer->msd);
 }
 
 static void
@@ -143,12 +158,17 @@ is_straggler (const ModemCall *call, const InbandEvent *event)
 }
 
 static void
-handle_event (ModemCall *call, const InbandEvent *event)
+handle_event (ModemCall *call, InbandEvent *event)
 {
   MsdTransfer *transfer = &call->transfer;
+  gboolean turned =
+      event->kind == INBAND_EVENT_MSD && call_content_turn (event->msd, call->setup->tables);
 
-  if ((call->monitor || transfer->delivered) && transfer_is_ended_by (transfer, event))
+  if ((call->monitor || transfer->delivered) && !call->setup->settings.withhold &&
+      transfer_is_ended_by (transfer, event))
     end_transfer (call);
+  if (!transfer->delivered)
+    transfer->turned = turned;
   tell_event (call, event);
   if (!is_straggler (call, event))
     transfer_note (transfer, event);
@@ -200,7 +220,9 @@ run_ivs (ModemCall *call, gint16 *frame)
   inband_ivs_process (call->ivs, frame, frame);
   while (inband_ivs_next_event (call->ivs, &event)) {
     /* Until it sends again, what it hears belongs to the transfer that has been judged. */
-    if (before == INBAND_IVS_GAVE_UP || (before == INBAND_IVS_ACKNOWLEDGED && !transfer->begun))
+    if (before == INBAND_IVS_GAVE_UP ||
+        (before == INBAND_IVS_ACKNOWLEDGED && !transfer->begun &&
+            inband_ivs_state (call->ivs) != INBAND_IVS_SENDING))
       tell_event (call, &event);
     else
       handle_event (call, &event);
@@ -230,10 +252,14 @@ run_psap (ModemCall *call, gint16 *frame)
 
   if (state == INBAND_PSAP_ASKING && inband_psap_start_sample (call->psap) >= 0) {
     transfer->begun = TRUE;
-    transfer->first_start = inband_psap_start_sample (call->psap);
+    transfer->starts.first = inband_psap_start_sample (call->psap);
   }
   if (state == INBAND_PSAP_CONFIRMING && transfer->delivered)
     transfer->hlack = call->setup->settings.hlack;
+  transfer->uplink = inband_psap_uplink (call->psap);
+  if (call->setup->settings.withhold == INBAND_WITHHOLD_START && !transfer->in_burst &&
+      is_quiet_for (call, GIVEN_UP_SAMPLES))
+    return TRUE;
   return state == INBAND_PSAP_IDLE &&
       (transfer->delivered || transfer->timer != INBAND_TIMEOUT_VERSIONS ||
           is_quiet_for (call, ABANDONED_SAMPLES));
@@ -242,20 +268,25 @@ run_psap (ModemCall *call, gint16 *frame)
 static gboolean
 run_monitor (ModemCall *call, const gint16 *frame, int samples)
 {
-  const MsdTransfer *transfer = &call->transfer;
+  MsdTransfer *transfer = &call->transfer;
   InbandEvent event;
 
   call_history_append (call->history, frame, samples);
   inband_monitor_process (call->monitor, frame);
   while (inband_monitor_next_event (call->monitor, &event))
     handle_event (call, &event);
+  transfer->uplink = inband_monitor_uplink (call->monitor);
+  transfer->has_spare_channel =
+      call->channels > 1 && !inband_monitor_channels_are_alike (call->monitor);
 
   if (!transfer->delivered)
     return is_quiet_for (call, ABANDONED_SAMPLES);
   if (call->now - transfer->msd.start_sample >= inband_burst_samples (transfer->mode))
     remodulate (call);
-  return (transfer->remodulation.done || transfer->first_answer_heard != UNSEEN) &&
-      !transfer->in_burst && is_quiet_for (call, ANSWERS_OVER_SAMPLES);
+  return (transfer->remodulation.done || transfer_first_answer (transfer) != UNSEEN) &&
+      !transfer->uplink.followed && !transfer->in_burst &&
+      !protocol_awaits_hlack (transfer, &call->setup->settings, call->now) &&
+      is_quiet_for (call, ANSWERS_OVER_SAMPLES);
 }
 
 void

@@ -18,6 +18,72 @@ call_content_is_msd (const guint8 bytes[INBAND_PAYLOAD_BYTES])
       !(msd_warnings (&msd) & 1U << MSD_WARNING_POSITION_OUT_OF_RANGE);
 }
 
+static gboolean
+is_msd_in_reverse (const guint8 *bytes)
+{
+  guint8 reversed[INBAND_PAYLOAD_BYTES];
+
+  reading_reverse_bits (bytes, reversed);
+  return !call_content_is_msd (bytes) && call_content_is_msd (reversed);
+}
+
+gboolean
+call_content_turn (guint8 bytes[INBAND_PAYLOAD_BYTES], const EcallTables *tables)
+{
+  if (!ecall_tables_leave_open (tables, READING_BIT_ORDER) || !is_msd_in_reverse (bytes))
+    return FALSE;
+  reading_reverse_bits (bytes, bytes);
+  return TRUE;
+}
+
+TablesReading
+call_content_reading (const InbandEvent *msd, gboolean turned, const EcallTables *tables)
+{
+  ReadingWay order = tables->reading.ways[READING_BIT_ORDER];
+  TablesReading reading = { { [READING_INTERLEAVER] =
+                                  reading_of_parity (tables->reading, msd->parity) } };
+
+  if (call_content_is_msd (msd->msd))
+    reading.ways[READING_BIT_ORDER] = turned ? reading_opposite (order) : reading_same (order);
+  return reading;
+}
+
+void
+call_content_judge_reading (
+    GstEcallResult *result, const InbandEvent *msd, gboolean turned, const EcallTables *tables)
+{
+  TablesReading reading = call_content_reading (msd, turned, tables);
+  g_autofree char *words = reading_format (reading);
+  gboolean inverse = msd->parity == INBAND_PARITY_FITS_INVERSE;
+
+  for (ReadingPart part = 0; part < READING_PARTS; part++)
+    if (reading.ways[part] != READING_OPEN)
+      gst_ecall_result_set_details (result, reading_part_name (part), G_TYPE_STRING,
+          reading_word (part, reading.ways[part]), NULL);
+
+  if (msd->parity == INBAND_PARITY_FITS_NEITHER) {
+    gst_ecall_result_set_details (
+        result, reading_part_name (READING_INTERLEAVER), G_TYPE_STRING, "neither", NULL);
+    gst_ecall_result_withhold (result,
+        "The CRC is right, but the parity bits fit neither reading of the tables, so a poor line "
+        "would lose this MSD. Either the sender or the tables are wrong; \"gst-ecall tables "
+        "verify\" checks the tables.");
+  } else if (inverse && !ecall_tables_leave_open (tables, READING_INTERLEAVER)) {
+    gst_ecall_result_withhold (result,
+        "The sender reads the interleaver the other way than this modem is set to, so a poor line "
+        "would lose its MSD. \"gst-ecall tables verify\" tells which is right.");
+  } else if (inverse || turned) {
+    gst_ecall_result_add_warning (result, ECALL_READING_CODE,
+        "The sender reads the tables as \"%s\", and this modem does not. If the sender is known to "
+        "be good, run \"gst-ecall tables keep %s\".",
+        words, words);
+  }
+  if (turned)
+    gst_ecall_result_withhold (result,
+        "The bytes are an MSD only with their bits reversed. That is either the sender's fault or "
+        "the standard's order: \"gst-ecall tables verify\" tells which.");
+}
+
 void
 call_content_judge (
     GstEcallResult *result, const guint8 bytes[INBAND_PAYLOAD_BYTES], const ModemSetup *setup)
@@ -37,6 +103,10 @@ call_content_judge (
     return;
 
   const char *fault = error ? error->message : OFF_THE_GLOBE;
+
+  if (is_msd_in_reverse (bytes))
+    fault = "the bits of each byte are in reverse order.";
+
   g_autofree char *text =
       g_strdup_printf ("The 140 bytes arrived, but they are not an MSD of EN 15722: %s", fault);
 

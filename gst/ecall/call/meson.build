@@ -1,5 +1,7 @@
-ecall_private_sources += files('call.c', 'content.c', 'remodulation.c', 'setup.c', 'transfer.c',
-                               'verdict.c')
+ecall_private_sources += files('call.c', 'content.c', 'protocol.c', 'remodulation.c',
+                               'sequence.c', 'setup.c', 'transfer.c', 'verdict.c')
+ecall_headers += ['call/verify.h']
+ecall_sources += files('verify.c')
 
 # Apart from the rest, so that only its users load the codecs and the radio model.
 ecall_channel_lib = static_library('ecallchannel', 'channel.c',

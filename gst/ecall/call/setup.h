@@ -14,6 +14,12 @@ typedef enum {
 
 const char *call_role_name (CallRole role);
 
+/* When a PSAP tries to decode: see InbandSettings.reference_timing. */
+typedef enum {
+  MODEM_RECEIVER_EARLIEST,
+  MODEM_RECEIVER_REFERENCE,
+} ModemReceiver;
+
 typedef struct {
   CallRole role;
   InbandSettings settings;

@@ -1,21 +1,45 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "transfer.h"
 
+#include <inband/signals.h>
+
+static const MessageSeries no_messages = { 0, UNSEEN, UNSEEN, UNSEEN };
+
 void
 transfer_reset (MsdTransfer *transfer)
 {
   *transfer = (MsdTransfer){
     .last_event = UNSEEN,
-    .first_send = UNSEEN,
-    .first_start = UNSEEN,
-    .first_start_heard = UNSEEN,
-    .last_refusal = UNSEEN,
-    .first_answer_heard = UNSEEN,
-    .first_hlack_heard = UNSEEN,
+    .sends = no_messages,
+    .starts = no_messages,
+    .nacks = no_messages,
+    .acks = no_messages,
+    .hlacks = no_messages,
+    .channels = { NO_CHANNEL, NO_CHANNEL },
     .hlack = INBAND_NO_HLACK,
     .first_burst = UNSEEN,
     .last_burst = UNSEEN,
   };
+}
+
+gint64
+transfer_first_answer (const MsdTransfer *transfer)
+{
+  if (transfer->acks.count > 0 && transfer->hlacks.count > 0)
+    return MIN (transfer->acks.first, transfer->hlacks.first);
+  return MAX (transfer->acks.first, transfer->hlacks.first);
+}
+
+gint64
+transfer_last_refusal (const MsdTransfer *transfer)
+{
+  return MAX (transfer->starts.last, transfer->nacks.last);
+}
+
+gint64
+transfer_last_feedback (const MsdTransfer *transfer)
+{
+  return MAX (transfer_last_refusal (transfer), MAX (transfer->acks.last, transfer->hlacks.last));
 }
 
 static void
@@ -46,28 +70,56 @@ note_failure (MsdTransfer *transfer, const InbandEvent *event)
     transfer->timer = event->value;
 }
 
+static void
+note_message (MsdTransfer *transfer, MessageSeries *series, const InbandEvent *event)
+{
+  gint64 previous = transfer_last_feedback (transfer);
+
+  if (event->direction == INBAND_DOWNLINK)
+    transfer->downlink_flawed |= !event->reliable ||
+        (previous != UNSEEN && series->count > 0 &&
+            event->start_sample - previous > 3 * INBAND_MESSAGE_SAMPLES / 2);
+  series->count++;
+  series->last = event->start_sample;
+  keep_first (&series->first, event->start_sample);
+  if (event->accepted)
+    keep_first (&series->first_accepted, event->heard_sample);
+}
+
+/* An answer that no IVS would take, with NACK after it, was misread or taken back. */
+static void
+forget_stray_answer (MsdTransfer *transfer)
+{
+  if (transfer->acks.first_accepted == UNSEEN && transfer->hlacks.first_accepted == UNSEEN) {
+    transfer->acks = transfer->hlacks = no_messages;
+    transfer->hlack = INBAND_NO_HLACK;
+  }
+}
+
 void
 transfer_note (MsdTransfer *transfer, const InbandEvent *event)
 {
   transfer->begun = TRUE;
   transfer->last_event = event->heard_sample;
+  transfer->channels[event->direction] = event->channel;
   switch (event->kind) {
     case INBAND_EVENT_SEND:
-      keep_first (&transfer->first_send, event->start_sample);
+      note_message (transfer, &transfer->sends, event);
       break;
     case INBAND_EVENT_START:
-      keep_first (&transfer->first_start, event->start_sample);
-      keep_first (&transfer->first_start_heard, event->heard_sample);
-      G_GNUC_FALLTHROUGH;
+      note_message (transfer, &transfer->starts, event);
+      break;
     case INBAND_EVENT_NACK:
-      transfer->last_refusal = event->start_sample;
+      note_message (transfer, &transfer->nacks, event);
+      if (event->reliable)
+        forget_stray_answer (transfer);
+      break;
+    case INBAND_EVENT_ACK:
+      note_message (transfer, &transfer->acks, event);
       break;
     case INBAND_EVENT_HLACK:
-      keep_first (&transfer->first_hlack_heard, event->heard_sample);
+      note_message (transfer, &transfer->hlacks, event);
       transfer->hlack = event->value;
-      G_GNUC_FALLTHROUGH;
-    case INBAND_EVENT_ACK:
-      keep_first (&transfer->first_answer_heard, event->heard_sample);
       break;
     case INBAND_EVENT_BURST:
       note_burst (transfer, event);
@@ -89,7 +141,7 @@ transfer_note (MsdTransfer *transfer, const InbandEvent *event)
 gboolean
 transfer_is_ended_by (const MsdTransfer *transfer, const InbandEvent *event)
 {
-  gboolean answered = transfer->first_answer_heard != UNSEEN;
+  gboolean answered = transfer_first_answer (transfer) != UNSEEN;
 
   switch (event->kind) {
     case INBAND_EVENT_SEND:
@@ -98,7 +150,7 @@ transfer_is_ended_by (const MsdTransfer *transfer, const InbandEvent *event)
       return answered;
     case INBAND_EVENT_BURST:
       return answered ||
-          (transfer->delivered && transfer->last_refusal < transfer->msd.heard_sample);
+          (transfer->delivered && transfer_last_refusal (transfer) < transfer->msd.heard_sample);
     default:
       return FALSE;
   }

@@ -6,6 +6,7 @@
 #include "setup.h"
 
 #define UNSEEN G_MININT64
+#define NO_CHANNEL (-1)
 
 static inline double
 call_seconds (gint64 samples)
@@ -13,33 +14,45 @@ call_seconds (gint64 samples)
   return (double) samples / INBAND_RATE_HZ;
 }
 
+/* The messages of one kind. */
+typedef struct {
+  int count;
+  gint64 first, last; /* where their tones start */
+  gint64 first_accepted; /* when an IVS knew of it, and took it */
+} MessageSeries;
+
 typedef struct {
   gboolean begun;
   gint64 last_event;
 
-  gint64 first_send; /* where the tone starts */
-  gint64 first_start;
-  gint64 first_start_heard;
-  gint64 last_refusal; /* the latest START or NACK */
-  gint64 first_answer_heard; /* ACK or HLACK */
-  gint64 first_hlack_heard;
+  MessageSeries sends, starts, nacks, acks, hlacks;
+  gboolean downlink_flawed; /* a message was missed or unreliable */
+  int channels[2]; /* where each InbandDirection was heard, or NO_CHANNEL */
+  gboolean has_spare_channel; /* the recording has one that is not the uplink's */
   int hlack;
 
   int bursts;
   gint64 first_burst;
   gint64 last_burst;
+  InbandUplink uplink;
   gboolean in_burst;
   gboolean burst_sufficed; /* one brought enough information, yet no MSD */
   InbandMode mode; /* of the burst that gave the MSD, or else the latest */
 
   gboolean delivered; /* decoded; at an IVS, acknowledged */
   InbandEvent msd;
+  gboolean turned; /* see call_content_turn() */
   Remodulation remodulation;
   int timer; /* the InbandTimeout that ended it, or INBAND_TIMEOUT_VERSIONS for none */
 } MsdTransfer;
 
 void transfer_reset (MsdTransfer *transfer);
 void transfer_note (MsdTransfer *transfer, const InbandEvent *event);
+
+/* Where the first ACK or HLACK starts, the latest START or NACK, and the latest of all four. */
+gint64 transfer_first_answer (const MsdTransfer *transfer);
+gint64 transfer_last_refusal (const MsdTransfer *transfer);
+gint64 transfer_last_feedback (const MsdTransfer *transfer);
 
 /* Whether `event` belongs to the next transfer, as a monitor sees it. */
 gboolean transfer_is_ended_by (const MsdTransfer *transfer, const InbandEvent *event);

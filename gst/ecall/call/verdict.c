@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Turns a transfer into its result. */
 #include "content.h"
-#include "transfer.h"
+#include "protocol.h"
 
 #include <inband/signals.h>
 
-/* Time enough for a PSAP to catch up with the monitor, and for its ACK to come back. */
-#define ACK_GRACE_SAMPLES (3 * INBAND_RATE_HZ)
+/* An IVS locks on the third START. Its burst is then due, and is confirmed well within 2 s. */
+#define STARTS_TO_LOCK 3
+#define BURST_DUE_SAMPLES (STARTS_TO_LOCK * INBAND_MESSAGE_SAMPLES + 2 * INBAND_RATE_HZ)
+/* As long as an IVS usually waits for START. */
+#define START_DUE_SAMPLES (5 * INBAND_RATE_HZ)
 
 const char *
 transfer_explain_tables (const ModemSetup *setup)
@@ -26,7 +29,8 @@ set_span (GstEcallResult *result, const char *name, gint64 from, gint64 to)
     gst_ecall_result_set_details (result, name, G_TYPE_DOUBLE, call_seconds (to - from), NULL);
 }
 
-/* TS 26.269 5.2.1. As in its Annex C, the first SEND stands for the moment of connection. */
+/* TS 26.269 5.2.1. As in its Annex C, the first SEND stands for the moment of connection. An IVS
+ * detects a message when it accepts it, so no START counts before the lock. */
 static void
 add_timings (GstEcallResult *result, const MsdTransfer *transfer, CallRole role)
 {
@@ -34,10 +38,11 @@ add_timings (GstEcallResult *result, const MsdTransfer *transfer, CallRole role)
       transfer->delivered && role != CALL_ROLE_IVS ? transfer->msd.heard_sample : UNSEEN;
 
   set_span (result, "fom-s", transfer->first_burst, decoded);
-  set_span (result, "psap-push-rtt-s", transfer->first_send, decoded);
-  set_span (result, "psap-pull-rtt-s", transfer->first_start, decoded);
-  set_span (result, "ivs-push-rtt-s", transfer->first_send, transfer->first_hlack_heard);
-  set_span (result, "ivs-pull-rtt-s", transfer->first_start_heard, transfer->first_hlack_heard);
+  set_span (result, "psap-push-rtt-s", transfer->sends.first, decoded);
+  set_span (result, "psap-pull-rtt-s", transfer->starts.first, decoded);
+  set_span (result, "ivs-push-rtt-s", transfer->sends.first, transfer->hlacks.first_accepted);
+  set_span (
+      result, "ivs-pull-rtt-s", transfer->starts.first_accepted, transfer->hlacks.first_accepted);
 }
 
 static void
@@ -70,11 +75,8 @@ static void
 judge_received (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup)
 {
   add_check (result, "Transfer", "MSD received", "MSD received");
-  if (transfer->first_answer_heard != UNSEEN)
-    add_check (result, "PSAP's answer", "acknowledged", "acknowledged");
-  else if (transfer->last_refusal > transfer->msd.heard_sample + ACK_GRACE_SAMPLES)
-    add_check (result, "PSAP's answer", "went on asking for an MSD that decodes", "acknowledged");
   add_delivery (result, transfer, setup);
+  call_content_judge_reading (result, &transfer->msd, transfer->turned, setup->tables);
   gst_ecall_result_set_details (result, "versions", G_TYPE_INT, transfer->msd.value, "inverted",
       G_TYPE_BOOLEAN, (gboolean) transfer->msd.inverted, NULL);
   add_remodulation (result, transfer->remodulation);
@@ -96,9 +98,9 @@ why_no_msd (const MsdTransfer *transfer)
 {
   if (transfer->bursts > 0)
     return "no burst decoded";
-  if (transfer->first_start != UNSEEN)
+  if (transfer->starts.first != UNSEEN)
     return "no burst answered START";
-  return transfer->first_send != UNSEEN ? "no burst followed SEND" : "no SEND or burst";
+  return transfer->sends.first != UNSEEN ? "no burst followed SEND" : "no SEND or burst";
 }
 
 /* Whether a burst that was cut off had had two versions, more than a good line needs. */
@@ -106,6 +108,26 @@ static gboolean
 had_time_to_decode (const MsdTransfer *transfer, gint64 now)
 {
   return now - transfer->last_burst > inband_burst_samples (transfer->mode) / 4;
+}
+
+/* Whether the vehicle had no fair chance to begin its burst, or the PSAP to ask for it. */
+static gboolean
+ends_before_burst_is_due (const MsdTransfer *transfer, CallRole role, gint64 now)
+{
+  if (transfer->timer != INBAND_TIMEOUT_VERSIONS || transfer->first_burst != UNSEEN)
+    return FALSE;
+  if (transfer->starts.first != UNSEEN)
+    return now - transfer->starts.first < BURST_DUE_SAMPLES ||
+        (role == CALL_ROLE_MONITOR && transfer->starts.count < STARTS_TO_LOCK);
+  return transfer->sends.first != UNSEEN && now - transfer->sends.first < START_DUE_SAMPLES;
+}
+
+static void
+set_too_soon (GstEcallResult *result)
+{
+  gst_ecall_result_set_invalid (result,
+      "The call ends before a burst is due: an IVS needs three STARTs, and time to answer. Let the "
+      "stream run for longer.");
 }
 
 static void
@@ -117,7 +139,7 @@ judge_not_received (
 
   if (undecodable && setup->tables->stand_in)
     gst_ecall_result_set_invalid (result, "%s", transfer_explain_tables (setup));
-  else if (transfer->first_answer_heard != UNSEEN)
+  else if (transfer_first_answer (transfer) != UNSEEN)
     gst_ecall_result_set_invalid (result,
         "The PSAP acknowledged an MSD, but %s. Record the uplink too, on a channel of its own.",
         transfer->bursts > 0 ? "no burst decodes in this recording"
@@ -125,6 +147,12 @@ judge_not_received (
   else if (transfer->in_burst && !undecodable)
     gst_ecall_result_set_invalid (
         result, "The stream ends during a burst, before its MSD. Let it run for longer.");
+  else if (transfer->nacks.count > 0 && transfer->bursts == 0)
+    gst_ecall_result_set_invalid (result,
+        "The PSAP was receiving a burst, but none is in the recording. Record the uplink too, on a "
+        "channel of its own, and to the end of the call.");
+  else if (ends_before_burst_is_due (transfer, setup->role, now))
+    set_too_soon (result);
   else
     add_failure (result, transfer, why_no_msd (transfer), "MSD received");
 
@@ -134,13 +162,38 @@ judge_not_received (
 }
 
 static void
-judge_sent (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup)
+judge_unacknowledged (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup,
+    const char *aim, gint64 now)
+{
+  gboolean sent = transfer->first_burst != UNSEEN;
+  gint64 feedback = transfer_last_feedback (transfer);
+
+  if (ends_before_burst_is_due (transfer, setup->role, now))
+    set_too_soon (result);
+  else if (sent && transfer->timer == INBAND_TIMEOUT_VERSIONS && feedback != UNSEEN &&
+      now - feedback < (gint64) 3 * INBAND_MESSAGE_SAMPLES &&
+      now - transfer->first_burst < inband_burst_samples (INBAND_MODE_FAST))
+    gst_ecall_result_set_invalid (
+        result, "The stream ends during the first burst, before its ACK. Let it run for longer.");
+  else if (sent && transfer->nacks.count > 0 && !setup->tables->stand_in &&
+      ecall_tables_leave_open (setup->tables, READING_INTERLEAVER))
+    gst_ecall_result_set_invalid (result,
+        "The PSAP heard the burst and did not acknowledge it, but this modem may be reading the "
+        "interleaver the wrong way. Settle that with \"gst-ecall tables verify\" and \"gst-ecall "
+        "tables keep\", and call again.");
+  else
+    add_failure (result, transfer, sent ? "no ACK" : "no START", aim);
+}
+
+static void
+judge_sent (
+    GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup, gint64 now)
 {
   static const char aim[] = "MSD acknowledged";
 
   gst_ecall_result_set_condition (result, "at the IVS");
   if (!transfer->delivered) {
-    add_failure (result, transfer, transfer->first_burst != UNSEEN ? "no ACK" : "no START", aim);
+    judge_unacknowledged (result, transfer, setup, aim, now);
     return;
   }
   if (transfer->timer == INBAND_TIMEOUT_T6 ||
@@ -149,6 +202,25 @@ judge_sent (GstEcallResult *result, const MsdTransfer *transfer, const ModemSetu
   else
     add_check (result, "Transfer", aim, aim);
   add_delivery (result, transfer, setup);
+}
+
+static void
+judge_heard (
+    GstEcallResult *result, const MsdTransfer *transfer, const ModemSetup *setup, gint64 now)
+{
+  InbandWithhold withhold = setup->settings.withhold;
+
+  if (transfer->delivered)
+    judge_received (result, transfer, setup);
+  else if (withhold != INBAND_WITHHOLD_START || transfer->timer != INBAND_TIMEOUT_VERSIONS)
+    judge_not_received (result, transfer, setup, now);
+
+  if (setup->role == CALL_ROLE_MONITOR && transfer->delivered)
+    protocol_judge (result, transfer, now);
+  if (withhold != INBAND_WITHHOLD_NONE)
+    protocol_judge_withheld (result, transfer, withhold);
+  if (setup->role == CALL_ROLE_MONITOR || withhold != INBAND_WITHHOLD_NONE)
+    protocol_check_timers (result, transfer, &setup->settings, now);
 }
 
 static gboolean
@@ -166,11 +238,9 @@ transfer_judge (const MsdTransfer *transfer, const ModemSetup *setup, gint64 now
   gst_ecall_result_set_title (result, "MSD transfer");
   gst_ecall_result_set_details (result, "role", G_TYPE_STRING, call_role_name (setup->role), NULL);
   if (setup->role == CALL_ROLE_IVS)
-    judge_sent (result, transfer, setup);
-  else if (transfer->delivered)
-    judge_received (result, transfer, setup);
+    judge_sent (result, transfer, setup, now);
   else
-    judge_not_received (result, transfer, setup, now);
+    judge_heard (result, transfer, setup, now);
 
   if (transfer->bursts > 0)
     gst_ecall_result_set_details (result, "bursts", G_TYPE_INT, transfer->bursts, "mode",

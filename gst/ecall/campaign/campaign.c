@@ -69,6 +69,8 @@ install_properties (GObjectClass *class)
       "The runs to make, with commas between them; NULL for \"pull,push\"");
   ecall_settings_add_count (class, FIELD (acks), "acks",
       "ACKs that the PSAP sends before its HLACKs", 0, MAX_ACKS, DEFAULT_ACKS);
+  ecall_settings_add_text (class, FIELD (receiver), "receiver",
+      "When our PSAP tries to decode: \"earliest\" or \"reference\"; NULL for the first");
   ecall_settings_add_text (class, FIELD (tones_path), "tones-location",
       "The tone test's signal as raw PCM; NULL for generated tones");
   ecall_settings_add_text (class, FIELD (commands[CALL_ROLE_IVS]), "ivs-command",

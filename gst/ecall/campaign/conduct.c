@@ -202,6 +202,7 @@ campaign_conduct (const CampaignSettings *settings, EcallWork *work, GstEcallRep
   if (!find_scope (settings, &scope, error) ||
       !(modems = modem_choice_new (
             settings->commands, settings->tables_path, settings->timeout_s, error)) ||
+      !modem_choice_set_receiver (modems, settings->receiver, error) ||
       !(rows = settings->config_path ? table_load (settings->config_path, error)
                                      : table_generate (settings->trials, settings->seed)) ||
       !(conditions = conditions_collect (

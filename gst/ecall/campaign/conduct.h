@@ -10,7 +10,7 @@
 
 /* The properties of GstEcallCampaign. */
 typedef struct {
-  char *out_dir, *config_path, *tables_path, *tones_path, *rows, *runs;
+  char *out_dir, *config_path, *tables_path, *tones_path, *rows, *runs, *receiver;
   char *commands[MODEM_ENDS];
   guint trials, seed, jobs, acks;
   gboolean suite, restart;

@@ -49,6 +49,21 @@ modem_choice_free (ModemChoice *choice)
 }
 
 gboolean
+modem_choice_set_receiver (ModemChoice *choice, const char *name, GError **error)
+{
+  const char *fault = NULL;
+
+  choice->reference_timing = g_strcmp0 (name, "reference") == 0;
+  if (name && !choice->reference_timing && !g_str_equal (name, "earliest"))
+    fault = "--receiver takes earliest or reference.";
+  else if (choice->reference_timing && choice->commands[CALL_ROLE_PSAP])
+    fault = "--receiver sets our own PSAP, so it does not go with --psap-command.";
+  if (fault)
+    g_set_error_literal (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING, fault);
+  return !fault;
+}
+
+gboolean
 modem_choice_has_program (const ModemChoice *choice)
 {
   return choice->commands[CALL_ROLE_IVS] || choice->commands[CALL_ROLE_PSAP];
@@ -73,6 +88,8 @@ modem_choice_describe (const ModemChoice *choice, GstEcallReport *report)
 
     gst_ecall_report_set_setting (report, modem_role_name (role), shown);
   }
+  if (choice->reference_timing)
+    gst_ecall_report_set_setting (report, "receiver", "reference");
 }
 
 static void
@@ -102,6 +119,7 @@ modem_choice_checksum (const ModemChoice *choice)
 
   add_word (checksum, gst_ecall_version (), library_path ());
   g_checksum_update (checksum, (const guchar *) &choice->tables->tables, sizeof (InbandTables));
+  add_word (checksum, choice->reference_timing ? "reference" : "earliest", NULL);
   for (CallRole role = 0; role < MODEM_ENDS; role++) {
     char **words = choice->commands[role];
     g_autofree char *program = words ? g_find_program_in_path (words[0]) : NULL;

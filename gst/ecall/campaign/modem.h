@@ -14,6 +14,7 @@
 typedef struct {
   char **commands[MODEM_ENDS]; /* the words of a program; NULL for our own modem */
   EcallTables *tables;
+  gboolean reference_timing; /* our PSAP decodes no earlier than the reference receiver */
   double timeout_s; /* how long a program may take over one frame */
 } ModemChoice;
 
@@ -45,6 +46,9 @@ GParamSpec *modem_timeout_spec (void);
 ModemChoice *modem_choice_new (
     char *const commands[MODEM_ENDS], const char *tables_path, double timeout_s, GError **error);
 void modem_choice_free (ModemChoice *choice);
+
+/* @name is "earliest", which NULL stands for, or "reference". */
+gboolean modem_choice_set_receiver (ModemChoice *choice, const char *name, GError **error);
 
 /* Whether a program is at either end. */
 gboolean modem_choice_has_program (const ModemChoice *choice);

@@ -15,7 +15,7 @@ static void
 note_event (const InbandEvent *event, ModemHeard *heard)
 {
   heard->anything |= event->kind != INBAND_EVENT_TIMEOUT;
-  heard->start |= event->kind == INBAND_EVENT_START;
+  heard->start |= event->kind == INBAND_EVENT_START && event->accepted;
   heard->burst |= event->kind == INBAND_EVENT_BURST;
   if (event->kind == INBAND_EVENT_MSD) {
     heard->has_msd = TRUE;
@@ -62,6 +62,7 @@ own_modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task,
   if (role == CALL_ROLE_IVS) {
     self.ivs = inband_ivs_new (&settings, &choice->tables->tables, task->msd);
   } else {
+    settings.reference_timing = choice->reference_timing;
     settings.hlack = task->hlack;
     settings.acks_before_hlack = (int) task->acks;
     self.psap = inband_psap_new (&settings, &choice->tables->tables);

@@ -10,6 +10,8 @@
 ECALL_DEBUG_CATEGORY ("ecallcampaign", "Modem campaigns and the IMS test")
 
 #define LIMIT_FRAMES (STANDARD_CALL_LIMIT_S * SPEECH_FRAMES_PER_S)
+/* Three messages, less the silent frame that ends the last. */
+#define LOCK_FRAMES (3 * STANDARD_MESSAGE_FRAMES - 1)
 
 typedef struct {
   const TrialCall *call;
@@ -18,6 +20,7 @@ typedef struct {
   Modem *modems[MODEM_ENDS];
   VoiceChannel *channels[VOICE_DIRECTIONS];
   int uplink_delay_frames;
+  int lock_frames; /* from the PSAP's first sound until an IVS can have read the third START */
   int now, last_ivs_sound;
   gboolean wrong_hlack;
   HlackCount line; /* in the runs that wait for the HLACK */
@@ -73,6 +76,9 @@ connect_call (Connection *self, const ModemChoice *modems, GError **error)
 
     if (direction == VOICE_UPLINK)
       self->uplink_delay_frames = voice_channel_delay_samples (&settings) / INBAND_FRAME_SAMPLES;
+    else
+      self->lock_frames =
+          LOCK_FRAMES + (int) voice_channel_delay_samples (&settings) / INBAND_FRAME_SAMPLES;
     self->channels[direction] = ecall_voice_channel_new (&settings, error);
     if (!self->channels[direction])
       return FALSE;
@@ -110,12 +116,25 @@ mark (Connection *self, Moment moment, gboolean happened)
   return TRUE;
 }
 
+/* A START counts as detected only from the lock on. A program may also tell of those before it, and
+ * its time is then taken from the earliest frame in which it could have locked. */
+static void
+wait_for_lock (Connection *self)
+{
+  int *frames = self->outcome->frames, lock = frames[MOMENT_PSAP_SOUND] + self->lock_frames;
+
+  if (frames[MOMENT_PSAP_SOUND] != CALL_NEVER && frames[MOMENT_START_HEARD] != CALL_NEVER &&
+      lock <= self->now)
+    frames[MOMENT_START_HEARD] = MAX (frames[MOMENT_START_HEARD], lock);
+}
+
 static void
 watch_ivs (Connection *self, const gint16 *sent, const ModemHeard *heard)
 {
   if (modem_frame_has_sound (sent))
     self->last_ivs_sound = self->now;
-  mark (self, MOMENT_IVS_SOUND, self->last_ivs_sound == self->now);
+  if (mark (self, MOMENT_IVS_SOUND, self->last_ivs_sound == self->now))
+    wait_for_lock (self);
   mark (self, MOMENT_START_HEARD, heard->start);
   if (heard->hlack != INBAND_NO_HLACK) {
     self->wrong_hlack |=
@@ -194,6 +213,27 @@ converse (Connection *self, GCancellable *cancellable, GError **error)
   return TRUE;
 }
 
+/* The order of the bits in a byte is our guess until the user has kept one, so a program that has
+ * the other must not fail for it. */
+static gboolean
+check_bit_order (
+    const TrialCall *call, const ModemChoice *modems, const CallOutcome *outcome, GError **error)
+{
+  guint8 reversed[INBAND_PAYLOAD_BYTES];
+
+  reading_reverse_bits (outcome->msd, reversed);
+  if (!modems->commands[CALL_ROLE_IVS] == !modems->commands[CALL_ROLE_PSAP] ||
+      !ecall_tables_leave_open (modems->tables, READING_BIT_ORDER) ||
+      !trial_call_delivered_wrong_msd (call, outcome) ||
+      memcmp (reversed, call->row->msd, sizeof reversed) != 0)
+    return TRUE;
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+      "The MSD arrived with the bits of each byte reversed, and which order is right is not "
+      "settled. Run \"gst-ecall tables verify\", or \"gst-ecall tables keep lsb-first\" if your "
+      "modem is known to be good.");
+  return FALSE;
+}
+
 gboolean
 trial_call_run (const TrialCall *call, const ModemChoice *modems, CallOutcome *outcome,
     GCancellable *cancellable, GError **error)
@@ -203,8 +243,8 @@ trial_call_run (const TrialCall *call, const ModemChoice *modems, CallOutcome *o
   *outcome = (CallOutcome){ .cpu_s = -thread_cpu_s () };
   for (Moment moment = 0; moment < MOMENTS; moment++)
     outcome->frames[moment] = CALL_NEVER;
-  gboolean made =
-      connect_call (&connection, modems, error) && converse (&connection, cancellable, error);
+  gboolean made = connect_call (&connection, modems, error) &&
+      converse (&connection, cancellable, error) && check_bit_order (call, modems, outcome, error);
   hang_up (&connection);
   outcome->cpu_s += thread_cpu_s ();
   if (made)

@@ -77,12 +77,15 @@ gst_ecall_tables_describe (const char *path, gboolean *are_stand_ins, GError **e
     return NULL;
 
   GString *text = g_string_new (NULL);
+  g_autofree char *reading = reading_format (tables->reading);
 
   for (guint i = 0; i < tables->differences->len; i++)
     g_string_append_printf (text, "%s\n", (const char *) tables->differences->pdata[i]);
   for (guint i = 0; i < tables->absent->len; i++)
     g_string_append_printf (text, "%s is not in the file. The modem keeps its own.\n",
         (const char *) tables->absent->pdata[i]);
+  if (*reading)
+    g_string_append_printf (text, "The reading that is kept: %s.\n", reading);
   if (tables->stand_in)
     g_string_append (text,
         "The modem uses stand-in tables, and can exchange an MSD only with "
@@ -90,4 +93,22 @@ gst_ecall_tables_describe (const char *path, gboolean *are_stand_ins, GError **e
   if (are_stand_ins)
     *are_stand_ins = tables->stand_in;
   return g_string_free (text, FALSE);
+}
+
+/**
+ * gst_ecall_tables_keep_reading:
+ * @reading: "forward" or "inverse", "msb-first" or "lsb-first", or one of each with a blank between
+ * @error: says why nothing was changed
+ *
+ * Stores which way the imported interleaver is read, or which end of a byte goes first, or both.
+ * Every modem of this user then sends that way, and withholds its pass from a sender that does not.
+ * A transfer's details `interleaver` and `bit-order` have the words that fitted it.
+ *
+ * Returns: whether it was stored
+ */
+gboolean
+gst_ecall_tables_keep_reading (const char *reading, GError **error)
+{
+  g_return_val_if_fail (reading != NULL, FALSE);
+  return ecall_tables_keep_reading (reading, error);
 }

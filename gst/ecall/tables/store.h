@@ -10,5 +10,6 @@ GST_ECALL_API gboolean gst_ecall_tables_import (const char *path, GError **error
 GST_ECALL_API gboolean gst_ecall_tables_remove (GError **error);
 GST_ECALL_API char *gst_ecall_tables_describe (
     const char *path, gboolean *are_stand_ins, GError **error);
+GST_ECALL_API gboolean gst_ecall_tables_keep_reading (const char *reading, GError **error);
 
 G_END_DECLS

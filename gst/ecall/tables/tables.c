@@ -14,6 +14,11 @@ ECALL_DEBUG_CATEGORY ("ecalltables", "The modem's tables")
 /* That this array is the end of a sync frame is unverified. */
 #define SYNC_ARRAY_SAMPLES 1600
 
+/* A kept reading is one more array, so it goes wherever the file is copied. */
+#define READING_ARRAY "gstEcallReading"
+#define READING_HEAD \
+  "\n\n/* Added by \"gst-ecall tables keep\". */\nconst short " READING_ARRAY "[] = "
+
 typedef struct {
   const char *text, *file;
   EcallTables *out;
@@ -161,6 +166,45 @@ check_values (const Rom *rom)
       rom->error, rom->file, 0, "%s %s. Use an unchanged copy of the file.", place, fault.problem);
 }
 
+static gboolean
+read_reading (const Rom *rom)
+{
+  gint16 ways[READING_PARTS] = { READING_OPEN };
+
+  if (ecall_c_array_read (rom->text, rom->file, (CArrayShape){ READING_ARRAY, 1, READING_PARTS },
+          ways, rom->error) == C_ARRAY_DAMAGED)
+    return FALSE;
+  for (ReadingPart part = 0; part < READING_PARTS; part++) {
+    if (ways[part] < READING_OPEN || ways[part] > READING_OTHER)
+      return ecall_text_fail (rom->error, rom->file, 0,
+          READING_ARRAY "[%d] is not 0 to 2. Use an unchanged copy of the file.", part);
+    rom->out->reading.ways[part] = (ReadingWay) ways[part];
+  }
+  reading_apply (&rom->out->tables, (TablesReading){ { READING_OPEN } }, rom->out->reading);
+  return TRUE;
+}
+
+/* TS 26.267 has every even version carry the whole MSD and its CRC. NULL if they do. */
+static char *
+describe_short_version (const InbandTables *tables)
+{
+  for (int version = 0; version < INBAND_VERSIONS; version += 2) {
+    gboolean sent[INBAND_CODED_BITS] = { FALSE };
+    int missing = 0;
+
+    for (int i = 0; i < INBAND_VERSION_BITS; i++)
+      sent[tables->versions[version][i]] = TRUE;
+    for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+      missing += !sent[i];
+    if (missing > 0)
+      return g_strdup_printf (
+          "%s lacks %d of the %d bits of the MSD and its CRC in version %d, but "
+          "every even version has them all. Use an unchanged copy of the file.",
+          INBAND_ARRAY_VERSIONS, missing, INBAND_BLOCK_BITS, version);
+  }
+  return NULL;
+}
+
 /* Only comments can hold more than ASCII, so a legacy code page does no harm. */
 static char *
 decode_source (GBytes *bytes, const char *name, GError **error)
@@ -204,8 +248,14 @@ ecall_tables_parse (GBytes *bytes, const char *name, GError **error)
           (CArrayShape){ INBAND_ARRAY_VERSIONS, INBAND_VERSIONS, INBAND_VERSION_BITS },
           (gint16 *) tables->versions) ||
       !check_crc (&rom) || !read_waveforms (&rom) || !compare_sync_frames (&rom) ||
-      !check_values (&rom))
+      !check_values (&rom) || !read_reading (&rom))
     return NULL;
+
+  /* Only an import refuses this: a copy that was stored with the fault must still open. */
+  char *short_version = describe_short_version (tables);
+
+  if (short_version)
+    g_ptr_array_add (self->differences, short_version);
   GST_INFO ("using the tables of %s", name);
   self->path = g_strdup (name);
   return g_steal_pointer (&self);
@@ -253,10 +303,68 @@ ecall_tables_import (const char *path, GError **error)
   g_autofree char *folder = g_path_get_dirname (stored);
   g_autoptr (GBytes) bytes = ecall_file_read (path, ECALL_TABLES_MAX_BYTES, error);
   g_autoptr (EcallTables) tables = bytes ? ecall_tables_parse (bytes, path, error) : NULL;
+  g_autofree char *short_version = tables ? describe_short_version (&tables->tables) : NULL;
 
+  if (short_version) {
+    ecall_text_fail (error, path, 0, "%s", short_version);
+    return NULL;
+  }
   if (!tables || !ecall_folder_prepare (folder, error) ||
       !ecall_file_write (
           stored, g_bytes_get_data (bytes, NULL), (gssize) g_bytes_get_size (bytes), error))
     return NULL;
   return g_steal_pointer (&tables);
+}
+
+/* The file with `reading` in place of any earlier one. */
+static GBytes *
+with_reading (GBytes *bytes, TablesReading reading, const char *name)
+{
+  gsize size;
+  const char *data = g_bytes_get_data (bytes, &size);
+  /* ASCII cannot be added to UTF-16. */
+  g_autofree char *narrow = memchr (data, '\0', size) ? decode_source (bytes, name, NULL) : NULL;
+  GString *text = narrow ? g_string_new (narrow) : g_string_new_len (data, (gssize) size);
+  const char *earlier = g_strrstr (text->str, READING_HEAD);
+
+  if (earlier)
+    g_string_truncate (text, (gsize) (earlier - text->str));
+  g_string_append_printf (text, READING_HEAD "{ %d, %d };\n", reading.ways[READING_INTERLEAVER],
+      reading.ways[READING_BIT_ORDER]);
+  return g_string_free_to_bytes (text);
+}
+
+gboolean
+ecall_tables_keep_reading (const char *words, GError **error)
+{
+  g_autofree char *stored = ecall_tables_stored_path ();
+  g_autoptr (GBytes) bytes = NULL;
+  g_autoptr (EcallTables) tables = NULL;
+
+  if (!g_file_test (stored, G_FILE_TEST_EXISTS)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "A reading belongs to imported tables, and there are none. " ECALL_TABLES_CURE);
+    return FALSE;
+  }
+  if (!(bytes = ecall_file_read (stored, ECALL_TABLES_MAX_BYTES, error)) ||
+      !(tables = ecall_tables_parse (bytes, stored, error)) ||
+      !reading_parse (words, &tables->reading, error))
+    return FALSE;
+
+  g_autoptr (GBytes) changed = with_reading (bytes, tables->reading, stored);
+  g_autoptr (EcallTables) again = ecall_tables_parse (changed, stored, NULL);
+
+  if (!again || memcmp (&again->reading, &tables->reading, sizeof again->reading) != 0 ||
+      g_bytes_get_size (changed) > ECALL_TABLES_MAX_BYTES)
+    return ecall_text_fail (error, stored, 0,
+        "a reading cannot be added at its end. Import an unchanged copy of the file.");
+  return ecall_file_write (
+      stored, g_bytes_get_data (changed, NULL), (gssize) g_bytes_get_size (changed), error);
+}
+
+/* Without a file the other end can only be this modem, whose reading is known. */
+gboolean
+ecall_tables_leave_open (const EcallTables *tables, ReadingPart part)
+{
+  return tables->path && tables->reading.ways[part] == READING_OPEN;
 }

@@ -9,7 +9,7 @@
 /* Whole numbers are text, so that a missing option shows. */
 typedef struct {
   char *out, *config, *tables, *tones, *trials, *seed, *rows, *runs, *jobs, *acks;
-  char *ivs_command, *psap_command;
+  char *ivs_command, *psap_command, *receiver;
   gboolean suite, resume, restart, require_complete;
   double timeout_s;
 } CampaignOptions;
@@ -35,7 +35,8 @@ run_campaign (GstEcallCampaign *campaign, const CampaignOptions *options)
   g_object_set (campaign, "out-dir", options->out, "config-location", options->config, "rows",
       options->rows, "suite", options->suite, "runs", options->runs, "tones-location",
       options->tones, "ivs-command", options->ivs_command, "psap-command", options->psap_command,
-      "tables-location", options->tables, "restart", options->restart, NULL);
+      "tables-location", options->tables, "restart", options->restart, "receiver",
+      options->receiver, NULL);
 
   console_run (campaign, &console, &error);
   return job_finish (
@@ -64,6 +65,8 @@ run (int argc, char **argv)
         "LIST" },
     { "acks", 0, 0, G_OPTION_ARG_STRING, &options.acks,
         "ACKs that the PSAP sends before its HLACKs (0)", "N" },
+    { "receiver", 0, 0, G_OPTION_ARG_STRING, &options.receiver,
+        "When our PSAP tries to decode: earliest, or reference (earliest)", "WHEN" },
     { "tones", 0, 0, G_OPTION_ARG_FILENAME, &options.tones,
         "The tone test's signal, as raw PCM (generated)", "FILE" },
     { "ivs-command", 0, 0, G_OPTION_ARG_FILENAME, &options.ivs_command, "A program to be the IVS",

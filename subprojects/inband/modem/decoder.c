@@ -14,19 +14,28 @@
 #define CONFLICTS_BY_CHANCE 3
 #define MAX_PRODUCT 1e30
 
-void
-inband_decoder_reset (Decoder *decoder, const InbandTables *tables)
+static void
+start_afresh (Decoder *decoder, const int16_t *interleaver)
 {
-  decoder->tables = tables;
+  decoder->interleaver = interleaver;
   inband_trellis_reset (&decoder->trellises[0]);
   inband_trellis_reset (&decoder->trellises[1]);
-  for (int step = 0; step < TRELLIS_STEPS; step++)
-    decoder->cells[step] = (int16_t) trellis_cell (step);
   for (int i = 0; i < INBAND_CODED_BITS; i++)
     decoder->received[i] = decoder->extrinsic[i] = 1;
   for (int i = 0; i < BURST_SYMBOLS; i++)
     for (int bit = 0; bit < SYMBOL_BITS; bit++)
       decoder->sent[i][bit] = 1;
+}
+
+void
+inband_decoder_reset (Decoder *decoder, const InbandTables *tables)
+{
+  decoder->tables = tables;
+  decoder->crc_looks = 0;
+  inband_interleaver_invert (tables->interleaver, decoder->inverse);
+  for (int step = 0; step < TRELLIS_STEPS; step++)
+    decoder->cells[step] = (int16_t) trellis_cell (step);
+  start_afresh (decoder, tables->interleaver);
 }
 
 /* The odds of each bit of a symbol, given the odds of its other two. */
@@ -75,7 +84,7 @@ input_index (const Decoder *decoder, int encoder, int step)
 {
   if (step >= INBAND_BLOCK_BITS)
     return CODED_TAIL (encoder) + step - INBAND_BLOCK_BITS;
-  return encoder ? decoder->tables->interleaver[step] : step;
+  return encoder ? decoder->interleaver[step] : step;
 }
 
 /* `extrinsic` holds, for a bit of the MSD, the product of what both trellises say. */
@@ -116,54 +125,96 @@ decide (const Decoder *decoder, uint8_t bits[INBAND_BLOCK_BITS])
   return errors;
 }
 
-/* On a clean line the MSD's own bits pass the CRC even if the sender has another interleaver. Such
- * a pair would fail on the first poor line, so it must not seem to work. */
 static bool
-parity_agrees (const Decoder *decoder, const uint8_t bits[INBAND_BLOCK_BITS])
+parity_agrees (const Decoder *decoder, uint8_t coded[INBAND_CODED_BITS], int encoder,
+    const int16_t *interleaver)
+{
+  double weight = 0, conflict = 0;
+
+  inband_run_encoder (coded, encoder, interleaver);
+  for (int i = CODED_PARITY (encoder); i < CODED_PARITY (encoder + 1); i++) {
+    double odds = decoder->received[i], certainty = fabs (odds - 1) / (odds + 1);
+
+    weight += certainty;
+    conflict += (odds > 1) != coded[i] ? certainty : 0;
+  }
+  return conflict <= fmax (MAX_PARITY_CONFLICT * weight, CONFLICTS_BY_CHANCE);
+}
+
+/* On a clean line the MSD's own bits pass the CRC whatever the sender's interleaver is, so only the
+ * parity shows how it reads the tables. */
+static InbandParity
+judge_parity (const Decoder *decoder, const uint8_t bits[INBAND_BLOCK_BITS])
 {
   uint8_t coded[INBAND_CODED_BITS];
 
-  memcpy (coded, bits, INBAND_BLOCK_BITS);
-  inband_turbo_encode (coded, decoder->tables);
-  for (int encoder = 0; encoder < 2; encoder++) {
-    double weight = 0, conflict = 0;
+  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+    coded[i] = (uint8_t) (bits[i] ^ decoder->tables->scrambler[i]);
 
-    for (int i = CODED_PARITY (encoder); i < CODED_PARITY (encoder + 1); i++) {
-      double odds = decoder->received[i], certainty = fabs (odds - 1) / (odds + 1);
+  bool forward = parity_agrees (decoder, coded, 1, decoder->tables->interleaver);
+  bool inverse = parity_agrees (decoder, coded, 1, decoder->inverse);
 
-      weight += certainty;
-      conflict += (odds > 1) != coded[i] ? certainty : 0;
-    }
-    if (conflict > fmax (MAX_PARITY_CONFLICT * weight, CONFLICTS_BY_CHANCE))
-      return false;
-  }
+  if (!parity_agrees (decoder, coded, 0, NULL) || (!forward && !inverse))
+    return INBAND_PARITY_FITS_NEITHER;
+  if (forward && inverse)
+    return INBAND_PARITY_UNTOLD;
+  return forward ? INBAND_PARITY_FITS : INBAND_PARITY_FITS_INVERSE;
+}
+
+/* `errors` gets how many bits are expected to be wrong. */
+static bool
+crc_is_right (Decoder *decoder, float *errors, Decoded *out)
+{
+  uint8_t bits[INBAND_BLOCK_BITS];
+
+  *errors = decide (decoder, bits);
+  if (*errors >= MAX_EXPECTED_ERRORS)
+    return false;
+  decoder->crc_looks++;
+  if (inband_crc (bits, INBAND_BLOCK_BITS) != 0)
+    return false;
+  *out = (Decoded){ .parity = judge_parity (decoder, bits) };
+  for (int i = 0; i < 8 * INBAND_PAYLOAD_BYTES; i++)
+    out->msd[i / 8] |= (uint8_t) (bits[i] << wire_bit_shift (decoder->tables, i));
   return true;
 }
 
-bool
-inband_decoder_process (
-    Decoder *decoder, const Symbol *symbols, int count, uint8_t msd[INBAND_PAYLOAD_BYTES])
+static bool
+iterate (Decoder *decoder, const Symbol *symbols, int count, Decoded *out)
 {
-  uint8_t bits[INBAND_BLOCK_BITS];
-  float fewest = INBAND_BLOCK_BITS;
+  float fewest = INBAND_BLOCK_BITS, errors;
 
   for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     update_from_symbols (decoder, symbols, count);
     update_from_trellis (decoder, 0);
     update_from_trellis (decoder, 1);
-
-    float errors = decide (decoder, bits);
-
-    if (errors < MAX_EXPECTED_ERRORS && inband_crc (bits, INBAND_BLOCK_BITS) == 0 &&
-        parity_agrees (decoder, bits)) {
-      memset (msd, 0, INBAND_PAYLOAD_BYTES);
-      for (int i = 0; i < 8 * INBAND_PAYLOAD_BYTES; i++)
-        msd[i / 8] |= (uint8_t) (bits[i] << wire_bit_shift (i));
+    if (crc_is_right (decoder, &errors, out))
       return true;
-    }
     if (errors > MIN_PROGRESS * fewest)
       break;
     fewest = errors;
   }
   return false;
+}
+
+bool
+inband_decoder_continue (Decoder *decoder, const Symbol *symbols, int count, Decoded *out)
+{
+  if (decoder->interleaver != decoder->tables->interleaver)
+    start_afresh (decoder, decoder->tables->interleaver);
+  return iterate (decoder, symbols, count, out) && out->parity == INBAND_PARITY_FITS;
+}
+
+bool
+inband_decoder_try_all (Decoder *decoder, const Symbol *symbols, int count, Decoded *out)
+{
+  float errors;
+
+  start_afresh (decoder, decoder->tables->interleaver);
+  if (iterate (decoder, symbols, count, out))
+    return true;
+  /* Before its first iteration the decoder holds plain hard decisions. */
+  start_afresh (decoder, decoder->inverse);
+  update_from_symbols (decoder, symbols, count);
+  return crc_is_right (decoder, &errors, out) || iterate (decoder, symbols, count, out);
 }

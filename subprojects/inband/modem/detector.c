@@ -19,8 +19,8 @@
 #define TONE_BLOCK 80 /* whole periods of both tones */
 #define AFTER_PREAMBLE (INBAND_MESSAGE_SAMPLES - PREAMBLE_LAST_SAMPLE)
 #define PREAMBLE_SPAN (PREAMBLE_PULSES * PULSE_SPACING)
-#define TIMING_TOLERANCE 24
 #define MAX_MISSED_MESSAGES 3
+#define SAME_LEVEL_RATIO 1.4f
 
 void
 inband_detector_reset (Detector *detector, const InbandTables *tables)
@@ -187,14 +187,15 @@ is_quiet_before_codeword (const float *signal)
 bool
 inband_same_timing (int64_t earlier, int64_t later, int tolerance)
 {
-  return later - earlier <= (MAX_MISSED_MESSAGES + 1) * INBAND_MESSAGE_SAMPLES + tolerance &&
-      distance_to_multiple (later - earlier, INBAND_MESSAGE_SAMPLES) <= tolerance;
+  return distance_to_multiple (later - earlier, INBAND_MESSAGE_SAMPLES) <= tolerance;
 }
 
 static bool
 follows (const Sync *earlier, const Sync *later)
 {
   return earlier->run > 0 &&
+      later->start_sample - earlier->start_sample <=
+      (MAX_MISSED_MESSAGES + 1) * INBAND_MESSAGE_SAMPLES + TIMING_TOLERANCE &&
       inband_same_timing (earlier->start_sample, later->start_sample, TIMING_TOLERANCE);
 }
 
@@ -232,6 +233,10 @@ static void
 count_run (Detector *detector, Sync *sync)
 {
   if (sync->kind == INBAND_EVENT_BURST) {
+    const Sync *downlink = &detector->last[INBAND_DOWNLINK];
+
+    sync->like_downlink = follows (downlink, sync) &&
+        sync->match.amplitude < SAME_LEVEL_RATIO * downlink->match.amplitude;
     for (Sync *last = detector->last; last < detector->last + 2; last++) {
       if (follows (last, sync)) {
         last->start_sample = sync->start_sample;

@@ -7,6 +7,7 @@
 #include "correlator.h"
 
 #define DETECTOR_PEAKS 32
+#define TIMING_TOLERANCE 24 /* samples, between sync frames that count as in step */
 
 typedef struct {
   /* INBAND_EVENT_BURST if no codeword follows: a burst, or a message that lost its codeword. */
@@ -19,6 +20,7 @@ typedef struct {
   float fraction; /* of a sample, to add to start_sample */
   Match match;
   int run; /* how many in a row had this timing, this one included */
+  bool like_downlink; /* it has no codeword, but is in step with the downlink, and no louder */
 } Sync;
 
 typedef struct {

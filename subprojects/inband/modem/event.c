@@ -58,6 +58,7 @@ inband_queue_add_sync (EventQueue *queue, InbandEventKind kind, int value, const
 
   event->start_sample = sync->start_sample;
   event->inverted = sync->inverted;
+  event->reliable = sync->reliable;
   event->quality = fabsf (sync->match.pulses);
   event->amplitude = sync->match.amplitude;
   return event;

@@ -1,40 +1,27 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The vehicle's end. The counts are those of TS 26.268; the rules around them are unverified. */
+/* The vehicle's end: TS 26.267 5.2 and figure 19. How soon it reacts, to the frame, and that it
+ * keeps listening after its last version, are unverified. */
 #include "event.h"
+#include "feedback.h"
 #include "tables.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define SENDS 5
-#define PREAMBLES_TO_LOCK 3
-#define LOCK_TRACKING_SAMPLES 480
-#define MESSAGES_TO_LOSE_LOCK 5
 #define UNRELIABLE_STARTS_IGNORED 6
 #define STARTS_TO_RESTART 3
 #define NACKS_FOR_ROBUST 10
-#define ACKS_TO_STOP 2
-#define HLACKS_TO_ACCEPT 3
-#define RELIABLE_HLACKS_TO_ACCEPT 2
 #define RESTART_SHIFT_SAMPLES 87
-/* STARTs keep arriving for a round trip after a burst has begun. */
-#define STALE_START_SAMPLES (INBAND_RATE_HZ * 12 / 10)
 
 typedef struct {
+  bool asked; /* a START has begun a burst, and the lock has held since */
   int bursts;
   int nacks;
   int hlack;
   int64_t first_burst_sample;
   int64_t acknowledged_sample;
 } Transfer;
-
-/* The same message, time after time. */
-typedef struct {
-  InbandEventKind kind;
-  int value;
-  int count;
-  int reliable; /* how many of the latest were */
-} Streak;
 
 struct InbandIvs {
   InbandSettings settings;
@@ -44,15 +31,12 @@ struct InbandIvs {
   EventQueue queue;
   InbandIvsState state;
 
-  bool locked;
-  int64_t last_message_sample;
-  Streak streak;
+  Feedback feedback;
   Transfer transfer;
 
   int16_t send[INBAND_MESSAGE_SAMPLES];
   InbandBurst burst;
   int64_t burst_sample;
-  bool burst_answered;
 };
 
 static const Transfer no_transfer = {
@@ -82,8 +66,7 @@ inband_ivs_reset (InbandIvs *ivs)
   inband_detector_reset (&ivs->detector, &ivs->tables);
   memset (&ivs->queue, 0, sizeof ivs->queue);
   ivs->state = ivs->settings.push ? INBAND_IVS_PUSHING : INBAND_IVS_IDLE;
-  ivs->locked = false;
-  ivs->streak = (Streak){ .count = 0 };
+  ivs->feedback = (Feedback){ .locked = false };
   ivs->transfer = no_transfer;
 }
 
@@ -117,21 +100,19 @@ begin_burst (InbandIvs *ivs)
       frame_start (ivs) + (int64_t) transfer->bursts * RESTART_SHIFT_SAMPLES % INBAND_FRAME_SAMPLES;
   if (transfer->bursts++ == 0)
     transfer->first_burst_sample = ivs->burst_sample;
-  ivs->burst_answered = false;
-  ivs->streak.count = ivs->streak.reliable = 0;
+  transfer->asked = true;
+  ivs->feedback.count = ivs->feedback.reliable = 0;
   ivs->state = INBAND_IVS_SENDING;
 }
 
+/* The standard has no grace for STARTs that were under way when the burst began. */
 static void
 hear_start (InbandIvs *ivs, const Sync *sync)
 {
-  if (ivs->state == INBAND_IVS_IDLE || ivs->state == INBAND_IVS_PUSHING) {
-    if (sync->reliable || ivs->streak.count > UNRELIABLE_STARTS_IGNORED)
+  if (ivs->state == INBAND_IVS_SENDING) {
+    if (ivs->feedback.reliable >= STARTS_TO_RESTART)
       begin_burst (ivs);
-  } else if (!ivs->burst_answered &&
-      sync->start_sample - ivs->burst_sample <= STALE_START_SAMPLES) {
-    ivs->streak.count = ivs->streak.reliable = 0;
-  } else if (ivs->streak.reliable >= STARTS_TO_RESTART) {
+  } else if (sync->reliable || ivs->feedback.count > UNRELIABLE_STARTS_IGNORED) {
     if (ivs->state == INBAND_IVS_ACKNOWLEDGED)
       ivs->transfer = no_transfer;
     begin_burst (ivs);
@@ -139,76 +120,44 @@ hear_start (InbandIvs *ivs, const Sync *sync)
 }
 
 static void
-accept_acknowledgement (InbandIvs *ivs)
+hear_answer (InbandIvs *ivs, const Sync *sync)
 {
+  if (sync->kind == INBAND_EVENT_NACK) {
+    ivs->transfer.nacks++;
+    return;
+  }
+  if (sync->kind == INBAND_EVENT_HLACK)
+    ivs->transfer.hlack = sync->value;
   if (ivs->transfer.acknowledged_sample == NEVER)
     ivs->transfer.acknowledged_sample = ivs->queue.now;
   ivs->state = INBAND_IVS_ACKNOWLEDGED;
 }
 
 static void
-hear_answer (InbandIvs *ivs, const Sync *sync)
+hear_sync (InbandIvs *ivs, const Sync *sync)
 {
-  const Streak *streak = &ivs->streak;
+  bool accepted = inband_feedback_hear (&ivs->feedback, sync) && ivs->state != INBAND_IVS_GAVE_UP &&
+      (sync->kind == INBAND_EVENT_START || ivs->transfer.asked);
 
-  ivs->burst_answered = true;
-  if (sync->kind == INBAND_EVENT_NACK) {
-    ivs->transfer.nacks++;
-  } else if (sync->kind == INBAND_EVENT_ACK) {
-    if (streak->count >= ACKS_TO_STOP)
-      accept_acknowledgement (ivs);
-  } else if (streak->count >= HLACKS_TO_ACCEPT || streak->reliable >= RELIABLE_HLACKS_TO_ACCEPT) {
-    ivs->transfer.hlack = sync->value;
-    accept_acknowledgement (ivs);
-  }
+  if (direction_of (sync->kind) == INBAND_DOWNLINK)
+    inband_queue_add_sync (&ivs->queue, sync->kind, sync->value, sync)->accepted = accepted;
+  if (accepted)
+    (sync->kind == INBAND_EVENT_START ? hear_start : hear_answer) (ivs, sync);
 }
 
-/* True if the message has the timing of the lock. */
-static bool
-follow_timing (InbandIvs *ivs, const Sync *sync)
-{
-  bool in_step = sync->run >= PREAMBLES_TO_LOCK ||
-      (ivs->locked &&
-          inband_same_timing (ivs->last_message_sample, sync->start_sample, LOCK_TRACKING_SAMPLES));
-
-  if (in_step) {
-    ivs->locked = true;
-    ivs->last_message_sample = sync->start_sample;
-  }
-  return in_step;
-}
-
-static void
-hear_message (InbandIvs *ivs, const Sync *sync)
-{
-  Streak *streak = &ivs->streak;
-
-  inband_queue_add_sync (&ivs->queue, sync->kind, sync->value, sync);
-  if (streak->kind != sync->kind || streak->value != sync->value)
-    *streak = (Streak){ .kind = sync->kind, .value = sync->value };
-  streak->count++;
-  streak->reliable = sync->reliable ? streak->reliable + 1 : 0;
-
-  if (!follow_timing (ivs, sync) || ivs->state == INBAND_IVS_GAVE_UP)
-    return;
-  if (sync->kind == INBAND_EVENT_START)
-    hear_start (ivs, sync);
-  else if (ivs->transfer.bursts > 0)
-    hear_answer (ivs, sync);
-}
-
-/* A burst goes on without the downlink, since the PSAP may still be hearing it. */
+/* An acknowledged IVS still takes an HLACK that comes late. */
 static void
 check_lock (InbandIvs *ivs)
 {
-  if (!ivs->locked ||
-      ivs->queue.now - ivs->last_message_sample <=
-          MESSAGES_TO_LOSE_LOCK * INBAND_MESSAGE_SAMPLES + 2 * LOCK_TRACKING_SAMPLES)
+  if (!inband_feedback_lose_lock (&ivs->feedback, ivs->queue.now) ||
+      ivs->state == INBAND_IVS_ACKNOWLEDGED)
     return;
-  ivs->locked = false;
-  ivs->streak.count = ivs->streak.reliable = 0;
-  if (ivs->state == INBAND_IVS_SENDING)
+  ivs->transfer.asked = false;
+  ivs->transfer.nacks = 0;
+  if (ivs->state == INBAND_IVS_SENDING) {
     inband_queue_add (&ivs->queue, INBAND_EVENT_SYNC_LOST, INBAND_DOWNLINK, 0);
+    ivs->state = INBAND_IVS_IDLE;
+  }
 }
 
 static void
@@ -269,8 +218,7 @@ inband_ivs_process (
   inband_queue_next_frame (&ivs->queue);
   inband_detector_push (&ivs->detector, in);
   while (inband_detector_next (&ivs->detector, &sync))
-    if (direction_of (sync.kind) == INBAND_DOWNLINK)
-      hear_message (ivs, &sync);
+    hear_sync (ivs, &sync);
   check_lock (ivs);
   check_timers (ivs);
   transmit (ivs, out);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Listens to a call. Each channel is searched for both directions. With two channels, a direction
  * belongs to the one where it is stronger, and what the other has of it is an echo. */
+#include "feedback.h"
 #include "receiver.h"
 #include "tables.h"
 
@@ -19,6 +20,7 @@
 
 typedef struct {
   Detector detector;
+  Feedback feedback;
   Receiver receiver;
   EventQueue queue;
 } Listener;
@@ -68,7 +70,8 @@ inband_monitor_reset (InbandMonitor *monitor)
     Listener *listener = &monitor->listeners[channel];
 
     inband_detector_reset (&listener->detector, &monitor->tables);
-    inband_receiver_reset (&listener->receiver, &monitor->tables);
+    inband_receiver_reset (&listener->receiver, &monitor->tables, false);
+    listener->feedback = (Feedback){ .locked = false };
     memset (&listener->queue, 0, sizeof listener->queue);
   }
   monitor->directions[INBAND_UPLINK] = monitor->directions[INBAND_DOWNLINK] = unheard;
@@ -114,10 +117,13 @@ listen_to_frame (InbandMonitor *monitor, int channel, const int16_t in[INBAND_FR
   inband_queue_next_frame (&listener->queue);
   inband_detector_push (&listener->detector, in);
   while (inband_detector_next (&listener->detector, &sync)) {
+    bool accepted = inband_feedback_hear (&listener->feedback, &sync);
+
     if (sync.kind != INBAND_EVENT_BURST)
-      inband_queue_add_sync (&listener->queue, sync.kind, sync.value, &sync);
+      inband_queue_add_sync (&listener->queue, sync.kind, sync.value, &sync)->accepted = accepted;
     inband_receiver_offer (&listener->receiver, &sync);
   }
+  inband_feedback_lose_lock (&listener->feedback, listener->queue.now);
   inband_receiver_process (
       &listener->receiver, &listener->detector.correlator, in, &listener->queue);
   hold_events (monitor, channel);
@@ -184,4 +190,21 @@ inband_monitor_next_event (InbandMonitor *monitor, InbandEvent *event)
       return true;
   }
   return false;
+}
+
+InbandUplink
+inband_monitor_uplink (const InbandMonitor *monitor)
+{
+  int channel = monitor->directions[INBAND_UPLINK].channel;
+
+  return inband_receiver_uplink (&monitor->listeners[channel == NO_CHANNEL ? 0 : channel].receiver);
+}
+
+bool
+inband_monitor_channels_are_alike (const InbandMonitor *monitor)
+{
+  const float *amplitudes = monitor->directions[INBAND_UPLINK].amplitudes;
+
+  return amplitudes[0] < TAKEOVER_RATIO * amplitudes[1] &&
+      amplitudes[1] < TAKEOVER_RATIO * amplitudes[0];
 }

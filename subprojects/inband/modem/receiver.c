@@ -17,7 +17,12 @@
 #define CLEAR_NEAR 0.4f
 #define MIN_PREAMBLE_HEAD 0.6f
 
-#define MAX_MISSES 4 /* unverified */
+/* Against the preamble of a running burst: a weaker preamble may be an echo of the downlink, and a
+ * weaker fragment after the MSD is taken for an accident. */
+#define MAX_ECHO_AMPLITUDE 0.8f
+#define MIN_TAIL_AMPLITUDE 0.4f
+
+#define MAX_MISSES 4
 #define MAX_CANDIDATE_MISSES 2
 
 /* Decoding is tried with every frame between these amounts of information. With more, something
@@ -26,10 +31,13 @@
 #define LAST_TRY_BITS (1.7f * INBAND_BLOCK_BITS)
 
 void
-inband_receiver_reset (Receiver *receiver, const InbandTables *tables)
+inband_receiver_reset (Receiver *receiver, const InbandTables *tables, bool reference_timing)
 {
   receiver->tables = tables;
-  receiver->burst.live = false;
+  receiver->reference_timing = reference_timing;
+  receiver->burst.live = receiver->tail.live = receiver->complete = false;
+  receiver->last_fragment = receiver->fragment_before = NEVER;
+  receiver->message = (Sync){ .run = 0 };
   memset (&receiver->input, 0, sizeof receiver->input);
   memset (receiver->candidates, 0, sizeof receiver->candidates);
 }
@@ -49,9 +57,29 @@ spare_candidate (Receiver *receiver)
   return oldest;
 }
 
+/* A part of a loud preamble matches a fragment, so a mixed-in downlink could seem to keep a burst
+ * going. The message may be recognised before that fragment, or after it. */
+static void
+retract_fragment (Receiver *receiver)
+{
+  const Sync *message = &receiver->message;
+  int64_t into = receiver->last_fragment - message->start_sample;
+
+  if (receiver->tail.live && into > INBAND_TONE_SAMPLES &&
+      into < INBAND_SYNC_SAMPLES + FRAGMENT_SAMPLES &&
+      2 * message->match.amplitude >= receiver->fragment_amplitude) {
+    receiver->last_fragment = receiver->fragment_before;
+    receiver->tail.misses++;
+  }
+}
+
 void
 inband_receiver_offer (Receiver *receiver, const Sync *sync)
 {
+  if (direction_of (sync->kind) == INBAND_DOWNLINK) {
+    receiver->message = *sync;
+    retract_fragment (receiver);
+  }
   if (sync->kind == INBAND_EVENT_SEND)
     memset (receiver->candidates, 0, sizeof receiver->candidates);
   if (sync->kind != INBAND_EVENT_BURST)
@@ -73,6 +101,26 @@ inband_receiver_is_busy (const Receiver *receiver)
   return receiver->burst.live;
 }
 
+/* The burst that the IVS is thought to be sending, decoded or not, or NULL. */
+static const Track *
+running_burst (const Receiver *receiver)
+{
+  if (receiver->burst.live)
+    return &receiver->burst;
+  return receiver->tail.live ? &receiver->tail : NULL;
+}
+
+InbandUplink
+inband_receiver_uplink (const Receiver *receiver)
+{
+  const Track *running = running_burst (receiver);
+
+  return (InbandUplink){ .last_sample = receiver->last_fragment,
+    .sending = running && running->misses == 0,
+    .followed = running != NULL,
+    .complete = receiver->complete };
+}
+
 typedef struct {
   enum {
     FRAGMENT_AWAITED,
@@ -81,6 +129,7 @@ typedef struct {
   } state;
   int64_t last_pulse;
   double shift; /* from where it was expected */
+  float amplitude;
 } Fragment;
 
 static float
@@ -94,6 +143,17 @@ match_fragment (const Correlator *correlator, int64_t last_pulse)
 {
   return inband_correlator_match (
       correlator, last_pulse, PREAMBLE_PULSES - FRAGMENT_PULSES, FRAGMENT_PULSES);
+}
+
+/* A preamble ends like a fragment. In fast mode the first fragment even ends just where the
+ * preamble of a following message would. */
+static bool
+ends_a_preamble (const Correlator *correlator, const Track *track, int64_t last_pulse)
+{
+  Match head =
+      inband_correlator_match (correlator, last_pulse, 0, PREAMBLE_PULSES - FRAGMENT_PULSES);
+
+  return polarity_of (track) * head.pulses >= MIN_PREAMBLE_HEAD;
 }
 
 /* Each search returns the best Match.whole, and where it is. */
@@ -149,7 +209,8 @@ find_fragment (const Correlator *correlator, const Track *track, bool look_far)
     if (correlator->signal.end <= expected + FAR_SAMPLES)
       return (Fragment){ .state = FRAGMENT_AWAITED };
     if (search_far (correlator, polarity_of (track), expected, &far_place) >
-        FAR_ADVANTAGE * fmaxf (near, 0)) {
+            FAR_ADVANTAGE * fmaxf (near, 0) &&
+        !ends_a_preamble (correlator, track, far_place)) {
       place = far_place;
       found = true;
     }
@@ -157,21 +218,26 @@ find_fragment (const Correlator *correlator, const Track *track, bool look_far)
   if (!found)
     return (Fragment){ .state = FRAGMENT_MISSED };
   return (Fragment){ FRAGMENT_FOUND, place,
-    (double) place + inband_correlator_fraction (correlator, place, FRAGMENT_PULSES) - exact };
+    (double) place + inband_correlator_fraction (correlator, place, FRAGMENT_PULSES) - exact,
+    match_fragment (correlator, place).amplitude };
 }
 
 static void
-end_burst (Receiver *receiver, InbandEventKind kind, const uint8_t *msd, EventQueue *queue)
+end_burst (Receiver *receiver, InbandEventKind kind, const Decoded *decoded, EventQueue *queue)
 {
   Track *burst = &receiver->burst;
-  int fields = burst->field + (receiver->open_symbols > 0) - burst->misses * (msd == NULL);
+  int fields = burst->field + (receiver->open_symbols > 0) - burst->misses * (decoded == NULL);
   int versions = fields < 1 ? 1 : (fields + VERSION_FIELDS - 1) / VERSION_FIELDS;
   InbandEvent *event = inband_queue_add_sync (
       queue, kind, kind == INBAND_EVENT_TIMEOUT ? INBAND_TIMEOUT_VERSIONS : versions, &burst->sync);
 
   event->information = (receiver->closed_bits + receiver->open_bits) / INBAND_BLOCK_BITS;
-  if (msd)
-    memcpy (event->msd, msd, INBAND_PAYLOAD_BYTES);
+  if (decoded) {
+    memcpy (event->msd, decoded->msd, INBAND_PAYLOAD_BYTES);
+    event->parity = decoded->parity;
+    receiver->tail = *burst;
+    receiver->tail.live = burst->field < BURST_FIELDS;
+  }
   burst->live = false;
 }
 
@@ -194,6 +260,7 @@ begin_burst (Receiver *receiver, const Track *candidate, EventQueue *queue)
   for (int i = 0; i < RECEIVER_CANDIDATES; i++)
     receiver->candidates[i].live &= receiver->candidates[i].origin > burst.origin;
   receiver->burst = burst;
+  receiver->tail.live = receiver->complete = false;
   receiver->closed_bits = receiver->open_bits = 0;
   receiver->open_symbols = 0;
   for (int i = 0; i < missed_symbols; i++)
@@ -205,16 +272,6 @@ begin_burst (Receiver *receiver, const Track *candidate, EventQueue *queue)
   inband_queue_add_sync (queue, INBAND_EVENT_BURST, (int) burst.mode, &burst.sync);
 }
 
-/* In fast mode the first fragment ends just where the preamble of a following message would. */
-static bool
-ends_a_preamble (const Correlator *correlator, const Track *track, int64_t last_pulse)
-{
-  Match head =
-      inband_correlator_match (correlator, last_pulse, 0, PREAMBLE_PULSES - FRAGMENT_PULSES);
-
-  return polarity_of (track) * head.pulses >= MIN_PREAMBLE_HEAD;
-}
-
 /* A far search would find the pulses of a running burst, or those of a later sync frame, as when
  * an IVS breaks off a SEND to begin its burst. */
 static bool
@@ -223,7 +280,18 @@ has_rival (const Receiver *receiver, const Track *track)
   for (int i = 0; i < RECEIVER_CANDIDATES; i++)
     if (receiver->candidates[i].live && receiver->candidates[i].origin > track->origin)
       return true;
-  return receiver->burst.live;
+  return running_burst (receiver) != NULL;
+}
+
+/* Under a burst, the echo of a message loses its codeword and looks like the sync frame of a new
+ * one. But an IVS that had begun again would have stopped the old burst's fragments. */
+static bool
+is_echo (const Receiver *receiver, const Track *track)
+{
+  const Track *running = running_burst (receiver);
+
+  return running && running->misses == 0 &&
+      track->sync.match.amplitude < MAX_ECHO_AMPLITUDE * running->sync.match.amplitude;
 }
 
 static void
@@ -231,8 +299,12 @@ check_candidate (Receiver *receiver, const Correlator *correlator, Track *track,
 {
   Fragment fragment = find_fragment (correlator, track, !has_rival (receiver, track));
 
+  /* What looks like a first fragment may then be the end of the next message's preamble. */
+  if (fragment.state == FRAGMENT_FOUND && track->sync.like_downlink && track->field == 0)
+    fragment.state = FRAGMENT_MISSED;
   if (fragment.state == FRAGMENT_FOUND) {
-    track->live = !ends_a_preamble (correlator, track, fragment.last_pulse);
+    track->live =
+        !is_echo (receiver, track) && !ends_a_preamble (correlator, track, fragment.last_pulse);
     if (track->live)
       begin_burst (receiver, track, queue);
   } else if (fragment.state == FRAGMENT_MISSED) {
@@ -258,6 +330,23 @@ read_across_slip (Receiver *receiver, FieldSpan span, double shift, Symbol *symb
   }
 }
 
+/* A lone fragment after a miss could be an accident, so it does not prolong the burst. */
+static void
+pass_fragment (Receiver *receiver, Track *track, Fragment fragment, double shift)
+{
+  bool found = fragment.state == FRAGMENT_FOUND;
+
+  track->field++;
+  if (found && track->misses == 0) {
+    receiver->fragment_before = receiver->last_fragment;
+    receiver->last_fragment = fragment.last_pulse + 1;
+    receiver->fragment_amplitude = fragment.amplitude;
+    receiver->complete = track->field == BURST_FIELDS;
+  }
+  track->origin += shift;
+  track->misses = found ? 0 : track->misses + 1;
+}
+
 static void
 close_field (Receiver *receiver, Fragment fragment)
 {
@@ -279,9 +368,7 @@ close_field (Receiver *receiver, Fragment fragment)
   receiver->closed_bits += inband_symbols_information (symbols, field.symbols);
   receiver->open_bits = 0;
   receiver->open_symbols = 0;
-  burst->origin += shift;
-  burst->misses = found ? 0 : burst->misses + 1;
-  burst->field++;
+  pass_fragment (receiver, burst, fragment, shift);
 }
 
 /* Reads what has arrived of the current field, if that could be enough. True if it did. */
@@ -308,30 +395,53 @@ peek_at_field (Receiver *receiver)
   return true;
 }
 
+static bool
+decodes (Receiver *receiver, bool field_closed, Decoded *decoded)
+{
+  const Track *burst = &receiver->burst;
+  int count = inband_wire_field (burst->mode, burst->field).first_symbol + receiver->open_symbols;
+
+  if (receiver->closed_bits + receiver->open_bits < FIRST_TRY_BITS ||
+      (receiver->reference_timing && burst->field < VERSION_FIELDS))
+    return false;
+  /* A closed field may read differently, and the decoder must not cling to the old reading. */
+  return (field_closed ? inband_decoder_try_all : inband_decoder_continue) (
+      &receiver->decoder, receiver->symbols, count, decoded);
+}
+
 static void
 follow_burst (Receiver *receiver, const Correlator *correlator, EventQueue *queue)
 {
   Track *burst = &receiver->burst;
   Fragment fragment = find_fragment (correlator, burst, true);
-  uint8_t msd[INBAND_PAYLOAD_BYTES];
+  Decoded decoded;
 
-  if (fragment.state != FRAGMENT_AWAITED) {
+  if (fragment.state != FRAGMENT_AWAITED)
     close_field (receiver, fragment);
-    /* The field may now read differently, and the decoder must not cling to the old reading. */
-    inband_decoder_reset (&receiver->decoder, receiver->tables);
-  } else if (!peek_at_field (receiver)) {
+  else if (receiver->reference_timing || !peek_at_field (receiver))
     return;
-  }
 
-  int count = inband_wire_field (burst->mode, burst->field).first_symbol + receiver->open_symbols;
-
-  if (receiver->closed_bits + receiver->open_bits >= FIRST_TRY_BITS &&
-      inband_decoder_process (&receiver->decoder, receiver->symbols, count, msd))
-    end_burst (receiver, INBAND_EVENT_MSD, msd, queue);
+  if (decodes (receiver, fragment.state != FRAGMENT_AWAITED, &decoded))
+    end_burst (receiver, INBAND_EVENT_MSD, &decoded, queue);
   else if (burst->misses >= MAX_MISSES)
     end_burst (receiver, INBAND_EVENT_SYNC_LOST, NULL, queue);
   else if (burst->field == BURST_FIELDS)
     end_burst (receiver, INBAND_EVENT_TIMEOUT, NULL, queue);
+}
+
+static void
+follow_tail (Receiver *receiver, const Correlator *correlator)
+{
+  Track *tail = &receiver->tail;
+  Fragment fragment = find_fragment (correlator, tail, true);
+
+  if (fragment.state == FRAGMENT_AWAITED)
+    return;
+  if (fragment.amplitude < MIN_TAIL_AMPLITUDE * tail->sync.match.amplitude)
+    fragment = (Fragment){ .state = FRAGMENT_MISSED };
+  pass_fragment (receiver, tail, fragment, fragment.shift);
+  retract_fragment (receiver);
+  tail->live = tail->misses < MAX_MISSES && tail->field < BURST_FIELDS;
 }
 
 void
@@ -345,4 +455,6 @@ inband_receiver_process (Receiver *receiver, const Correlator *correlator,
       check_candidate (receiver, correlator, &receiver->candidates[i], queue);
   if (receiver->burst.live)
     follow_burst (receiver, correlator, queue);
+  else if (receiver->tail.live)
+    follow_tail (receiver, correlator);
 }

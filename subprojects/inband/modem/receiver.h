@@ -21,9 +21,16 @@ typedef struct {
 
 typedef struct {
   const InbandTables *tables;
+  bool reference_timing;
   History input;
   Track candidates[RECEIVER_CANDIDATES];
   Track burst;
+  Track tail; /* the rest of a burst that has given its MSD */
+  int64_t last_fragment; /* where the latest of either ended, or NEVER */
+  int64_t fragment_before; /* what that was until then */
+  float fragment_amplitude;
+  Sync message; /* the latest of the downlink's, if it is on this line too */
+  bool complete; /* it was the last of its burst */
   Demodulator demodulator;
   Decoder decoder;
   Symbol symbols[BURST_SYMBOLS];
@@ -32,7 +39,7 @@ typedef struct {
   int open_symbols;
 } Receiver;
 
-void inband_receiver_reset (Receiver *receiver, const InbandTables *tables);
+void inband_receiver_reset (Receiver *receiver, const InbandTables *tables, bool reference_timing);
 
 /* Tells it of a sync frame that the detector found. */
 void inband_receiver_offer (Receiver *receiver, const Sync *sync);
@@ -44,6 +51,8 @@ void inband_receiver_process (Receiver *receiver, const Correlator *correlator,
 
 /* Whether it has a burst, or a sync frame that may begin one. */
 bool inband_receiver_is_busy (const Receiver *receiver);
+
+InbandUplink inband_receiver_uplink (const Receiver *receiver);
 
 /* Drops the candidates, and ends a burst with SYNC_LOST. */
 void inband_receiver_abandon (Receiver *receiver, EventQueue *queue);

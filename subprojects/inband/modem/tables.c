@@ -68,6 +68,15 @@ inband_tables_stand_in (InbandTables *tables)
   make_interleaver (tables->interleaver);
   make_versions (tables);
   inband_wire_waveforms (tables);
+  tables->lsb_first = 0;
+}
+
+void
+inband_interleaver_invert (
+    const int16_t interleaver[INBAND_BLOCK_BITS], int16_t inverse[INBAND_BLOCK_BITS])
+{
+  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+    inverse[interleaver[i]] = (int16_t) i;
 }
 
 static bool

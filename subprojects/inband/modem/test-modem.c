@@ -304,13 +304,11 @@ test_different_tables (void)
 {
   static InbandTables tables;
 
-  for (int changed = 0; changed < 3; changed++) {
+  for (int changed = 0; changed < 2; changed++) {
     inband_tables_stand_in (&tables);
     for (int i = 0; i < INBAND_BLOCK_BITS; i++) {
       if (changed == 0)
         tables.scrambler[i] ^= i == 17;
-      else if (changed == 1)
-        tables.interleaver[i] = (int16_t) (i * 5 % INBAND_BLOCK_BITS);
       else
         for (int version = 0; version < INBAND_VERSIONS; version++)
           tables.versions[version][i] = (int16_t) i;
@@ -322,6 +320,31 @@ test_different_tables (void)
     CHECK (outcome.psap.counts[INBAND_EVENT_TIMEOUT] == 2);
     CHECK (outcome.psap.last[INBAND_EVENT_TIMEOUT].information > 8);
   }
+}
+
+static bool
+delivers_with_parity (const InbandTables *psap_tables, double noise_rms, InbandParity parity)
+{
+  Outcome outcome =
+      call_with (inband_settings_default (), (Faults){ .noise_rms = noise_rms }, 9, psap_tables);
+
+  return outcome.intact && outcome.psap.last[INBAND_EVENT_MSD].parity == parity;
+}
+
+static void
+test_other_interleavers (void)
+{
+  static InbandTables sender, tables;
+
+  inband_tables_stand_in (&sender);
+  tables = sender;
+  CHECK (delivers_with_parity (&tables, 0, INBAND_PARITY_FITS));
+  inband_interleaver_invert (sender.interleaver, tables.interleaver);
+  CHECK (delivers_with_parity (&tables, 0, INBAND_PARITY_FITS_INVERSE));
+  CHECK (delivers_with_parity (&tables, 6000, INBAND_PARITY_FITS_INVERSE));
+  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+    tables.interleaver[i] = (int16_t) (i * 5 % INBAND_BLOCK_BITS);
+  CHECK (delivers_with_parity (&tables, 0, INBAND_PARITY_FITS_NEITHER));
 }
 
 static bool
@@ -357,7 +380,7 @@ test_timers (void)
       outcome.ivs.last[INBAND_EVENT_ACK].heard_sample + SECONDS (5 - 1.2)));
 
   outcome = call_with (
-      (InbandSettings){ true, 0, 4, 2500, 2000, 5000, 5000, 5000, 5000 }, none, 15, NULL);
+      (InbandSettings){ true, 0, 4, 2500, 2000, 5000, 5000, 5000, .t8_ms = 5000 }, none, 15, NULL);
   CHECK (outcome.intact && outcome.hlack == 0);
   CHECK (outcome.ivs.counts[INBAND_EVENT_TIMEOUT] + outcome.psap.counts[INBAND_EVENT_TIMEOUT] == 0);
 }
@@ -375,6 +398,7 @@ main (void)
   test_restart_after_lost_sync ();
   test_robust_after_eight_versions ();
   test_different_tables ();
+  test_other_interleavers ();
   test_timers ();
   return failures > 0;
 }

@@ -19,9 +19,9 @@ inband_crc (const uint8_t *bits, int count)
   return remainder;
 }
 
-/* That the interleaver lists sources, not destinations, is unverified. */
-static void
-run_encoder (uint8_t *coded, const InbandTables *tables, int encoder)
+/* That the interleaver lists sources, not destinations, is unverified. The decoder tries both. */
+void
+inband_run_encoder (uint8_t coded[INBAND_CODED_BITS], int encoder, const int16_t *interleaver)
 {
   int state = 0;
 
@@ -29,7 +29,7 @@ run_encoder (uint8_t *coded, const InbandTables *tables, int encoder)
     int input;
 
     if (step < INBAND_BLOCK_BITS) {
-      input = coded[encoder ? tables->interleaver[step] : step];
+      input = coded[encoder ? interleaver[step] : step];
     } else {
       input = wire_feedback (state);
       coded[CODED_TAIL (encoder) + step - INBAND_BLOCK_BITS] = (uint8_t) input;
@@ -40,28 +40,22 @@ run_encoder (uint8_t *coded, const InbandTables *tables, int encoder)
 }
 
 void
-inband_turbo_encode (uint8_t coded[INBAND_CODED_BITS], const InbandTables *tables)
-{
-  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
-    coded[i] ^= (uint8_t) tables->scrambler[i];
-  run_encoder (coded, tables, 0);
-  run_encoder (coded, tables, 1);
-}
-
-void
 inband_burst_encode (InbandBurst *burst, const InbandTables *tables, InbandMode mode,
     const uint8_t msd[INBAND_PAYLOAD_BYTES])
 {
   uint8_t coded[INBAND_CODED_BITS];
 
   for (int i = 0; i < PAYLOAD_BITS; i++)
-    coded[i] = msd[i / 8] >> wire_bit_shift (i) & 1;
+    coded[i] = msd[i / 8] >> wire_bit_shift (tables, i) & 1;
 
   uint32_t crc = inband_crc (coded, PAYLOAD_BITS);
 
   for (int i = 0; i < INBAND_CRC_BITS; i++)
     coded[PAYLOAD_BITS + i] = crc >> (INBAND_CRC_BITS - 1 - i) & 1;
-  inband_turbo_encode (coded, tables);
+  for (int i = 0; i < INBAND_BLOCK_BITS; i++)
+    coded[i] ^= (uint8_t) tables->scrambler[i];
+  for (int encoder = 0; encoder < 2; encoder++)
+    inband_run_encoder (coded, encoder, tables->interleaver);
 
   burst->mode = mode;
   for (int version = 0; version < INBAND_VERSIONS; version++)
@@ -69,8 +63,7 @@ inband_burst_encode (InbandBurst *burst, const InbandTables *tables, InbandMode 
       burst->bits[version][i] = coded[tables->versions[version][i]];
 }
 
-/* `position` is at or after the field's start, and before the end of its fragment. That a symbol's
- * first bit is its most significant is unverified. */
+/* `position` is at or after the field's start, and before the end of its fragment. */
 static int16_t
 field_sample (
     const InbandBurst *burst, const InbandTables *tables, const WireField *field, int position)
@@ -123,8 +116,7 @@ inband_sync_render (InbandMode mode, bool raised, int16_t out[INBAND_SYNC_SAMPLE
     out[n] = inband_wire_sync_sample (mode, raised, n);
 }
 
-/* That every message has the fast mode's tone and the raised preamble, and that an HLACK negates
- * them, is unverified. */
+/* Every message has the fast mode's tone and the raised preamble. An HLACK negates them. */
 void
 inband_message_render (const InbandTables *tables, InbandEventKind kind, int value,
     int16_t out[INBAND_MESSAGE_SAMPLES])

@@ -6,7 +6,7 @@
 
 #define TONE_PEAK 20000
 #define PLAIN_PULSE 20000
-/* The raised preamble (unverified). */
+/* The raised preamble. */
 #define RAISED_PLUS 25000
 #define RAISED_MINUS (-15000)
 #define RAISED_FLOOR 12000
@@ -18,7 +18,6 @@
 static const int16_t pulse[] = { 40, -200, 560, -991, -1400, 7636, 15000, 7636, -1400, -991, 560,
   -200, 40 };
 
-/* The leading zeros and the division of a data frame are unverified. */
 static const struct {
   int tone_hz;
   int slot_samples;
@@ -31,7 +30,7 @@ static const struct {
 };
 static const int field_symbols[VERSION_FIELDS + 1] = { 0, 150, 300, VERSION_SYMBOLS };
 
-/* TS 26.267 table 3. That they are sent from the left is unverified. */
+/* TS 26.267 table 3, sent from the left. */
 static const uint64_t codewords[INBAND_CODEWORDS] = { 0xA72F29841FAB376, 0x4C41FD66ED27179,
   0x97A8C41FAB37693, 0xDBE9397946107EA };
 

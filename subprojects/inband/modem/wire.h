@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What goes over the line, after TS 26.267. "Unverified" marks what could be checked against
- * neither its text nor another source; such facts are here, in wire.c and in transmit.c. */
+/* What goes over the line, after TS 26.267. "Unverified" marks what only the code of TS 26.268
+ * could settle. */
 #ifndef INBAND_WIRE_H
 #define INBAND_WIRE_H
 
@@ -8,12 +8,12 @@
 
 #define WIRE_PI 3.14159265358979323846
 
-/* The preamble's last pulse is the sync frame's last sample (unverified). */
+/* The preamble's last pulse is the sync frame's last sample. */
 #define PREAMBLE_PULSES 69
 #define PULSE_SPACING 22
 #define PREAMBLE_LAST_SAMPLE (INBAND_SYNC_SAMPLES - 1)
 
-/* A sync fragment is 64 zeros and the last 576 samples of the plain preamble (unverified). */
+/* A sync fragment is 64 zeros and the last 576 samples of the plain preamble. */
 #define FRAGMENT_SAMPLES 640
 #define FRAGMENT_ZEROS 64
 #define FRAGMENT_PULSES 27
@@ -31,7 +31,7 @@
 #define BURST_SYMBOLS (INBAND_VERSIONS * VERSION_SYMBOLS)
 #define MAX_FIELD_SYMBOLS 160
 
-/* The coded block (order unverified). Each encoder's tail parity follows its parity. */
+/* The coded block. Each encoder's tail parity follows its parity. */
 #define TAIL_BITS 3
 #define ENCODER_STEPS (INBAND_BLOCK_BITS + TAIL_BITS)
 #define CODED_TAIL(encoder) (INBAND_BLOCK_BITS + (encoder) *TAIL_BITS)
@@ -58,8 +58,9 @@ int16_t inband_wire_sync_sample (InbandMode mode, bool raised, int position);
 int16_t inband_wire_symbol_sample (
     const int16_t *base, int slot_samples, int values, int symbol, int position);
 
-/* Scrambles the MSD and CRC at the start of `coded`, and fills in the rest. */
-void inband_turbo_encode (uint8_t coded[INBAND_CODED_BITS], const InbandTables *tables);
+/* Fills in one encoder's tail and parity from the scrambled bits at the start of `coded`. The
+ * first encoder ignores `interleaver`. */
+void inband_run_encoder (uint8_t coded[INBAND_CODED_BITS], int encoder, const int16_t *interleaver);
 
 /* Fills in the pulses and the codewords. */
 void inband_wire_waveforms (InbandTables *tables);
@@ -73,11 +74,11 @@ wire_hlack_shift (int codeword)
   return codeword == 0 ? 2 : 0;
 }
 
-/* A byte's most significant bit goes first (unverified). */
+/* Which end of a byte goes first is unverified, so the tables say. */
 static inline int
-wire_bit_shift (int bit)
+wire_bit_shift (const InbandTables *tables, int bit)
 {
-  return 7 - bit % 8;
+  return tables->lsb_first ? bit % 8 : 7 - bit % 8;
 }
 
 /* An encoder's state is its three registers, the newest on top. Feedback 1 + D^2 + D^3. */
@@ -93,7 +94,7 @@ wire_next_state (int state, int input)
   return (input ^ wire_feedback (state)) << 2 | state >> 1;
 }
 
-/* 1 + D + D^3 (unverified). */
+/* 1 + D + D^3, as in figure 6. The text repeats the feedback polynomial here: a misprint. */
 static inline int
 wire_parity (int state, int input)
 {

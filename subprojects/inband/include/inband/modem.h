@@ -45,6 +45,14 @@ typedef enum {
   INBAND_TIMEOUT_T8 = 8,
 } InbandTimeout;
 
+/* How the parity bits of a burst fit the MSD that it gave. */
+typedef enum {
+  INBAND_PARITY_UNTOLD, /* too few had arrived to tell the interleaver from its inverse */
+  INBAND_PARITY_FITS,
+  INBAND_PARITY_FITS_INVERSE, /* the sender reads the interleaver the other way */
+  INBAND_PARITY_FITS_NEITHER, /* the MSD's own bits gave it; a poor line would not have */
+} InbandParity;
+
 /* Something heard, or a wait that ran out. */
 typedef struct {
   InbandEventKind kind;
@@ -54,14 +62,25 @@ typedef struct {
   int64_t start_sample; /* where its tone starts; when a burst ends, the tone of that burst */
   int64_t heard_sample; /* the end of the frame in which the receiver knew of it */
   bool inverted; /* the line negates its samples */
+  bool reliable; /* a message whose codeword is beyond doubt */
+  /* An IVS takes this message: it is locked, and an ACK or HLACK has come often enough. */
+  bool accepted;
   float quality; /* normalised correlation of the preamble, 0 to 1 */
   float amplitude; /* of the preamble's pulses, which are sent at 20000 */
   float information; /* when a burst ends: how much had arrived, in MSDs; about 1.1 decodes */
-  uint8_t msd[INBAND_PAYLOAD_BYTES]; /* INBAND_EVENT_MSD only */
+  InbandParity parity; /* INBAND_EVENT_MSD only */
+  uint8_t msd[INBAND_PAYLOAD_BYTES]; /* the same */
 } InbandEvent;
 
 /* "send", "start", "nack", "ack", "hlack", "burst", "msd", "sync-lost" or "timeout". */
 const char *inband_event_name (InbandEventKind kind);
+
+/* What a PSAP keeps back, so that the timers of an IVS run out. */
+typedef enum {
+  INBAND_WITHHOLD_NONE,
+  INBAND_WITHHOLD_START, /* it stays silent */
+  INBAND_WITHHOLD_ACK, /* it goes on as if no burst decoded, until the IVS has stopped for 5 s */
+} InbandWithhold;
 
 /* The timers are those of EN 16062, in milliseconds; 0 turns one off. */
 typedef struct {
@@ -74,6 +93,10 @@ typedef struct {
   uint32_t t6_ms; /* IVS: from ACK until HLACK */
   uint32_t t7_ms; /* IVS: from the first burst until ACK */
   uint32_t t8_ms; /* PSAP: from the first START until the MSD */
+  InbandWithhold withhold; /* PSAP */
+  /* PSAP: tries to decode only when the reference receiver does, at the end of version 0 and of
+   * each later field. Otherwise it tries with every frame. */
+  bool reference_timing;
 } InbandSettings;
 
 /* Pull mode, no HLACK, four ACK before one that is set, and every timer off. */
@@ -110,6 +133,14 @@ int64_t inband_ivs_burst_sample (const InbandIvs *ivs);
  * INBAND_NO_HLACK. */
 int inband_ivs_hlack (const InbandIvs *ivs);
 
+/* How long the IVS sends. A burst is followed by its sync fragments, also after its MSD. */
+typedef struct {
+  int64_t last_sample; /* the end of the latest fragment, or -1 */
+  bool sending; /* no fragment has been missed since */
+  bool followed; /* more fragments are still looked for */
+  bool complete; /* the burst ran through its eight versions */
+} InbandUplink;
+
 typedef struct InbandPsap InbandPsap;
 
 typedef enum {
@@ -136,6 +167,7 @@ bool inband_psap_next_event (InbandPsap *psap, InbandEvent *event);
 InbandPsapState inband_psap_state (const InbandPsap *psap);
 /* Where in the output the first START of this transfer starts, or -1. */
 int64_t inband_psap_start_sample (const InbandPsap *psap);
+InbandUplink inband_psap_uplink (const InbandPsap *psap);
 
 typedef struct InbandMonitor InbandMonitor;
 
@@ -149,5 +181,9 @@ void inband_monitor_process (InbandMonitor *monitor, const int16_t *in);
 void inband_monitor_drain (InbandMonitor *monitor);
 /* With two channels, the first events of each direction come 0.7 s after they were heard. */
 bool inband_monitor_next_event (InbandMonitor *monitor, InbandEvent *event);
+InbandUplink inband_monitor_uplink (const InbandMonitor *monitor);
+/* Whether both channels have the uplink at much the same level, as in a mono recording that was
+ * saved as stereo. */
+bool inband_monitor_channels_are_alike (const InbandMonitor *monitor);
 
 #endif

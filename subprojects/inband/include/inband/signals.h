@@ -9,7 +9,7 @@
 #define INBAND_SYNC_SAMPLES 2080
 #define INBAND_MESSAGE_SAMPLES 3200
 #define INBAND_CRC_BITS 28
-#define INBAND_CRC_POLYNOMIAL 0x1587C919u /* unverified */
+#define INBAND_CRC_POLYNOMIAL 0x1587C919u
 
 /* The CRC of `count` bits, one in each byte. */
 uint32_t inband_crc (const uint8_t *bits, int count);

@@ -27,11 +27,16 @@ typedef struct {
   int16_t versions[INBAND_VERSIONS][INBAND_VERSION_BITS]; /* indices into the coded block */
   int16_t pulses[INBAND_MODES][INBAND_MAX_SLOT_SAMPLES]; /* symbol 0; 16 samples in fast mode */
   int16_t codewords[INBAND_CODEWORDS][INBAND_CODEWORD_SAMPLES]; /* START, NACK, ACK, SEND */
+  int16_t lsb_first; /* 1 if a byte's least significant bit goes first, otherwise 0 */
 } InbandTables;
 
 /* Fills in our own scrambler, interleaver and versions. With them the modem talks only to itself.
  */
 void inband_tables_stand_in (InbandTables *tables);
+
+/* `inverse` may not be `interleaver`. */
+void inband_interleaver_invert (
+    const int16_t interleaver[INBAND_BLOCK_BITS], int16_t inverse[INBAND_BLOCK_BITS]);
 
 /* The names of the arrays in TS 26.268. */
 #define INBAND_ARRAY_SCRAMBLER "scramblingSeq"
