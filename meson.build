@@ -37,6 +37,8 @@ amrnb_dep = dependency('opencore-amrnb', required: get_option('amrnb'))
 amrwb_decoder_dep = dependency('opencore-amrwb', required: get_option('amrwb'))
 amrwb_encoder_dep = dependency('vo-amrwbenc', required: get_option('amrwb'))
 osmocoding_dep = dependency('libosmocoding', required: get_option('osmocoding'))
+# Without it there is no ecallpcapsrc.
+pcap_dep = dependency('libpcap', required: get_option('pcap'))
 
 plugins_install_dir = get_option('libdir') / 'gstreamer-1.0'
 

@@ -8,6 +8,9 @@ plugin_table = {
   # By itself, so that only its users load the radio model.
   'channel': ['A simulated mobile network', ['sim/channel']],
 }
+if pcap_dep.found()
+  plugin_table += {'capture': ['Calls in packet captures', ['capture']]}
+endif
 
 plugins = []
 foreach plugin_name, entry : plugin_table

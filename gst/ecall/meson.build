@@ -3,7 +3,8 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan', 'postcrash']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan',
+                'recorded', 'postcrash']
   subdir(part)
 endforeach
 
@@ -44,4 +45,6 @@ import('pkgconfig').generate(ecall_lib,
   subdirs: 'gstreamer-1.0', requires: ecall_public_deps)
 
 subdir('introspection')
+subdir('rtp')
+subdir('capture')
 subdir('campaign')

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The payload of an RTP packet with AMR, as the IMS test receives it, in both packings. */
+/* The payload of an RTP packet with AMR or AMR-WB, in both packings. */
 #include "fuzz.h"
 
-#include <gst/ecall/campaign/amrpayload.h>
+#include <gst/ecall/rtp/amrpayload.h>
 
 void
 fuzz_one (const guint8 *data, gsize size)
 {
-  for (gboolean octet_aligned = FALSE; octet_aligned <= TRUE; octet_aligned++) {
+  for (int kind = 0; kind < 4; kind++) {
     AmrPayload payload;
 
-    if (amr_payload_unpack (data, (guint) size, octet_aligned, &payload))
+    if (amr_payload_unpack (data, (guint) size, (AmrPacking){ kind / 2, kind % 2 }, &payload))
       g_assert_cmpuint (payload.count, <=, AMR_PAYLOAD_MAX_FRAMES);
   }
 }

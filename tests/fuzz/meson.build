@@ -12,8 +12,13 @@ fuzz_targets = {
   'rig': [],
   'tables': [],
 }
+fuzz_deps = [campaign_private_dep]
+if pcap_dep.found()
+  fuzz_targets += {'capture': []}
+  fuzz_deps += ecall_capture_dep
+endif
 
-fuzz_dep = declare_dependency(dependencies: campaign_private_dep,
+fuzz_dep = declare_dependency(dependencies: fuzz_deps,
   compile_args: '-DPLUGIN_BUILD_DIR="@0@"'.format(meson.project_build_root() / 'plugins'))
 fuzz_lib = static_library('fuzz', 'fuzz.c', dependencies: ecall_private_dep)
 fuzzers = []

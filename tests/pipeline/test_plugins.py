@@ -14,7 +14,7 @@ def loaded_by(path):
     return run("ldd", path).stdout
 
 
-@pytest.mark.parametrize("name", ["measure", "modem", "sim", "channel"])
+@pytest.mark.parametrize("name", ["measure", "modem", "sim", "channel", "capture"])
 def test_the_licence_follows_from_what_is_loaded(name):
     path = BUILD / f"plugins/libgstecall{name}.so"
     declared = re.search(r"License +(\S+)", run("gst-inspect-1.0", path).stdout)[1]
@@ -23,7 +23,7 @@ def test_the_licence_follows_from_what_is_loaded(name):
 
 @pytest.mark.parametrize("path", ["gst/ecall/libgstecall-1.0.so", "plugins/libgstecallmeasure.so"])
 def test_measuring_loads_no_codec_and_no_radio_model(path):
-    assert not re.search(r"libgsm\.|amr|libosmo|libspeexdsp", loaded_by(BUILD / path))
+    assert not re.search(r"libgsm\.|amr|libosmo|libspeexdsp|libpcap", loaded_by(BUILD / path))
 
 
 @pytest.mark.parametrize("pipeline, categories", [

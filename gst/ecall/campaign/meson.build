@@ -5,10 +5,9 @@ campaign_headers = files('campaign.h', 'ims.h')
 campaign_sources = files('campaign.c', 'ims.c')
 install_headers(campaign_headers, subdir: 'gstreamer-1.0/gst/ecall/campaign')
 
-campaign_inner_deps = [ecall_channel_dep, ecall_private_dep, dependency('gstreamer-rtp-1.0'),
-                       dependency('dl')]
+campaign_inner_deps = [ecall_channel_dep, ecall_private_dep, ecall_rtp_dep, dependency('dl')]
 campaign_private_lib = static_library('campaignprivate',
-  files('amrpayload.c', 'condition.c', 'conduct.c', 'coverage.c',
+  files('condition.c', 'conduct.c', 'coverage.c',
         'hlackcount.c', 'imstries.c', 'journal.c', 'modem.c',
         'ownmodem.c', 'pipemodem.c', 'rtplink.c', 'standard.c', 'table.c', 'tones.c', 'trialcall.c',
         'trials.c', 'verdicts.c', 'workers.c'),

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rtplink.h"
 
-#include "amrpayload.h"
-
+#include <gst/ecall/rtp/amrpayload.h>
 #include <gst/rtp/gstrtpbuffer.h>
 
+#define LINK_CODEC SPEECH_CODEC_AMR_12_2 /* TS 26.269 6.2 */
 #define FRAME_MS (1000 / SPEECH_FRAMES_PER_S)
 #define MAX_PACKET_BYTES 1500
 #define MAX_PACKETS_AT_ONCE 1000
@@ -46,7 +46,7 @@ RtpLink *
 rtp_link_new (
     GSocket *socket, GInetSocketAddress *peer, const RtpSettings *settings, GError **error)
 {
-  SpeechCodec *codec = speech_codec_new (AMR_PAYLOAD_CODEC, FALSE, error);
+  SpeechCodec *codec = speech_codec_new (LINK_CODEC, FALSE, error);
   char stale[MAX_PACKET_BYTES];
 
   if (!codec)
@@ -108,7 +108,8 @@ rtp_link_write (RtpLink *link, const gint16 *frame, int now_ms)
   link->sent_any = TRUE;
 
   speech_codec_encode (link->codec, frame, &coded);
-  g_autoptr (GBytes) payload = amr_payload_pack (&coded, link->settings.octet_aligned);
+  g_autoptr (GBytes) payload = amr_payload_pack (&coded, speech_codec_info (LINK_CODEC)->mode,
+      (AmrPacking){ .octet_aligned = link->settings.octet_aligned });
   Packet packet = { now_ms + g_rand_int_range (link->random, 0, (int) link->settings.jitter_ms + 1),
     gst_buffer_append (header, gst_buffer_new_wrapped_bytes (payload)) };
   g_array_append_val (link->held, packet);
@@ -157,6 +158,20 @@ store (RtpLink *self, guint32 timestamp, const AmrPayload *payload)
       self->slots[(self->next_slot + ahead + i) % SLOTS] = payload->frames[i];
 }
 
+/* Marks speech in another mode as bad, and returns whether there is any. */
+static gboolean
+drop_other_modes (AmrPayload *payload)
+{
+  gboolean found = FALSE;
+
+  for (guint i = 0; i < payload->count; i++) {
+    if (payload->frames[i].type == SPEECH_FRAME_SPEECH &&
+        payload->modes[i] != speech_codec_info (LINK_CODEC)->mode)
+      found = payload->frames[i].bad = TRUE;
+  }
+  return found;
+}
+
 static void
 take_packet (RtpLink *self, const char *bytes, gsize size)
 {
@@ -170,9 +185,9 @@ take_packet (RtpLink *self, const char *bytes, gsize size)
   if (gst_rtp_buffer_get_payload_type (&rtp) == self->settings.payload_type &&
       gst_rtp_buffer_get_payload_len (&rtp) > 0 &&
       amr_payload_unpack (gst_rtp_buffer_get_payload (&rtp), gst_rtp_buffer_get_payload_len (&rtp),
-          self->settings.octet_aligned, &payload)) {
+          (AmrPacking){ .octet_aligned = self->settings.octet_aligned }, &payload)) {
     self->counts.usable++;
-    self->counts.other_mode += payload.other_mode;
+    self->counts.other_mode += drop_other_modes (&payload);
     store (self, gst_rtp_buffer_get_timestamp (&rtp), &payload);
   }
   gst_rtp_buffer_unmap (&rtp);

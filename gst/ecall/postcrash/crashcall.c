@@ -33,6 +33,7 @@ crash_call_free (CrashCall *call)
   g_clear_pointer (&call->msd, g_bytes_unref);
   g_ptr_array_unref (call->heard);
   g_free (call->recording);
+  g_free (call->source);
   g_free (call->sha256);
   g_free (call->fault);
   g_free (call);
@@ -65,6 +66,15 @@ crash_call_note_fault (CrashCall *call, const GError *fault)
     call->fault = g_strdup (fault->message);
 }
 
+static void
+note_msd (CrashCall *call, const GstStructure *structure)
+{
+  const char *hex = crash_call_msd_hex (structure);
+
+  if (hex && !call->msd)
+    call->msd = gst_ecall_msd_parse_hex (hex, NULL);
+}
+
 void
 crash_call_note_message (GstMessage *message, gpointer data)
 {
@@ -73,11 +83,9 @@ crash_call_note_message (GstMessage *message, gpointer data)
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ELEMENT &&
       g_str_equal (GST_MESSAGE_SRC_NAME (message), CALL_MODEM)) {
     const GstStructure *structure = gst_message_get_structure (message);
-    const char *hex = crash_call_msd_hex (structure);
 
     g_ptr_array_add (call->heard, gst_structure_copy (structure));
-    if (hex && !call->msd)
-      call->msd = gst_ecall_msd_parse_hex (hex, NULL);
+    note_msd (call, structure);
   }
 }
 
@@ -86,25 +94,12 @@ crash_call_read_recording (CrashCall *call, const CrashSource *source, EcallWork
     GCancellable *cancellable, GError **error)
 {
   g_autofree char *modem = crash_source_describe_modem (source, "role=monitor");
-  g_autofree char *description =
-      g_strdup_printf ("filesrc name=recording ! decodebin ! " CALL_CONVERT " ! " CALL_CAPS
-                       " ! %s name=" CALL_MODEM " ! fakesink",
-          modem);
-  g_autoptr (EcallPipeline) pipeline = ecall_pipeline_new (description, error);
 
-  if (!pipeline)
+  if (!call_recording_listen (&source->recording, modem, call->heard, &call->source, work,
+          CALL_PROGRESS_SHARE, cancellable, error))
     return FALSE;
-  g_object_set (
-      ecall_pipeline_get (pipeline, "recording"), "location", source->recording_path, NULL);
-  pipeline->on_message = crash_call_note_message;
-  pipeline->message_data = call;
-  ecall_work_progress (work, "Reading the recording", 0, 0);
-  if (!ecall_pipeline_run (pipeline, cancellable, error)) {
-    g_autofree char *name = g_filename_display_name (source->recording_path);
-
-    g_prefix_error (error, "cannot read %s: ", name);
-    return FALSE;
-  }
-  call->recording = g_strdup (source->recording_path);
+  for (guint i = 0; i < call->heard->len; i++)
+    note_msd (call, call->heard->pdata[i]);
+  call->recording = g_strdup (source->recording.path);
   return TRUE;
 }

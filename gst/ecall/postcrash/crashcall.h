@@ -4,7 +4,7 @@
 
 #include <gst/base/gstadapter.h>
 #include <gst/ecall/bench/pipeline.h>
-#include <gst/ecall/util/work.h>
+#include <gst/ecall/recorded/listen.h>
 
 /* The name, in a pipeline, of the modem whose messages count. */
 #define CALL_MODEM "post-crash-modem"
@@ -18,6 +18,7 @@ typedef struct {
   GBytes *msd; /* the first that arrived, or NULL */
   GPtrArray *heard; /* the modem's results and events, as GstStructure */
   char *recording; /* its path, or NULL */
+  char *source; /* which call or channels of it, or NULL */
   char *sha256; /* of the recording, or NULL */
   char *fault; /* why the call broke off, or NULL */
   /* Only a live call knows these. */
@@ -28,7 +29,7 @@ typedef struct {
 
 /* Where the call comes from. */
 typedef struct {
-  char *recording_path;
+  CallRecording recording;
   char *modem; /* "PROP=VALUE ..." for ecallmodem, or NULL */
   char *line_in, *line_out, *operator_in, *operator_out; /* gst-launch fragments */
   double wait_s, voice_s; /* 0: until the testers say so */

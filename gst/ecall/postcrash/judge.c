@@ -36,6 +36,8 @@ add_call (const CrashJudge *judge)
 
     gst_ecall_report_add_recording (judge->report, name, call->sha256);
   }
+  if (call->source)
+    gst_ecall_report_set_note (judge->report, "Call", call->source);
   if (call->fault)
     gst_ecall_report_add_error (judge->report, call->fault);
 }

@@ -31,8 +31,11 @@ find_conflict (const GstEcallPostCrash *check)
 
   if (!source->line_in != !source->line_out)
     return "a live call needs both --line-in and --line-out";
-  if (source->recording_path && (check->msd || source->line_in))
+  if (source->recording.path && (check->msd || source->line_in))
     return "--recording holds the call and its MSD: leave out --line-in, and set no MSD";
+  if (!source->recording.path &&
+      (source->recording.call || source->recording.ports || source->recording.channels))
+    return "--call, --ports and --channels choose within a --recording";
   if (!source->line_in &&
       (source->operator_in || source->operator_out || source->wait_s != 0 || source->voice_s != 0))
     return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out";
@@ -71,7 +74,7 @@ get_call (const GstEcallPostCrash *twin, EcallWork *work, GCancellable *cancella
 
   if (!ecall_folder_prepare (twin->out_dir, error))
     return NULL;
-  if (source->recording_path && !crash_call_read_recording (call, source, work, cancellable, error))
+  if (source->recording.path && !crash_call_read_recording (call, source, work, cancellable, error))
     return NULL;
   if (source->line_in && !crash_call_answer_live (call, source, path, work, cancellable, error))
     return NULL;
@@ -145,8 +148,9 @@ install_properties (GObjectClass *class)
 {
   ecall_settings_add_text (class, FIELD (out_dir), "out-dir",
       "The folder for the report, the recording and the answers");
-  ecall_settings_add_text (class, FIELD (source.recording_path), "recording-location",
+  ecall_settings_add_text (class, FIELD (source.recording.path), "recording-location",
       "A recording of the call, to take the MSD from");
+  call_recording_install_choice (class, FIELD (source.recording));
   ecall_settings_add_text (
       class, FIELD (source.modem), "modem", "\"PROPERTY=VALUE ...\" for ecallmodem");
   ecall_settings_add_text (class, FIELD (source.line_in), "line-in",

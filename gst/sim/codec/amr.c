@@ -54,6 +54,12 @@ frame_to_storage (const Amr *self, const SpeechFrame *frame, guint8 *stored)
   memcpy (stored + 1, frame->bytes, STORED_FRAME_BYTES - 1);
 }
 
+static void
+set_mode (gpointer state, int mode)
+{
+  ((Amr *) state)->mode = mode;
+}
+
 static gpointer
 keep_if_started (Amr amr, GDestroyNotify close)
 {
@@ -106,8 +112,8 @@ narrow_decode (gpointer state, const SpeechFrame *frame, gint16 *samples)
   Decoder_Interface_Decode (self->decoder, stored, samples, FALSE);
 }
 
-const SpeechBackend speech_backend_amr = { narrow_open, narrow_close, narrow_encode,
-  narrow_decode };
+const SpeechBackend speech_backend_amr = { narrow_open, narrow_close, narrow_encode, narrow_decode,
+  set_mode };
 #endif
 
 #ifdef HAVE_AMRWB
@@ -149,5 +155,6 @@ wide_decode (gpointer state, const SpeechFrame *frame, gint16 *samples)
   D_IF_decode (self->decoder, stored, samples, _good_frame);
 }
 
-const SpeechBackend speech_backend_amr_wb = { wide_open, wide_close, wide_encode, wide_decode };
+const SpeechBackend speech_backend_amr_wb = { wide_open, wide_close, wide_encode, wide_decode,
+  set_mode };
 #endif

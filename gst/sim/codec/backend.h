@@ -10,6 +10,7 @@ typedef struct {
   void (*close) (gpointer state);
   void (*encode) (gpointer state, const gint16 *samples, SpeechFrame *frame);
   void (*decode) (gpointer state, const SpeechFrame *frame, gint16 *samples);
+  void (*set_mode) (gpointer state, int mode); /* NULL for a codec with one mode */
 } SpeechBackend;
 
 extern const SpeechBackend speech_backend_linear;

@@ -7,6 +7,8 @@
 #define LINEAR_FRAME_BYTES (SPEECH_NARROW_FRAME_SAMPLES * sizeof (gint16))
 #define ALAW_POSITIVE 0x80
 #define ALAW_EVEN_BITS 0x55 /* inverted on the line */
+#define ULAW_NEGATIVE 0x80
+#define ULAW_BIAS 33
 
 static void
 linear_encode (gpointer state, const gint16 *samples, SpeechFrame *frame)
@@ -36,8 +38,8 @@ alaw_compress (gint16 sample)
   return (guint8) (((sample < 0 ? 0 : ALAW_POSITIVE) | segment << 4 | step) ^ ALAW_EVEN_BITS);
 }
 
-static gint16
-alaw_expand (guint8 code)
+gint16
+speech_alaw_expand (guint8 code)
 {
   int bits = code ^ ALAW_EVEN_BITS;
   int segment = bits >> 4 & 7;
@@ -45,6 +47,16 @@ alaw_expand (guint8 code)
   int magnitude = segment ? (middle + 256) << (segment - 1) : middle;
 
   return (gint16) (bits & ALAW_POSITIVE ? magnitude : -magnitude);
+}
+
+/* G.711 table 2: all bits are inverted, and the segments double from a bias of 33. */
+gint16
+speech_ulaw_expand (guint8 code)
+{
+  int bits = ~code & 0xff;
+  int magnitude = 4 * (((2 * (bits & 15) + ULAW_BIAS) << (bits >> 4 & 7)) - ULAW_BIAS);
+
+  return (gint16) (bits & ULAW_NEGATIVE ? -magnitude : magnitude);
 }
 
 static void
@@ -59,7 +71,7 @@ static void
 g711_decode (gpointer state, const SpeechFrame *frame, gint16 *samples)
 {
   for (int i = 0; i < SPEECH_NARROW_FRAME_SAMPLES; i++)
-    samples[i] = (gint16) (frame->bad ? 0 : alaw_expand (frame->bytes[i]));
+    samples[i] = (gint16) (frame->bad ? 0 : speech_alaw_expand (frame->bytes[i]));
 }
 
 const SpeechBackend speech_backend_linear = { NULL, NULL, linear_encode, linear_decode };

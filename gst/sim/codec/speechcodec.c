@@ -116,6 +116,12 @@ speech_codec_free (SpeechCodec *codec)
 }
 
 void
+speech_codec_set_mode (SpeechCodec *codec, int mode)
+{
+  codec->backend->set_mode (codec->state, mode);
+}
+
+void
 speech_codec_encode (SpeechCodec *codec, const gint16 *samples, SpeechFrame *frame)
 {
   *frame = (SpeechFrame){ .type = SPEECH_FRAME_SPEECH };

@@ -80,11 +80,18 @@ GType speech_codec_register_enum (const char *type_name, int max_rate_hz);
 SpeechCodec *speech_codec_new (SpeechCodecId id, gboolean dtx, GError **error);
 void speech_codec_free (SpeechCodec *codec);
 
+/* AMR and AMR-WB only: the frame type index of the speech frames that follow. */
+void speech_codec_set_mode (SpeechCodec *codec, int mode);
+
 /* Each takes or gives rate_hz / SPEECH_FRAMES_PER_S samples. */
 void speech_codec_encode (SpeechCodec *codec, const gint16 *samples, SpeechFrame *frame);
 void speech_codec_decode (SpeechCodec *codec, const SpeechFrame *frame, gint16 *samples);
 
 /* Encodes and decodes one frame in place, with no errors in between. */
 void speech_codec_process (SpeechCodec *codec, gint16 *samples);
+
+/* One sample of G.711. */
+gint16 speech_alaw_expand (guint8 code);
+gint16 speech_ulaw_expand (guint8 code);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SpeechCodec, speech_codec_free)

@@ -67,7 +67,7 @@ job_finish (
 {
   ToolExit status = report ? tool_finish_report (report, NULL, require_complete) : TOOL_EXIT_ERROR;
 
-  if (report && !g_error_matches (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE)) {
+  if (report && out_dir && !g_error_matches (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FILE)) {
     g_autofree char *page = g_build_filename (out_dir, "report.html", NULL);
     g_autofree char *name = g_filename_display_name (page);
 

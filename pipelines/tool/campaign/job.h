@@ -5,6 +5,16 @@
 #include "../console.h"
 #include "../report/finish.h"
 
+/* The options that choose a call within a recording. @options has the three texts. */
+/* clang-format off */
+#define JOB_OPTIONS_CALL_CHOICE(options) \
+  { "call", 0, 0, G_OPTION_ARG_STRING, &(options)->call, "Which of a capture's calls", "N" }, \
+  { "ports", 0, 0, G_OPTION_ARG_STRING, &(options)->ports, \
+      "The UDP ports that a captured call goes to (found by itself)", "A,B" }, \
+  { "channels", 0, 0, G_OPTION_ARG_STRING, &(options)->channels, \
+      "The call's channels in a sound file, from 0 (found by itself)", "A,B" }
+/* clang-format on */
+
 /* These set the numeric property that is named as the option is, or print its range and fail. */
 gboolean job_set_number (gpointer job, const char *name, double value);
 

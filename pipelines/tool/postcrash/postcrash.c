@@ -10,6 +10,7 @@
 typedef struct {
   char **msds;
   char *recording, *modem, *answers, *out;
+  char *call, *ports, *channels;
   char *line_in, *line_out, *operator_in, *operator_out;
   double wait_s, voice_s;
   gboolean prompt, template, require_complete;
@@ -89,6 +90,9 @@ run_test (const CrashOptions *options)
   if (!give_msds (check, options, &error))
     return tool_error ("--msd: %s", error->message);
 
+  if (!job_set_count (check, "call", options->call, 1))
+    return TOOL_EXIT_ERROR;
+  g_object_set (check, "ports", options->ports, "channels", options->channels, NULL);
   g_object_set (check, "out-dir", options->out, "recording-location", options->recording, "modem",
       options->modem, "line-in", options->line_in, "line-out", options->line_out, "operator-in",
       options->operator_in, "operator-out", options->operator_out, "wait-s",
@@ -105,7 +109,8 @@ list_entries (CrashOptions *options)
     { "msd", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->msds,
         "The MSD, as another PSAP received it; again for each further test call", "HEX|FILE" },
     { "recording", 0, 0, G_OPTION_ARG_FILENAME, &options->recording,
-        "Take the MSD from a recording of the call", "FILE" },
+        "Take the MSD from a sound file or a packet capture of the call", "FILE" },
+    JOB_OPTIONS_CALL_CHOICE (options),
     { "line-in", 0, 0, G_OPTION_ARG_STRING, &options->line_in,
         "Take the call live: the audio from the vehicle", "FRAGMENT" },
     { "line-out", 0, 0, G_OPTION_ARG_STRING, &options->line_out, "The audio to the vehicle",

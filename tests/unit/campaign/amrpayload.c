@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The bit layouts of RFC 4867 4.3 and 4.4, written out by hand. */
-#include <gst/ecall/campaign/amrpayload.h>
+#include <gst/ecall/rtp/amrpayload.h>
 #include <string.h>
 
 /* 244 bits: a one, zeros, a one. */
@@ -13,18 +13,20 @@ static const guint8 aligned[33] = { 0xf0, 0x3c, 0x80, [32] = 0x10 };
 static void
 check_layout (const guint8 *expected, guint size, gboolean octet_aligned)
 {
-  g_autoptr (GBytes) packed = amr_payload_pack (&speech, octet_aligned);
+  AmrPacking packing = { .octet_aligned = octet_aligned };
+  g_autoptr (GBytes) packed = amr_payload_pack (&speech, 7, packing);
   AmrPayload payload;
 
   g_assert_cmpmem (g_bytes_get_data (packed, NULL), g_bytes_get_size (packed), expected, size);
-  g_assert_true (amr_payload_unpack (expected, size, octet_aligned, &payload));
+  g_assert_true (amr_payload_unpack (expected, size, packing, &payload));
   g_assert_cmpuint (payload.count, ==, 1);
   g_assert_false (payload.frames[0].bad);
   g_assert_cmpmem (payload.frames[0].bytes, payload.frames[0].size, speech.bytes, speech.size);
 
-  g_assert_false (amr_payload_unpack (expected, size, !octet_aligned, &payload));
+  g_assert_false (
+      amr_payload_unpack (expected, size, (AmrPacking){ FALSE, !octet_aligned }, &payload));
   for (guint cut = 0; cut < size; cut++)
-    g_assert_false (amr_payload_unpack (expected, cut, octet_aligned, &payload));
+    g_assert_false (amr_payload_unpack (expected, cut, packing, &payload));
 }
 
 static void
@@ -42,14 +44,15 @@ test_several_frames (void)
   guint8 endless[64];
   AmrPayload payload;
 
-  g_assert_true (amr_payload_unpack (packet, sizeof packet, TRUE, &payload));
+  g_assert_true (amr_payload_unpack (packet, sizeof packet, (AmrPacking){ FALSE, TRUE }, &payload));
   g_assert_cmpuint (payload.count, ==, 3);
   g_assert_cmpint (payload.frames[0].type, ==, SPEECH_FRAME_NO_DATA);
   g_assert_cmpint (payload.frames[1].type, ==, SPEECH_FRAME_SID);
-  g_assert_true (payload.frames[1].bad && payload.frames[2].bad && payload.other_mode);
+  g_assert_true (payload.frames[1].bad && !payload.frames[2].bad && payload.modes[2] == 0);
 
   memset (endless, 0xfc, sizeof endless);
-  g_assert_false (amr_payload_unpack (endless, sizeof endless, TRUE, &payload));
+  g_assert_false (
+      amr_payload_unpack (endless, sizeof endless, (AmrPacking){ FALSE, TRUE }, &payload));
 }
 
 int

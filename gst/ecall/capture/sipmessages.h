@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finds whole SIP messages among captured packets, on any port, over UDP and TCP. */
+#pragma once
+
+#include "packets.h"
+
+typedef struct {
+  gint64 time_us;
+  CaptureFlow flow;
+  const char *head; /* the start line and the headers, as bytes that end in NUL */
+  const guint8 *body;
+  gsize body_size;
+} SipMessage;
+
+/* The value of the first header with this name or its compact form, unfolded; or NULL. */
+char *sip_message_get_header (const SipMessage *message, const char *name, char compact);
+
+typedef void (*SipMessageFunc) (const SipMessage *message, gpointer data);
+
+typedef struct SipReader SipReader;
+
+SipReader *sip_reader_new (SipMessageFunc func, gpointer data);
+void sip_reader_free (SipReader *reader);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SipReader, sip_reader_free)
+
+/* Whether the packet needs no other reader: it is TCP, or a SIP message. */
+gboolean sip_reader_take (SipReader *reader, const CapturePacket *packet);
+
+/* Gives the messages that wait behind a TCP segment which the capture lacks. */
+void sip_reader_finish (SipReader *reader);

@@ -1,0 +1,2 @@
+ecall_headers += ['recorded/recordedcall.h']
+ecall_sources += files('directions.c', 'listen.c', 'recordedcall.c')

@@ -1,0 +1,2 @@
+tool_sources += files('call.c')
+tool_commands += ['call']
