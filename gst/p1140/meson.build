@@ -25,7 +25,7 @@ p1140_sources = files(
   'pause.c',
   'probe.c',
   'proof.c',
-  'result.c',
+  'response.c', 'result.c',
   'room.c',
   'sensitivity.c',
   'silent-call.c',

@@ -4,6 +4,7 @@
 
 #include "conditions.h"
 #include "probe.h"
+#include "response.h"
 
 #include <gst/dsp/faults.h>
 #include <gst/dsp/level.h>
@@ -152,6 +153,8 @@ p1140_run (const P1140Input *whole)
 
   if (p1140_check_recording (&input, &input.recording, result) &&
       p1140_check_recording (&input, &input.baseline, result)) {
+    p1140_take_off_responses (input.test, &input.recording);
+    p1140_take_off_responses (input.test, &input.baseline);
     p1140_check_scales (&input, result);
     input.test->analyse (&input, result);
   }

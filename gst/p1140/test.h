@@ -31,6 +31,13 @@ p1140_point_is_electrical (P1140Point point)
 
 #define P1140_MAX_MICROPHONES 8
 
+static inline gboolean
+p1140_point_is_ear (P1140Point point)
+{
+  return point == P1140_POINT_LEFT_EAR || point == P1140_POINT_RIGHT_EAR ||
+      point == P1140_POINT_INBOARD_EAR;
+}
+
 /* What a channel is to a test. */
 typedef enum {
   P1140_REFERENCE,

@@ -48,16 +48,8 @@ static gboolean
 take_pressure (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole input, P1140Sound *sound,
     GError **error)
 {
-  const char *path = gst_ecall_rig_get_equalisation (rig, input);
-  g_autoptr (EcallCurve) response = NULL;
-  DspSignal signal;
-
-  if (!ecall_probe_get_input (rig, capture, input, &signal, error) ||
-      (path && g_path_is_absolute (path) && !(response = ecall_curve_load (path, error))))
+  if (!ecall_probe_hear (rig, capture, input, sound, error))
     return FALSE;
-  *sound = p1140_sound_resample (signal, signal.rate_hz);
-  if (response)
-    p1140_sound_equalise (sound, ecall_curve_view (response));
   p1140_sound_scale (*sound, dsp_db_to_gain (ecall_probe_scale_db (rig, input)));
   return TRUE;
 }

@@ -3,6 +3,7 @@
 
 #include <gst/dsp/faults.h>
 #include <gst/dsp/level.h>
+#include <gst/ecall/rig/curve.h>
 #include <gst/p1140/figures.h>
 
 #define MAX_PLAYS 3
@@ -100,6 +101,34 @@ ecall_probe_get_input (GstEcallRig *rig, const EcallCapture *capture, GstEcallRo
   if (ecall_probe_is_clipped (*signal))
     return ECALL_PROBE_FAIL (error, "%s clips. Turn its gain down, and calibrate it again.", name);
   return TRUE;
+}
+
+gboolean
+ecall_probe_equalise (GstEcallRig *rig, GstEcallRole role, P1140Sound *sound, GError **error)
+{
+  const char *path = gst_ecall_rig_get_equalisation (rig, role);
+
+  if (!path || !g_path_is_absolute (path) || role == GST_ECALL_ROLE_EAR_LEFT ||
+      role == GST_ECALL_ROLE_EAR_RIGHT)
+    return TRUE;
+
+  g_autoptr (EcallCurve) response = ecall_curve_load (path, error);
+
+  if (response)
+    p1140_sound_equalise (sound, ecall_curve_view (response));
+  return response != NULL;
+}
+
+gboolean
+ecall_probe_hear (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole input,
+    P1140Sound *sound, GError **error)
+{
+  DspSignal signal;
+
+  if (!ecall_probe_get_input (rig, capture, input, &signal, error))
+    return FALSE;
+  *sound = p1140_sound_resample (signal, signal.rate_hz);
+  return ecall_probe_equalise (rig, input, sound, error);
 }
 
 double

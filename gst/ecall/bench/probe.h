@@ -42,6 +42,15 @@ P1140Sound ecall_probe_sound_new (P1140Sound cycle, double duration_s);
 gboolean ecall_probe_get_input (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole input,
     DspSignal *signal, GError **error);
 
+/* Takes the curve that the rig gives @role off @sound. An ear's is left on: it is the head's, which
+ * a calibrator goes past. */
+gboolean ecall_probe_equalise (
+    GstEcallRig *rig, GstEcallRole role, P1140Sound *sound, GError **error);
+
+/* The channel of @input as ecall_probe_get_input() gives it, and equalised. */
+gboolean ecall_probe_hear (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole input,
+    P1140Sound *sound, GError **error);
+
 gboolean ecall_probe_is_clipped (DspSignal signal);
 
 /* The scale of @role. An electrical role without one is on the G.711 scale; an acoustic one is NAN.

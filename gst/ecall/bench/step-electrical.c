@@ -36,14 +36,28 @@ new_noise (GstEcallRig *rig, double level_dbfs)
   return noise;
 }
 
+/* Equalised, as a run would play it. */
+static EcallCapture *
+play (const EcallStepRun *run, GstEcallRole role, P1140Sound sound, GError **error)
+{
+  g_auto (P1140Sound) played = p1140_sound_resample (p1140_sound_view (sound), sound.rate_hz);
+
+  return ecall_probe_equalise (run->probe->rig, role, &played, error)
+      ? ecall_probe_play (run->probe, role, played, error)
+      : NULL;
+}
+
 static gboolean
 hear (GstEcallRig *rig, P1140Sound noise, const EcallCapture *capture, GstEcallRole input,
     EcallArrival *arrival, GError **error)
 {
-  DspSignal signal;
+  g_auto (P1140Sound) heard = { 0 };
 
-  if (!ecall_probe_get_input (rig, capture, input, &signal, error))
+  if (!ecall_probe_hear (rig, capture, input, &heard, error))
     return FALSE;
+
+  const DspSignal signal = p1140_sound_view (heard);
+
   *arrival = ecall_arrival_find (
       p1140_sound_view (p1140_sound_part (noise, ECALL_PROBE_SILENCE_S, NOISE_S)), signal, 0,
       dsp_signal_duration_s (signal));
@@ -62,7 +76,7 @@ ecall_step_downlink (const EcallStepRun *run, GstEcallRole role, GError **error)
   const double played_dbfs = MIN (nominal_dbfs (rig),
       MIN (0, ecall_probe_ceiling_dbfs (rig, role)) - DOWNLINK_BELOW_CEILING_DB);
   g_auto (P1140Sound) noise = new_noise (rig, played_dbfs);
-  g_autoptr (EcallCapture) capture = ecall_probe_play (run->probe, role, noise, error);
+  g_autoptr (EcallCapture) capture = play (run, role, noise, error);
   const char *name = gst_ecall_role_get_name (role);
   EcallArrival heard;
 
@@ -89,7 +103,7 @@ ecall_step_loop_back (const EcallStepRun *run, GstEcallRole role, GError **error
 
   p1140_sound_fill ((P1140Sound){ padded.samples, noise.length }, p1140_sound_view (noise), 0);
 
-  g_autoptr (EcallCapture) capture = ecall_probe_play (run->probe, role, padded, error);
+  g_autoptr (EcallCapture) capture = play (run, role, padded, error);
 
   if (!capture || !hear (rig, noise, capture, monitor, &down, error) ||
       !hear (rig, noise, capture, GST_ECALL_ROLE_UPLINK, &up, error))

@@ -91,15 +91,18 @@ read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbp
 {
   GstEcallRig *rig = speaker->run->probe->rig;
   g_auto (P1140Sound) played = p1140_sound_resample (p1140_sound_view (sound), sound.rate_hz);
-  DspSignal heard;
+  g_auto (P1140Sound) at_monitor = { 0 };
 
   p1140_sound_equalise (&played, ecall_curve_view (&speaker->response));
   p1140_sound_scale (played, dsp_db_to_gain (level_dbpa - speaker->scale_db));
 
   g_autoptr (EcallCapture) capture = play (speaker, played, error);
 
-  if (!capture || !ecall_probe_get_input (rig, capture, speaker->monitor, &heard, error))
+  if (!capture || !ecall_probe_hear (rig, capture, speaker->monitor, &at_monitor, error))
     return FALSE;
+
+  const DspSignal heard = p1140_sound_view (at_monitor);
+
   *reading = (Reading){ analyse (p1140_sound_view (sound)), analyse (heard),
     analyse (dsp_signal_slice (heard, 0, dsp_signal_count (heard, 0.8 * ECALL_PROBE_SILENCE_S))),
     ecall_probe_scale_db (rig, speaker->monitor) - level_dbpa +

@@ -73,11 +73,13 @@ hear_tone (const EcallStepRun *run, GstEcallRole role, Tone *tone, GError **erro
   const double duration_s = ECALL_PROBE_SILENCE_S + LISTEN_S;
   const EcallPlayback silence = { .length = (gsize) (duration_s * gst_ecall_rig_get_rate (rig)) };
   g_autoptr (EcallCapture) capture = ecall_probe_capture (run->probe, &silence, error);
-  DspSignal signal;
+  g_auto (P1140Sound) heard = { 0 };
 
-  if (!capture || !ecall_probe_get_input (rig, capture, role, &signal, error))
+  if (!capture || !ecall_probe_hear (rig, capture, role, &heard, error))
     return FALSE;
-  signal = settled (signal);
+
+  const DspSignal signal = settled (p1140_sound_view (heard));
+
   *tone = find_tone (signal);
   if (tone->purity_db < LEAST_PURITY_DB)
     return refuse_no_tone (rig, capture, role, error);

@@ -93,13 +93,6 @@ record_properties (GstEcallMeter *meter)
   return record;
 }
 
-static gboolean
-is_ear (P1140Point point)
-{
-  return point == P1140_POINT_LEFT_EAR || point == P1140_POINT_RIGHT_EAR ||
-      point == P1140_POINT_INBOARD_EAR;
-}
-
 static void
 set_equalisation (EcallSlot *slot, EcallEarEqualisation choice)
 {
@@ -137,7 +130,7 @@ read_properties (GstEcallMeter *meter)
         ECALL_METER_GIVEN (meter, channels[i]) ? (int) settings->channels[i] : ECALL_NO_CHANNEL;
     slot->scale_db = settings->scales_db[i];
     slot->calibrated = ECALL_METER_GIVEN (meter, scales_db[i]);
-    if (is_ear (setup->test->points[i]))
+    if (p1140_point_is_ear (setup->test->points[i]))
       set_equalisation (slot, settings->ear_equalisation);
   }
   GST_OBJECT_UNLOCK (meter);
@@ -196,7 +189,6 @@ take_equalisation (EcallSlot *slot, const char *choice, GError **error)
 static gboolean
 take_role (EcallSetup *setup, P1140Slot index, GstEcallRole role, GstEcallRig *rig, GError **error)
 {
-  const P1140Point point = setup->test->points[index];
   const char *equalisation = gst_ecall_rig_get_equalisation (rig, role);
   EcallSlot *slot = &setup->slots[index];
 
@@ -210,8 +202,7 @@ take_role (EcallSetup *setup, P1140Slot index, GstEcallRole role, GstEcallRig *r
         index < P1140_SECOND_MICROPHONE ? ecall_slot_names[index].channel : "fewer microphones");
   if (!slot->calibrated)
     slot->calibrated = gst_ecall_rig_get_scale_db (rig, role, &slot->scale_db);
-  return !is_ear (point) || slot->equalisation_known || !equalisation ||
-      take_equalisation (slot, equalisation, error);
+  return slot->equalisation_known || !equalisation || take_equalisation (slot, equalisation, error);
 }
 
 static gboolean
