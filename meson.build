@@ -40,6 +40,10 @@ osmocoding_dep = dependency('libosmocoding', required: get_option('osmocoding'))
 # Without it there is no ecallpcapsrc.
 pcap_dep = dependency('libpcap', required: get_option('pcap'))
 
+# Without these, a rig's channels and a device that vanishes are left to GStreamer's own elements.
+pulse_dep = dependency('libpulse', required: get_option('pulse'))
+jack_dep = dependency('jack', required: get_option('jack'))
+
 plugins_install_dir = get_option('libdir') / 'gstreamer-1.0'
 
 config = configuration_data()
@@ -47,6 +51,7 @@ config.set_quoted('PACKAGE', meson.project_name())
 config.set_quoted('VERSION', meson.project_version())
 config.set_quoted('PLUGIN_INSTALL_DIR', get_option('prefix') / plugins_install_dir)
 config.set('HAVE_SPEEXDSP', speexdsp_dep.found())
+config.set('HAVE_JACK', jack_dep.found())
 config.set('HAVE_GSM', gsm_dep.found())
 config.set('HAVE_AMRNB', amrnb_dep.found())
 config.set('HAVE_AMRWB', amrwb_decoder_dep.found() and amrwb_encoder_dep.found())

@@ -4,6 +4,7 @@ plugin_table = {
   'measure': ['P.1140 meters, test signals and reports',
               ['measure/meters', 'measure/report', 'measure/source']],
   'modem': ['The eCall in-band modem', ['modem']],
+  'device': ['Sound devices by the numbers of their sockets', ['device']],
   'sim': ['A simulated car', ['sim/ivs']],
   # By itself, so that only its users load the radio model.
   'channel': ['A simulated mobile network', ['sim/channel']],
@@ -17,6 +18,7 @@ foreach plugin_name, entry : plugin_table
   plugin_sources = files('plugin.c')
   plugin_deps = [ecall_private_dep]
   plugin_elements = []
+  plugin_licence = 'GPL'
   foreach part : entry[1]
     subdir(part)
   endforeach
@@ -27,6 +29,7 @@ foreach plugin_name, entry : plugin_table
   endforeach
   plugins += shared_module('gstecall' + plugin_name, plugin_sources,
     c_args: ['-DPLUGIN_NAME=ecall' + plugin_name, '-DPLUGIN_ELEMENTS=' + element_list,
+             '-DPLUGIN_LICENCE="@0@"'.format(plugin_licence),
              '-DPLUGIN_DESCRIPTION="@0@"'.format(entry[0])],
     link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
     dependencies: plugin_deps,

@@ -19,8 +19,9 @@ plugin_init (GstPlugin *plugin)
   return registered;
 }
 
-/* The source is LGPL, but each plugin loads FFTW, which is GPL, itself or through libgstecall. */
+/* The source is LGPL, but most plugins load FFTW, which is GPL, themselves or through libgstecall.
+ */
 #pragma GCC visibility push(default)
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, PLUGIN_NAME, PLUGIN_DESCRIPTION,
-    plugin_init, VERSION, "GPL", PACKAGE, "Unknown package origin")
+    plugin_init, VERSION, PLUGIN_LICENCE, PACKAGE, "Unknown package origin")
 #pragma GCC visibility pop

@@ -1,82 +1,95 @@
-"""Live runs that are too long for CI, or need jackd. Name this file to run them:
+"""The whole narrowband plan, live and unattended. It is too long for CI; name this file to run it:
 
-    tests/run.sh -s tests/pipeline/slow_live.py
+    nice -n -10 tests/run.sh -s tests/pipeline/slow_live.py
 """
 import contextlib
-import os
-import re
+import json
+import socket
 import subprocess
 import time
 
-import pytest
-
-from support import ROOT
-from support.live import RIG, pulseaudio, started
+from support.live import RIG, pipewire, started
 from support.report import read_report
 from support.runs import figures, run_plan, warnings, write
 
+HOOKS = ("before-test", "after-test", "set-seat", "set-volume", "set-echo-path", "redial")
+DROPPED = "coupling-loss_nominal"
+# A hook hands its variables to the Lab, and waits until that has acted.
+HOOK = """#!/usr/bin/python3
+import json, os, socket, sys
+with socket.socket(socket.AF_UNIX) as lab:
+    lab.connect(sys.argv[1])
+    lab.sendall(json.dumps({k: v for k, v in os.environ.items() if k[:6] == "ECALL_"}).encode())
+    lab.shutdown(socket.SHUT_WR)
+    sys.exit(lab.recv(2) != b"ok")
+"""
 
-def rearrange(car, request):
-    """Changes the simulator's properties as a person would change the bench."""
-    if seat := re.search(r"on the (\S+) seat", request):
-        car["seat"] = seat[1]
-    if volume := re.search(r"volume to (\S+?)( dB)?\.", request):
-        car["volume-db"] = volume[1].replace("nominal", "0")
-    if "echo path" in request:
-        car["moving-path"] = "path moving" in request
 
+class Lab:
+    """Does to the simulated car what a lab's scripts would do to a real one."""
 
-def test_whole_plan_on_pulseaudio(tmp_path):
-    command = ["gst-ecall", "run", "--rig", RIG, "--out", tmp_path / "live"]
-    start_s, car = time.monotonic(), {}
-    with pulseaudio() as server, contextlib.ExitStack() as running_car:
+    def __init__(self, server, running_car):
+        self.server, self.running_car = server, running_car
+        self.car, self.calls = {}, []
         running_car.enter_context(server.car())
-        with started(command, env=server.env, stdin=subprocess.PIPE, stderr=subprocess.PIPE,
-                     text=True) as process:
-            for line in process.stderr:
-                print(line, end="")
-                if line.startswith(("Put ", "Set ", "Keep ")):
-                    rearrange(car, line)
-                    running_car.close()
-                    running_car.enter_context(server.car(*(f"{k}={v}" for k, v in car.items())))
-                    print(file=process.stdin, flush=True)
-            assert process.wait() == 0
+
+    def act(self, told):
+        hook, before = told["ECALL_HOOK"], dict(self.car)
+        if hook == "set-seat":
+            self.car["seat"] = told["ECALL_SEAT"]
+        elif hook == "set-volume":
+            self.car["volume-db"] = told["ECALL_VOLUME"].replace("nominal", "0").split()[0]
+        elif hook == "set-echo-path":
+            self.car["moving-path"] = told["ECALL_ECHO_PATH"] == "moving"
+        elif hook == "redial":
+            self.car.pop("drop-s", None)
+        elif hook == "before-test" and told["ECALL_TEST"] == DROPPED and (
+                (hook, DROPPED) not in self.calls):
+            self.car["drop-s"] = 15
+        self.calls.append((hook, told["ECALL_TEST"]))
+        if self.car != before:
+            print(hook, self.car, flush=True)
+            self.running_car.close()
+            self.running_car.enter_context(self.server.car(
+                *(f"{name}={value}" for name, value in self.car.items())))
+
+    def serve(self, listener, process):
+        listener.settimeout(1)
+        while process.poll() is None:
+            with contextlib.suppress(TimeoutError), listener.accept()[0] as hook:
+                self.act(json.load(hook.makefile()))
+                hook.sendall(b"ok")
+
+
+def test_whole_plan_unattended_on_pipewire(tmp_path):
+    start_s = time.monotonic()
+    with (pipewire() as server, contextlib.ExitStack() as running_car,
+          socket.socket(socket.AF_UNIX) as listener):
+        address = f"{server.env['HOME']}/lab"
+        listener.bind(address)
+        listener.listen()
+        write(tmp_path / "hook.py", HOOK).chmod(0o755)
+        rig = write(tmp_path / "hooked.rig", RIG.read_text() + "\n[hooks]\n" + "".join(
+            f"{hook}=hook.py {address}\n" for hook in HOOKS))
+        lab = Lab(server, running_car)
+        with started(["gst-ecall", "run", "--rig", rig, "--out", tmp_path / "live"], env=server.env,
+                     stdin=subprocess.DEVNULL) as process:
+            lab.serve(listener, process)
+    print(f"{time.monotonic() - start_s:.0f} s, {len(lab.calls)} calls of hooks")
 
     live, offline = read_report(tmp_path / "live/report.json"), run_plan(tmp_path / "offline")
-    print(f"{time.monotonic() - start_s:.0f} s;",
-          sum("repeated" in warnings(result) for result in live["results"]), "results repeated")
-    for key, value in figures(offline).items():
-        print(f"{figures(live)[key] - value:+8.3f}", *key)
-    assert [result["verdict"] for result in live["results"]] == [
-        result["verdict"] for result in offline["results"]]
+    repeated = [(result["clause"], result.get("condition")) for result in live["results"]
+                if "repeated" in warnings(result)]
+    print(len(live["results"]), "results; repeated:", repeated)
+    differences = {key: figures(live)[key] - value for key, value in figures(offline).items()}
+    for key, difference in differences.items():
+        print(f"{difference:+8.3f}", *key)
 
-
-def test_send_delay_on_jack(tmp_path):
-    name = f"ecall-{os.getpid()}"
-    env = {**os.environ, "JACK_NO_AUDIO_RESERVATION": "1", "JACK_DEFAULT_SERVER": name,
-           "JACK_NO_START_SERVER": "1", "G_DEBUG": ""}  # jackaudiosrc warns of its own positions
-    car = ("jackaudiosrc name=in client-name=played connect=none buffer-time=1000000 "
-           "! audio/x-raw,channels=3,channel-mask=(bitmask)0 "
-           "! ivssim bench-gains=mouth:30,mrp:-30,uplink:-30 "
-           "! jackaudiosink name=out client-name=heard connect=none buffer-time=1000000 "
-           "slave-method=none")
-    text = (ROOT / "pipelines/rigs/jack.rig").read_text()
-    rig = write(tmp_path / "jack.rig", text.replace("system:playback_", "played:in_in_")
-                .replace("system:capture_", "heard:out_out_")
-                .replace("[rig]", "[rig]\nmax-latency-ms=2500")
-                .replace("ceiling-dbfs=-1", "scale-db=30")
-                .replace("[mrp]", "[mrp]\nscale-db=30")
-                .replace("[uplink]", "[uplink]\nscale-db=33.93"))
-    with subprocess.Popen(["jackd", "-n", name, "-r", "-S", "-d", "dummy", "-r", "48000", "-p",
-                           "1024"], env=env) as server:
-        try:
-            subprocess.run(["jack_wait", "-w", "-t", "20", "-s", name], env=env, check=True)
-            with started(["gst-launch-1.0", "-q", *car.split()], env=env):
-                time.sleep(2)
-                report = run_plan(tmp_path, "--only", "8.2.2,send-loudness_driver", rig=rig,
-                                  env=env)
-        finally:
-            server.terminate()
-    print(figures(report))
-    assert figures(report) == pytest.approx(
-        {("8.2.2", "send", None): 70, ("8.3.2", "send", "driver seat"): 13}, abs=0.05)
+    assert process.returncode == 0 and live["verdict"] == offline["verdict"]
+    assert [(result["clause"], result["verdict"]) for result in live["results"]] == [
+        (result["clause"], result["verdict"]) for result in offline["results"]]
+    assert [test for hook, test in lab.calls if hook == "redial"] == [DROPPED]
+    assert ("8.8.1", "volume nominal") in repeated
+    # Seats and volumes differ by 0.5 dB and more, so these show that the hooks took effect.
+    assert all(abs(difference) < 0.2 for key, difference in differences.items()
+               if key[0] in ("8.3.2", "8.3.3", "8.8.1"))

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support.launch import tool
+from support.launch import run, tool
+from support.runs import figures, run_plan
 from support.sim import (CAPTURED, PLAYED, band_levels_db, level_db, level_dbm0, simulate, stimulus)
 
 HIDDEN_DB = {"mouth": 31.3, "downlink": 4.2, "noise": 17.7, "mrp": -33.4, "downlink-loopback": -5.1,
@@ -137,6 +138,28 @@ def test_earlier_steps_are_kept_when_one_fails(tmp_path):
     assert tool("calibrate", "--rig", path).returncode == 1
     rig = read_rig(path)
     assert ["scale-db" in rig[role] for role in ("mrp", "ear-left", "ear-right")] == [1, 0, 0]
+
+
+def test_endless_enter_does_not_repeat_a_step_for_ever(tmp_path):
+    path = tmp_path / "lab.rig"
+    path.write_text("[rig]\ncapture=filesrc location=unplugged\n[mrp]\nchannel=0\n"
+                    "[ear-left]\nchannel=1\n")
+    done = run("sh", "-c", 'yes "" | gst-ecall calibrate --rig "$0"', path, timeout=120)
+    assert done.returncode == 1 and done.stderr.count("Not calibrated") == 5, done.stderr
+    assert "mrp has failed 5 times" in done.stderr and "ear-left" not in done.stdout
+
+
+def test_a_microphone_for_calibration_only_serves_no_test(tmp_path):
+    path = write_rig(tmp_path, f"ivssim {HIDDEN}", ("mouth", "uplink"))
+    listing = ["run", "--rig", path, "--list"]
+    assert "once the rig has a microphone for that: [mrp]" in tool(*listing).stdout
+    assert "calibration-only=true" in tool("calibrate", "--rig", path, "mouth").stderr
+
+    write_rig(tmp_path, f"ivssim {HIDDEN}", ("mouth", "uplink", "mrp"), "calibration-only=true\n")
+    assert tool("calibrate", "--rig", path, "mrp", "uplink", "mouth").returncode == 0
+    report = run_plan(tmp_path / "out", "--only", "8.2.2,send-loudness_driver", rig=path)
+    assert figures(report) == {("8.3.2", "send", "driver seat"): approx(13, abs=0.1)}
+    assert "lacks mrp" in report["not-run"][0]["reason"]
 
 
 @pytest.mark.parametrize("arguments, message", [

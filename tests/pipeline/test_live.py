@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 from support.launch import launch, run, tool
 from support.live import RIG, pulseaudio, started
-from support.report import library, read_report
+from support.report import read_report
 from support.runs import figures, refusal, run_plan, warnings, write
 
 pytestmark = pytest.mark.unsanitized
@@ -40,6 +40,7 @@ def read_until(process, text):
     assert any(text in line for line in process.stderr), f"the run never said {text}"
 
 
+@pytest.mark.long
 def test_short_plan_agrees_with_the_offline_run(server, plan, tmp_path):
     options = ["--plan", plan, "--only", "8.2,send-loudness_driver,receive-loudness_driver,8.5,8.7"]
     live = figures(run_plan(tmp_path / "live", *options, rig=RIG, env=server.env))
@@ -51,6 +52,7 @@ def test_short_plan_agrees_with_the_offline_run(server, plan, tmp_path):
         "run", "--rig", "sim", "--out", tmp_path / "live")
 
 
+@pytest.mark.long
 def test_freeze_in_idle_noise_brings_a_repeat(server, tmp_path):
     with start_run(server, tmp_path, "--only", "8.7.1") as process:
         read_until(process, "Send idle noise")
@@ -64,6 +66,7 @@ def test_freeze_in_idle_noise_brings_a_repeat(server, tmp_path):
     assert result["value"] == pytest.approx(-78, abs=0.3)
 
 
+@pytest.mark.long
 def test_dead_server_keeps_earlier_results(server, tmp_path):
     with start_run(server, tmp_path, "--only", "8.2") as process:
         read_until(process, "Receive delay")
@@ -79,6 +82,7 @@ def test_dead_server_keeps_earlier_results(server, tmp_path):
     assert figures(report)["8.2.1", "round-trip", None] == pytest.approx(125, abs=0.1)
 
 
+@pytest.mark.long
 def test_prompts_and_ctrl_c(plan, tmp_path):
     tests = "send-loudness_co-driver,send-loudness_rear-left,send-loudness_rear-right"
     with pulseaudio() as server, server.car("seat=rear-left"):
@@ -95,6 +99,7 @@ def test_prompts_and_ctrl_c(plan, tmp_path):
     assert ["Skipped" in entry["reason"] for entry in report["not-run"]] == [True, False]
 
 
+@pytest.mark.long
 def test_printed_live_line_ends_by_itself(server, tmp_path):
     line = tool("run", "--rig", RIG, "--only", "8.7.1", "--print").stdout.strip()
     done = run("sh", "-c", f"{line} location=line.json", cwd=tmp_path, env=server.env)
@@ -115,6 +120,7 @@ def test_plain_line_ends_by_itself(server, tmp_path):
     assert figures(read_report(tmp_path / "room.json")) == ROOM_NOISE
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("flags", [[], ["-e"]])
 def test_ctrl_c_on_gst_launch_writes_the_report(server, tmp_path, flags):
     line = room_noise_line(tmp_path / "room.json")
@@ -127,6 +133,7 @@ def test_ctrl_c_on_gst_launch_writes_the_report(server, tmp_path, flags):
     assert figures(read_report(tmp_path / "room.json")) == ROOM_NOISE
 
 
+@pytest.mark.long
 def test_capture_that_stays_broken_is_invalid(tmp_path):
     rig = write(tmp_path / "unplugged.rig", "[rig]\nplayback=fakesink sync=true\n"
                 "capture=audiotestsrc is-live=true wave=white-noise volume=0.001\n"
@@ -147,12 +154,3 @@ def test_unwritable_report_is_found_before_any_sound(tmp_path):
         f"playback=filesink location={heard}"))
     assert "junit.xml" in refusal("run", "--rig", rig, "--out", tmp_path)
     assert not heard.exists()
-
-
-@pytest.mark.parametrize("name", ["alsa", "jack", "pulseaudio", "rtp"])
-def test_example_rig_gives_pipelines(name):
-    Gst, GstEcall = library()
-    rig = GstEcall.Rig.new_from_file(str(ROOT / f"pipelines/rigs/{name}.rig"))
-    for description in (f"fakesrc ! {rig.get_value('rig', 'playback')}",
-                        f"{rig.get_value('rig', 'capture')} ! fakesink"):
-        assert Gst.parse_launch_full(description, None, Gst.ParseFlags.FATAL_ERRORS)

@@ -14,7 +14,7 @@ def loaded_by(path):
     return run("ldd", path).stdout
 
 
-@pytest.mark.parametrize("name", ["measure", "modem", "sim", "channel", "capture"])
+@pytest.mark.parametrize("name", ["measure", "modem", "sim", "channel", "capture", "device"])
 def test_the_licence_follows_from_what_is_loaded(name):
     path = BUILD / f"plugins/libgstecall{name}.so"
     declared = re.search(r"License +(\S+)", run("gst-inspect-1.0", path).stdout)[1]

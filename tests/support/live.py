@@ -85,7 +85,7 @@ class Server:
     def car(self, *properties):
         wait_for(lambda: not self.streams("sink-inputs"), "the last car to go")
         script = ROOT / "pipelines/examples/car-behind-pulseaudio.sh"
-        with started([script, *properties], env=self.env) as process:
+        with started(urgent([script, *properties]), env=self.env) as process:
             wait_for(lambda: self.streams("sink-inputs"), "the car")
             wait_for(self.hears_sound, "the car's first sound")
             yield process
@@ -101,8 +101,13 @@ def private_home():
                "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}, Path(home)
 
 
+def urgent(command):
+    """Ahead of the machine's other work, where that is allowed. A late sound server loses audio."""
+    return ["nice", "-n", "-10", *command] if os.geteuid() == 0 else command
+
+
 def daemon(command, env):
-    return started(command, env={**env, "LD_PRELOAD": "", "G_DEBUG": ""},
+    return started(urgent(command), env={**env, "LD_PRELOAD": "", "G_DEBUG": ""},
                    stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
@@ -138,3 +143,23 @@ def pipewire(quantum=2048):
                 wait_for(lambda: '"default"' in server.ask("pw-cli", "ls", "Metadata"),
                          "WirePlumber")
                 yield server
+
+
+@contextlib.contextmanager
+def jack():
+    """JACK on its dummy driver. In synchronous mode it waits for a client that is late."""
+    with private_home() as (env, home):
+        env.update(JACK_NO_AUDIO_RESERVATION="1", JACK_DEFAULT_SERVER=home.name,
+                   JACK_NO_START_SERVER="1")
+        with daemon(["jackd", "-n", home.name, "-r", "-S", "-t", "5000", "-d", "dummy", "-r",
+                     "48000", "-p", "2048"], env) as process:
+            try:
+                server = Server(process, env)
+                wait_for(lambda: "not" not in server.ask("jack_wait", "-c"), "JACK")
+                yield server
+            finally:
+                # Killed, it would keep one of the machine's eight places for a server.
+                process.terminate()
+                process.wait(60)
+                for path in Path("/dev/shm").glob(f"jack*_{home.name}_*"):
+                    path.unlink()

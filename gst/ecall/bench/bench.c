@@ -2,6 +2,7 @@
 #include "bench.h"
 
 #include <gst/app/gstappsrc.h>
+#include <gst/ecall/bench/device.h>
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/util/number.h>
@@ -39,19 +40,59 @@ ecall_capture_free (EcallCapture *capture)
   g_free (capture);
 }
 
-char *
-ecall_bench_caps (GstEcallRig *rig, gboolean playback)
+static guint
+count_channels (GstEcallRig *rig, gboolean playback)
 {
-  guint channels = playback ? gst_ecall_rig_get_playback_channels (rig)
-                            : gst_ecall_rig_get_capture_channels (rig);
-  const char *mask = gst_ecall_rig_get_value (
+  return MAX (1,
+      playback ? gst_ecall_rig_get_playback_channels (rig)
+               : gst_ecall_rig_get_capture_channels (rig));
+}
+
+static const char *
+given_mask (GstEcallRig *rig, gboolean playback)
+{
+  return gst_ecall_rig_get_value (
       rig, "rig", playback ? "playback-channel-mask" : "capture-channel-mask");
+}
+
+/* The caps of the rig's playback or capture, without a sample format. */
+static char *
+describe_layout (GstEcallRig *rig, gboolean playback)
+{
+  guint channels = count_channels (rig, playback);
+  const char *mask = gst_ecall_rig_is_live (rig) ? NULL : given_mask (rig, playback);
   if (!mask && channels > 2)
     mask = "0";
   else if (!mask && channels == 2 && playback)
     mask = "0x3";
   return g_strdup_printf ("audio/x-raw,rate=%u,channels=%u%s%s", gst_ecall_rig_get_rate (rig),
-      MAX (channels, 1), mask ? ",channel-mask=(bitmask)" : "", mask ? mask : "");
+      channels, mask ? ",channel-mask=(bitmask)" : "", mask ? mask : "");
+}
+
+static char *
+choose_sockets (GstEcallRig *rig, gboolean playback)
+{
+  const char *mask = given_mask (rig, playback);
+  return g_strdup_printf ("channels=%u%s%s", count_channels (rig, playback),
+      mask ? " channel-mask=" : "", mask ? mask : "");
+}
+
+char *
+ecall_bench_describe_playback (GstEcallRig *rig)
+{
+  const char *sink = gst_ecall_rig_get_value (rig, "rig", "playback");
+  g_autofree char *choice = choose_sockets (rig, TRUE);
+  return ecall_device_describe_sink (sink ? sink : "fakesink sync=true", choice);
+}
+
+char *
+ecall_bench_describe_capture (GstEcallRig *rig)
+{
+  g_autofree char *choice = choose_sockets (rig, FALSE);
+  g_autofree char *source =
+      ecall_device_describe_source (gst_ecall_rig_get_value (rig, "rig", "capture"), choice);
+  return g_strdup_printf (
+      "%s ! audio/x-raw,format=F32LE,rate=%u", source, gst_ecall_rig_get_rate (rig));
 }
 
 gboolean
@@ -169,7 +210,7 @@ static void
 feed (Bench *bench, EcallPipeline *pipeline)
 {
   g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline->element), "bench-out");
-  g_autofree char *layout = ecall_bench_caps (bench->rig, TRUE);
+  g_autofree char *layout = describe_layout (bench->rig, TRUE);
   g_autofree char *text = g_strconcat (layout, FLOATS, NULL);
   g_autoptr (GstCaps) caps = gst_caps_from_string (text);
   GstAppSrcCallbacks callbacks = { .need_data = on_need_data };
@@ -177,19 +218,9 @@ feed (Bench *bench, EcallPipeline *pipeline)
   gst_app_src_set_callbacks (GST_APP_SRC (source), &callbacks, bench, NULL);
 }
 
-/* The caps on both sides of audioconvert keep it from mixing channels. Next to a user's
- * fragment they are an element, since that may end in caps itself. */
-char *
-ecall_bench_describe_capture (GstEcallRig *rig, const char *source)
-{
-  g_autofree char *caps = ecall_bench_caps (rig, FALSE);
-  return g_strdup_printf ("%s ! capsfilter caps=%s ! audioconvert ! %s" FLOATS, source, caps, caps);
-}
-
 static EcallPipeline *
-new_capture (Bench *bench, const char *source, GError **error)
+new_capture (Bench *bench, const char *floats, GError **error)
 {
-  g_autofree char *floats = ecall_bench_describe_capture (bench->rig, source);
   g_autofree char *description = g_strconcat (floats, " ! appsink name=bench-in", NULL);
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
   if (pipeline)
@@ -200,11 +231,8 @@ new_capture (Bench *bench, const char *source, GError **error)
 static EcallPipeline *
 new_playback (Bench *bench, GError **error)
 {
-  const char *sink = gst_ecall_rig_get_value (bench->rig, "rig", "playback");
-  g_autofree char *caps = ecall_bench_caps (bench->rig, TRUE);
-  g_autofree char *description = g_strdup_printf (
-      "appsrc name=bench-out ! audioconvert dithering=none ! capsfilter caps=%s ! %s", caps,
-      sink ? sink : "fakesink sync=true");
+  g_autofree char *sink = ecall_bench_describe_playback (bench->rig);
+  g_autofree char *description = g_strconcat ("appsrc name=bench-out ! ", sink, NULL);
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
   if (pipeline)
     feed (bench, pipeline);
@@ -240,7 +268,12 @@ simulate (Bench *bench, GCancellable *cancellable, GError **error)
   const char *device = bench->playback->device
       ? bench->playback->device
       : gst_ecall_rig_get_value (bench->rig, "rig", "device");
-  g_autofree char *source = g_strconcat ("appsrc name=bench-out ! ", device, NULL);
+  /* The caps on both sides of audioconvert keep it from mixing channels. Next to a user's
+   * fragment they are an element, since that may end in caps itself. */
+  g_autofree char *caps = describe_layout (bench->rig, FALSE);
+  g_autofree char *source =
+      g_strdup_printf ("appsrc name=bench-out ! %s ! capsfilter caps=%s ! audioconvert ! %s" FLOATS,
+          device, caps, caps);
   g_autoptr (EcallPipeline) pipeline = new_capture (bench, source, error);
   if (!pipeline)
     return FALSE;
@@ -276,7 +309,7 @@ is_complete (Bench *bench)
 static gboolean
 play_live (Bench *bench, GCancellable *cancellable, GError **error)
 {
-  const char *source = gst_ecall_rig_get_value (bench->rig, "rig", "capture");
+  g_autofree char *source = ecall_bench_describe_capture (bench->rig);
   g_autoptr (EcallPipeline) capture = new_capture (bench, source, error);
   g_autoptr (EcallPipeline) playback = capture ? new_playback (bench, error) : NULL;
   if (!playback)
@@ -296,9 +329,8 @@ play_live (Bench *bench, GCancellable *cancellable, GError **error)
   }
   if (!captures || !plays)
     g_prefix_error (error,
-        "the %s failed. Check the sound server, the device, and the rate, channels and channel "
-        "mask "
-        "in %s. The cause: ",
+        "the %s failed. Check the sound server, the device, and the rate and channels in %s. The "
+        "cause: ",
         plays ? "capture" : "playback", gst_ecall_rig_get_path (bench->rig));
   return captures && plays;
 }

@@ -40,8 +40,8 @@ gboolean ecall_bench_check (GstEcallRig *rig, GError **error);
 gboolean ecall_bench_check_ceiling (
     GstEcallRig *rig, GstEcallRole output, DspSignal signal, GError **error);
 
-/* The caps of the rig's playback or capture, without a sample format. */
-char *ecall_bench_caps (GstEcallRig *rig, gboolean playback);
+/* For a live rig: what takes its playback channels to the device's sockets. */
+char *ecall_bench_describe_playback (GstEcallRig *rig);
 
-/* @source, then what makes floats of it. Asked for no format, a sound server would give 16 bits. */
-char *ecall_bench_describe_capture (GstEcallRig *rig, const char *source);
+/* For a live rig: its capture channels, from the device's sockets and as floats. */
+char *ecall_bench_describe_capture (GstEcallRig *rig);

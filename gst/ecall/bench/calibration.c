@@ -3,6 +3,7 @@
 
 #include <gst/ecall/bench/procedure.h>
 #include <gst/ecall/bench/steps.h>
+#include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/util/file.h>
 
 #define USUAL_CALIBRATOR_DBSPL 94
@@ -79,7 +80,7 @@ open_rig (const char *path, GError **error)
     return NULL;
   }
 
-  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (path, error);
+  g_autoptr (GstEcallRig) rig = ecall_rig_new_for_calibration (path, error);
 
   return rig && ecall_bench_check (rig, error) ? g_steal_pointer (&rig) : NULL;
 }

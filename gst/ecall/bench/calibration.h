@@ -13,7 +13,7 @@ G_BEGIN_DECLS
  * afterwards.
  *
  * With #GstEcallCalibration:prompts, each step asks for its arrangement, and one that fails asks
- * again until it succeeds or is skipped. Without, the first failure ends the run with its error.
+ * again; its fifth failure ends the run with its error. Without, the first failure does.
  */
 #define GST_ECALL_TYPE_CALIBRATION (gst_ecall_calibration_get_type ())
 GST_ECALL_API

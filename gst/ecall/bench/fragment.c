@@ -284,6 +284,30 @@ ecall_fragment_override (char **fragment, const char *element, const char *assig
   return TRUE;
 }
 
+void
+ecall_fragment_substitute (char **fragment, const char *element, const char *substitute)
+{
+  g_autoptr (GArray) words = split (*fragment);
+  guint at = find_element (words, element);
+  g_autoptr (GstElementFactory) before = at < words->len ? load_factory (element) : NULL;
+  g_autoptr (GstElementFactory) after = before ? load_factory (substitute) : NULL;
+  if (!after)
+    return;
+
+  for (; at < words->len; at = find_element (words, element)) {
+    g_free (word_at (words, at)->text);
+    word_at (words, at++)->text = g_strdup (substitute);
+    while (at < words->len && word_at (words, at)->kind == WORD_PROPERTY) {
+      g_autofree char *name = name_of (word_at (words, at));
+      if (find_property (before, name) && !find_property (after, name))
+        g_array_remove_index (words, at);
+      else
+        at++;
+    }
+  }
+  join_into (fragment, words);
+}
+
 char *
 ecall_fragment_get (const char *fragment, const char *property)
 {

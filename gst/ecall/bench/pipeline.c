@@ -79,18 +79,30 @@ ecall_pipeline_free (EcallPipeline *pipeline)
   g_free (pipeline);
 }
 
+/* "alsasrc device=hw:1", or just the kind of element. */
+static char *
+describe_source (GstObject *source)
+{
+  GstElementFactory *factory =
+      GST_IS_ELEMENT (source) ? gst_element_get_factory (GST_ELEMENT (source)) : NULL;
+  GParamSpec *property =
+      factory ? g_object_class_find_property (G_OBJECT_GET_CLASS (source), "device") : NULL;
+  g_autofree char *device = NULL;
+  if (property && property->value_type == G_TYPE_STRING)
+    g_object_get (source, "device", &device, NULL);
+  return g_strconcat (
+      factory ? GST_OBJECT_NAME (factory) : "GStreamer", device ? " device=" : NULL, device, NULL);
+}
+
 static void
 convert_error (GstMessage *message, GError **error)
 {
   g_autoptr (GError) cause = NULL;
   g_autofree char *debug = NULL;
   gst_message_parse_error (message, &cause, &debug);
-  GstObject *source = GST_MESSAGE_SRC (message);
-  GstElementFactory *factory =
-      GST_IS_ELEMENT (source) ? gst_element_get_factory (GST_ELEMENT (source)) : NULL;
+  g_autofree char *source = describe_source (GST_MESSAGE_SRC (message));
   gboolean is_format = debug && g_strrstr (debug, "not-negotiated");
-  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED, "%s: %s",
-      factory ? GST_OBJECT_NAME (factory) : "GStreamer",
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED, "%s: %s", source,
       is_format ? "the elements agree on no rate, channel count and channel mask" : cause->message);
 }
 
@@ -100,7 +112,8 @@ ecall_pipeline_poll (EcallPipeline *pipeline, guint wait_ms, GError **error)
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline->element);
   for (GstClockTime wait = wait_ms * GST_MSECOND;; wait = 0) {
     g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus, wait,
-        GST_MESSAGE_ERROR | GST_MESSAGE_EOS | GST_MESSAGE_ELEMENT | GST_MESSAGE_APPLICATION);
+        GST_MESSAGE_ERROR | GST_MESSAGE_WARNING | GST_MESSAGE_EOS | GST_MESSAGE_ELEMENT |
+            GST_MESSAGE_APPLICATION);
     if (!message)
       return TRUE;
     if (pipeline->on_message)

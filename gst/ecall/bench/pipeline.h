@@ -13,7 +13,7 @@ typedef struct {
   GstElement *element;
   GPtrArray *messages; /* the GstStructure of each element message so far */
   gboolean ended;
-  /* Optional. Polling hands it each error, end of stream, element and application message. */
+  /* Optional. Polling hands it each error, warning, end, element and application message. */
   EcallMessageFunc on_message;
   gpointer message_data;
 } EcallPipeline;

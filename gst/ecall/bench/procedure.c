@@ -3,10 +3,14 @@
 
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/steps.h>
+#include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 
 ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
+
+/* A script that answers every prompt would otherwise repeat a hopeless step for ever. */
+#define MAX_ATTEMPTS 5
 
 /* With a simulator for a bench, does what the operator would. NULL for any other bench. */
 static char *
@@ -32,7 +36,7 @@ static gboolean
 attempt (
     const EcallProcedure *procedure, const EcallStep *step, EcallProbeRun probe, GError **error)
 {
-  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (procedure->rig_path, error);
+  g_autoptr (GstEcallRig) rig = ecall_rig_new_for_calibration (procedure->rig_path, error);
 
   if (!rig)
     return FALSE;
@@ -56,18 +60,24 @@ attempt (
   return TRUE;
 }
 
-/* An operator may try again or go on. With none, a failure ends the run, since later steps build on
- * this one. */
+static gboolean
+is_arranged (const EcallProcedure *procedure, const EcallStep *step, EcallWork *work)
+{
+  return !procedure->prompts ||
+      ecall_work_ask (work, ECALL_TOPIC ("calibration-step", "step", step->name),
+          step->arrangement) != GST_ECALL_ANSWER_SKIP;
+}
+
+/* An operator may try again or go on. When the attempts run out, the run ends, since later steps
+ * build on this one. */
 static gboolean
 run_step (EcallProcedure *procedure, const EcallStep *step, EcallProbeRun probe, GError **error)
 {
   g_autoptr (GError) failure = NULL;
+  int attempts_left = procedure->prompts ? MAX_ATTEMPTS : 1;
 
   ecall_work_emit (probe.work, "step-started", step->name);
-  while (procedure->prompts
-          ? ecall_work_ask (probe.work, ECALL_TOPIC ("calibration-step", "step", step->name),
-                step->arrangement) != GST_ECALL_ANSWER_SKIP
-          : !failure) {
+  for (; attempts_left > 0 && is_arranged (procedure, step, probe.work); attempts_left--) {
     g_autoptr (GError) cause = NULL;
 
     if (attempt (procedure, step, probe, &cause))
@@ -83,8 +93,13 @@ run_step (EcallProcedure *procedure, const EcallStep *step, EcallProbeRun probe,
     g_strv_builder_add (procedure->failed, step->name);
   if (g_cancellable_set_error_if_cancelled (probe.cancellable, error))
     return FALSE;
-  if (!failure || procedure->prompts)
+  if (attempts_left > 0)
     return TRUE;
+  if (procedure->prompts)
+    ecall_work_notice (probe.work,
+        "The step %s has failed %d times, so the calibration stops. The finished steps are saved. "
+        "Mend the cause, and calibrate again with the names of the steps that are left.",
+        step->name, MAX_ATTEMPTS);
   g_propagate_error (error, g_steal_pointer (&failure));
   return FALSE;
 }

@@ -120,7 +120,9 @@ choose (GstEcallRig *rig, const char *name, guint *chosen, GError **error)
     if (!lacking_roles (rig, &steps[i]))
       return TRUE;
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
-        "The step %s needs roles that the rig lacks: %s.", name, lacking);
+        "The step %s needs roles that the rig lacks: %s. Add their sections; an input that no test "
+        "may use takes calibration-only=true.",
+        name, lacking);
     return FALSE;
   }
   g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,

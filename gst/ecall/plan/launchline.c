@@ -68,20 +68,16 @@ describe_bench (const Writer *writer, const EcallAcquisition *acquisition)
     g_autofree char *source = channel_source (writer, acquisition, channel);
     if (!source)
       return NULL;
-    g_string_append_printf (text, "%s ! outputs.sink_%u ", source, channel);
+    g_string_append_printf (text, "%s ! bench-out.sink_%u ", source, channel);
   }
 
-  g_string_append (text, "interleave name=outputs");
+  g_string_append (text, "interleave name=bench-out");
   if (device) {
     g_string_append_printf (text, " ! %s", device);
   } else {
-    const char *playback = gst_ecall_rig_get_value (writer->rig, "rig", "playback");
-    g_autofree char *caps = ecall_bench_caps (writer->rig, TRUE);
-    g_autofree char *capture = ecall_bench_describe_capture (
-        writer->rig, gst_ecall_rig_get_value (writer->rig, "rig", "capture"));
-    g_string_append_printf (text,
-        " ! capssetter caps=%s ! audioconvert dithering=none ! capsfilter caps=%s ! %s %s", caps,
-        caps, playback ? playback : "fakesink", capture);
+    g_autofree char *playback = ecall_bench_describe_playback (writer->rig);
+    g_autofree char *capture = ecall_bench_describe_capture (writer->rig);
+    g_string_append_printf (text, " ! %s %s", playback, capture);
   }
   return g_string_free (g_steal_pointer (&text), FALSE);
 }

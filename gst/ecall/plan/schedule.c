@@ -125,6 +125,18 @@ is_default (const EcallArrangement *arrangement)
   return arrangement->seat == 0 && arrangement->volume == 0 && !arrangement->is_moving;
 }
 
+/* A microphone for calibration only is no role of the rig, but has a channel in its file. */
+static gboolean
+can_calibrate (GstEcallRig *rig, EcallRoles outputs)
+{
+  for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
+    const char *monitor = gst_ecall_role_get_name (ecall_role_get_monitor (role));
+    if (outputs & ECALL_ROLE_BIT (role) && !gst_ecall_rig_get_value (rig, monitor, "channel"))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static char *
 find_obstacle (
     GstEcallRig *rig, EcallRoles outputs, EcallRoles inputs, const EcallArrangement *arrangement)
@@ -140,7 +152,11 @@ find_obstacle (
             : "");
   if (*names)
     return g_strdup_printf (
-        "The rig has no scale-db for %s. \"gst-ecall calibrate\" measures it.", names);
+        "The rig has no scale-db for %s. \"gst-ecall calibrate\" measures it%s.", names,
+        can_calibrate (rig, outputs & uncalibrated_outputs (rig))
+            ? ""
+            : ", once the rig has a microphone for that: [mrp] for the mouth, and [cabin-mic] for "
+              "the noise");
   if (device && !is_default (arrangement) && !ecall_fragment_has_element (device, "ivssim"))
     return g_strdup ("The rig's device has no seats, volume control or moving echo path.");
   return NULL;

@@ -32,6 +32,7 @@ typedef struct {
   CallRecording recording;
   char *modem; /* "PROP=VALUE ..." for ecallmodem, or NULL */
   char *line_in, *line_out, *operator_in, *operator_out; /* gst-launch fragments */
+  int line_in_channel, line_out_channel; /* -1: the device as a whole */
   double wait_s, voice_s; /* 0: until the testers say so */
 } CrashSource;
 

@@ -2,6 +2,7 @@
 #include "headset.h"
 
 #include <gst/app/app.h>
+#include <gst/ecall/bench/device.h>
 
 #define MONO_CAPS CALL_CAPS ",channels=1"
 #define PATIENCE (2 * GST_SECOND)
@@ -57,8 +58,10 @@ drain (const HeadsetDevice *earpiece)
 }
 
 Headset *
-headset_new (const char *source, const char *sink, GError **error)
+headset_new (const char *microphone, const char *earpiece, GError **error)
 {
+  g_autofree char *source = microphone ? ecall_device_describe_source (microphone, "") : NULL;
+  g_autofree char *sink = earpiece ? ecall_device_describe_sink (earpiece, "") : NULL;
   g_autoptr (Headset) headset = g_new0 (Headset, 1);
 
   headset->spoken = gst_adapter_new ();

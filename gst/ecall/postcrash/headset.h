@@ -8,7 +8,7 @@
 typedef struct Headset Headset;
 
 /* Either fragment may be NULL. */
-Headset *headset_new (const char *source, const char *sink, GError **error);
+Headset *headset_new (const char *microphone, const char *earpiece, GError **error);
 void headset_free (Headset *headset);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Headset, headset_free)
 

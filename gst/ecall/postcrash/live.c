@@ -4,6 +4,7 @@
  * finished. */
 #include "headset.h"
 
+#include <gst/ecall/bench/device.h>
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/tables/tables.h>
 #include <gst/ecall/util/debug.h>
@@ -221,12 +222,24 @@ announce (LiveCall *live, LivePhase phase)
 }
 
 static void
+pass_on_warning (const LiveCall *live, GstMessage *message)
+{
+  g_autoptr (GError) warning = NULL;
+
+  gst_message_parse_warning (message, &warning, NULL);
+  if (g_str_has_prefix (GST_MESSAGE_SRC_NAME (message), "ecallinputs"))
+    ecall_work_notice (live->work, "Warning: %s --line-in-channel does that.", warning->message);
+}
+
+static void
 on_message (GstMessage *message, gpointer data)
 {
   LiveCall *live = data;
   gboolean had_msd = live->call->msd != NULL;
   int phase;
 
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
+    pass_on_warning (live, message);
   crash_call_note_message (message, live->call);
   if (live->call->msd && !had_msd)
     ecall_work_notice (
@@ -266,6 +279,17 @@ warn_of_stand_in_tables (const LiveCall *live)
         "MSD. " ECALL_TABLES_CURE);
 }
 
+/* The call goes on without the operator: the MSD and the vehicle's words can still be had. */
+static void
+watch_headset (const LiveCall *live)
+{
+  gboolean had_fault = live->call->fault != NULL;
+
+  headset_report (live->headset, live->call);
+  if (live->call->fault && !had_fault)
+    ecall_work_notice (live->work, "The operator's device failed: %s", live->call->fault);
+}
+
 static gboolean
 is_over (const LiveCall *live)
 {
@@ -288,6 +312,7 @@ run (LiveCall *live, GCancellable *cancellable)
   while (!fault && !is_over (live)) {
     ecall_pipeline_poll (live->pipeline, ECALL_PIPELINE_POLL_MS, &fault);
     follow_testers (live, cancellable);
+    watch_headset (live);
     if (live->told_us && g_get_monotonic_time () - live->told_us >= PROGRESS_INTERVAL_US)
       tell_progress (live);
   }
@@ -320,10 +345,14 @@ launch_line (const CrashSource *source, gboolean has_msd, GError **error)
       has_msd ? g_strdup ("identity") : crash_source_describe_modem (source, "role=psap");
 
   ecall_fragment_offer (&middle, "mode", "push");
+  g_autofree char *in_choice = g_strdup_printf ("channel=%d", source->line_in_channel);
+  g_autofree char *out_choice = g_strdup_printf ("channel=%d", source->line_out_channel);
+  g_autofree char *line_in = ecall_device_describe_source (source->line_in, in_choice);
+  g_autofree char *line_out = ecall_device_describe_sink (source->line_out, out_choice);
   g_autofree char *description =
       g_strdup_printf ("%s ! " CALL_CONVERT " ! " CALL_CAPS ",channels=1 ! %s name=" CALL_MODEM
                        " ! " CALL_CONVERT " ! %s",
-          source->line_in, middle, source->line_out);
+          line_in, middle, line_out);
 
   return ecall_pipeline_new (description, error);
 }

@@ -3,6 +3,7 @@
 
 #include "interview.h"
 
+#include <gst/ecall/rig/roles.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/keyfile.h>
 #include <gst/ecall/util/settings.h>
@@ -36,6 +37,8 @@ find_conflict (const GstEcallPostCrash *check)
   if (!source->recording.path &&
       (source->recording.call || source->recording.ports || source->recording.channels))
     return "--call, --ports and --channels choose within a --recording";
+  if (!source->line_in && MAX (source->line_in_channel, source->line_out_channel) >= 0)
+    return "--line-in-channel and --line-out-channel need --line-in and --line-out";
   if (!source->line_in &&
       (source->operator_in || source->operator_out || source->wait_s != 0 || source->voice_s != 0))
     return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out";
@@ -144,6 +147,14 @@ add_time_limit (GObjectClass *class, gsize offset, const char *name, const char 
 }
 
 static void
+add_channel (GObjectClass *class, gsize offset, const char *name, const char *blurb)
+{
+  ecall_property_install (class, offset,
+      g_param_spec_int (name, NULL, blurb, -1, ECALL_MAX_CHANNELS - 1, -1,
+          G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS));
+}
+
+static void
 install_properties (GObjectClass *class)
 {
   ecall_settings_add_text (class, FIELD (out_dir), "out-dir",
@@ -157,6 +168,10 @@ install_properties (GObjectClass *class)
       "For a live call: a gst-launch fragment that gives the audio from the vehicle");
   ecall_settings_add_text (
       class, FIELD (source.line_out), "line-out", "A fragment that takes the audio to the vehicle");
+  add_channel (class, FIELD (source.line_in_channel), "line-in-channel",
+      "The socket of line-in that has the call, from 0; -1 mixes them all");
+  add_channel (class, FIELD (source.line_out_channel), "line-out-channel",
+      "The socket of line-out that takes the call, from 0; -1 for left and right");
   ecall_settings_add_text (class, FIELD (source.operator_in), "operator-in",
       "A fragment for the operator's microphone, or for a file of sentences");
   ecall_settings_add_text (

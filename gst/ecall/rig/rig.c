@@ -22,6 +22,7 @@ struct _GstEcallRig {
   char *path;
   EcallRigFile *file;
   GPtrArray *edits; /* not saved yet */
+  gboolean is_calibrating;
 };
 
 G_DEFINE_TYPE (GstEcallRig, gst_ecall_rig, G_TYPE_OBJECT)
@@ -144,6 +145,24 @@ gst_ecall_rig_new_from_file (const char *path, GError **error)
   rig->path = g_strdup (path);
   g_autofree char *text = ecall_text_read (path, ECALL_KEY_FILE_MAX_BYTES, error);
   return text && adopt (rig, text, error) ? g_steal_pointer (&rig) : NULL;
+}
+
+GstEcallRig *
+ecall_rig_new_for_calibration (const char *path, GError **error)
+{
+  GstEcallRig *rig = gst_ecall_rig_new_from_file (path, error);
+  if (rig)
+    rig->is_calibrating = TRUE;
+  return rig;
+}
+
+/* A bit for each channel that @role may use. */
+static guint64
+channels_of (GstEcallRig *rig, GstEcallRole role)
+{
+  gboolean is_barred =
+      !rig->is_calibrating && (rig->file->calibration_only & ECALL_ROLE_BIT (role));
+  return is_barred ? 0 : rig->file->channels[role];
 }
 
 const EcallRigFile *
@@ -277,12 +296,13 @@ gst_ecall_rig_get_inboard_ear (GstEcallRig *rig)
  * Finds a role among the playback or capture channels.
  *
  * Returns: the role's channel from 0, the lowest if it has several, or -1 if the rig lacks the role
+ * or has it for calibration only
  */
 gint
 gst_ecall_rig_get_channel (GstEcallRig *rig, GstEcallRole role)
 {
   g_return_val_if_fail (GST_ECALL_IS_RIG (rig) && IS_ROLE (role), -1);
-  return rig->file->channels[role] ? __builtin_ctzll (rig->file->channels[role]) : -1;
+  return channels_of (rig, role) ? __builtin_ctzll (channels_of (rig, role)) : -1;
 }
 
 /**
@@ -299,7 +319,7 @@ gboolean
 gst_ecall_rig_has_channel (GstEcallRig *rig, GstEcallRole role, guint channel)
 {
   g_return_val_if_fail (GST_ECALL_IS_RIG (rig) && IS_ROLE (role), FALSE);
-  return channel < ECALL_MAX_CHANNELS && (rig->file->channels[role] >> channel & 1);
+  return channel < ECALL_MAX_CHANNELS && (channels_of (rig, role) >> channel & 1);
 }
 
 /**

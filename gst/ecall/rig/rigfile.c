@@ -113,6 +113,16 @@ read_volumes (Reader *reader, const Key *key)
 }
 
 static gboolean
+read_calibration_only (Reader *reader, const Key *key)
+{
+  if (g_ascii_strcasecmp (reader->entry->value, "true") == 0)
+    reader->rig->calibration_only |= ECALL_ROLE_BIT (reader->role);
+  else if (g_ascii_strcasecmp (reader->entry->value, "false") != 0)
+    return REFUSE (reader, "expected true or false");
+  return TRUE;
+}
+
+static gboolean
 claim_channel (Reader *reader, guint channel)
 {
   guint64 bit = G_GUINT64_CONSTANT (1) << channel;
@@ -183,6 +193,7 @@ static const Key keys[] = {
   { "channel", IN_ROLE, read_channels, 0, 0, NAN },
   { "scale-db", IN_ROLE, read_number, -100, 100, NAN },
   { "equalisation", IN_ROLE, read_equalisation, 0, 0, NAN },
+  { "calibration-only", IN_INPUT, read_calibration_only, 0, 0, NAN },
   { "ceiling-dbfs", IN_OUTPUT, read_number, -100, 60, 0 },
   { "file-scale-db", IN_NOISE, read_number, -100, 100, NAN },
   /* stimulus/noisefield.c reads these. */

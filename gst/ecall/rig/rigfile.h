@@ -9,6 +9,7 @@ typedef struct {
   EcallKeyFile *keys;
   guint64 channels[ECALL_N_ROLES]; /* a bit for each channel; 0 for a role that the rig lacks */
   char *equalisation[ECALL_N_ROLES]; /* a keyword, the absolute path of a curve, or NULL */
+  EcallRoles calibration_only; /* inputs that nothing but a calibration may use */
   guint playback_channels, capture_channels;
   GstEcallRole inboard_ear;
 } EcallRigFile;
@@ -23,3 +24,6 @@ double ecall_rig_file_number (const EcallRigFile *rig, const char *section, cons
 
 /* For the rest of the shared library. */
 const EcallRigFile *ecall_rig_get_file (GstEcallRig *rig);
+
+/* Like gst_ecall_rig_new_from_file(), but the rig has its calibration-only roles too. */
+GstEcallRig *ecall_rig_new_for_calibration (const char *path, GError **error);

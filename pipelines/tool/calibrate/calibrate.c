@@ -11,8 +11,10 @@ on_step_started (GstEcallCalibration *calibration, const char *step)
 }
 
 static void
-on_step_failed (GstEcallCalibration *calibration, const char *step, const char *reason)
+on_step_failed (GstEcallCalibration *calibration, const char *step, const char *reason, char **last)
 {
+  g_free (*last);
+  *last = g_strdup (reason);
   console_clear_line ();
   g_printerr ("  Not calibrated: %s\n", reason);
 }
@@ -56,11 +58,10 @@ calibrate (GstEcallCalibration *calibration)
     .invitation = "Press Enter to measure, or type s to skip or q to quit: ",
     .no_input_error = "There is no one to answer. Arrange the bench, and give --no-prompt." };
   g_autoptr (GError) error = NULL;
-  gboolean prompts;
+  g_autofree char *last_reason = NULL;
 
-  g_object_get (calibration, "prompts", &prompts, NULL);
   g_signal_connect (calibration, "step-started", G_CALLBACK (on_step_started), NULL);
-  g_signal_connect (calibration, "step-failed", G_CALLBACK (on_step_failed), NULL);
+  g_signal_connect (calibration, "step-failed", G_CALLBACK (on_step_failed), &last_reason);
   g_signal_connect (calibration, "saved", G_CALLBACK (on_saved), NULL);
   console_run (calibration, &options, &error);
 
@@ -68,8 +69,8 @@ calibrate (GstEcallCalibration *calibration)
 
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return tool_error ("Interrupted. The steps that were finished are saved.");
-  /* Without prompts, the error is the failed step's, which is printed already. */
-  if (failed && *failed && (!error || !prompts))
+  /* A failed step's error is printed already. */
+  if (failed && *failed && (!error || g_strcmp0 (error->message, last_reason) == 0))
     return TOOL_EXIT_FAILED;
   return error ? tool_error ("%s", error->message) : TOOL_EXIT_PASSED;
 }

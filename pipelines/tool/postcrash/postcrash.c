@@ -6,12 +6,14 @@
 #include <unistd.h>
 
 #define SUMMARY "Check the emergency call of a crashed car (UN R144, EU 2017/79)"
+#define LAST_CHANNEL 63
 
 typedef struct {
   char **msds;
   char *recording, *modem, *answers, *out;
   char *call, *ports, *channels;
   char *line_in, *line_out, *operator_in, *operator_out;
+  int line_in_channel, line_out_channel;
   double wait_s, voice_s;
   gboolean prompt, template, require_complete;
   char **items; /* their names */
@@ -87,6 +89,9 @@ run_test (const CrashOptions *options)
     return tool_error ("give --out DIR, the folder for the report.");
   if (!(options->wait_s >= 0 && options->voice_s >= 0))
     return tool_error ("--wait-s and --voice-s cannot be negative.");
+  if (MIN (options->line_in_channel, options->line_out_channel) < -1 ||
+      MAX (options->line_in_channel, options->line_out_channel) > LAST_CHANNEL)
+    return tool_error ("--line-in-channel and --line-out-channel go from 0 to %d.", LAST_CHANNEL);
   if (!give_msds (check, options, &error))
     return tool_error ("--msd: %s", error->message);
 
@@ -97,6 +102,8 @@ run_test (const CrashOptions *options)
       options->modem, "line-in", options->line_in, "line-out", options->line_out, "operator-in",
       options->operator_in, "operator-out", options->operator_out, "wait-s",
       MIN (options->wait_s, G_MAXDOUBLE), "voice-s", MIN (options->voice_s, G_MAXDOUBLE), NULL);
+  g_object_set (check, "line-in-channel", options->line_in_channel, "line-out-channel",
+      options->line_out_channel, NULL);
   return call_and_ask (check, options);
 }
 
@@ -115,6 +122,10 @@ list_entries (CrashOptions *options)
         "Take the call live: the audio from the vehicle", "FRAGMENT" },
     { "line-out", 0, 0, G_OPTION_ARG_STRING, &options->line_out, "The audio to the vehicle",
         "FRAGMENT" },
+    { "line-in-channel", 0, 0, G_OPTION_ARG_INT, &options->line_in_channel,
+        "The input that has the call, from 0 (default: all, mixed)", "N" },
+    { "line-out-channel", 0, 0, G_OPTION_ARG_INT, &options->line_out_channel,
+        "The output that takes the call, from 0 (default: left and right)", "N" },
     { "operator-in", 0, 0, G_OPTION_ARG_STRING, &options->operator_in,
         "The operator's microphone, or a file of sentences", "FRAGMENT" },
     { "operator-out", 0, 0, G_OPTION_ARG_STRING, &options->operator_out, "The operator's earpiece",
@@ -153,7 +164,11 @@ run (int argc, char **argv)
 {
   g_auto (GStrv) items = gst_ecall_post_crash_list_items ();
   g_autofree char **texts = g_new0 (char *, g_strv_length (items));
-  CrashOptions options = { .prompt = isatty (STDIN_FILENO), .items = items, .texts = texts };
+  CrashOptions options = { .prompt = isatty (STDIN_FILENO),
+    .items = items,
+    .texts = texts,
+    .line_in_channel = -1,
+    .line_out_channel = -1 };
   g_autoptr (GArray) list = list_entries (&options);
   const GOptionEntry *entries = (const GOptionEntry *) list->data;
   ToolExit status = TOOL_EXIT_ERROR;
