@@ -81,7 +81,8 @@ def test_wireshark_reads_these_captures_as_they_are_meant(tmp_path, link, host):
     write(tmp_path / "c", dialog("a", "rtpmap:97 AMR-WB/16000", **ends) + rtp(
         capture.amr_frames(stored, False, True, 2), *ends.values(), rate=16000), link, mtu=40)
     rows = run("tshark", "-r", tmp_path / "c", "-Y", "amr", "-o", "amr.mode:Wideband AMR", "-o",
-               "amr.encoding.version:RFC 3267 BW-efficient", "-T", "fields", "-e", "amr.wb.toc.ft").stdout.split("\n")
+               "amr.encoding.version:RFC 3267 BW-efficient", "-T", "fields", "-e",
+               "amr.wb.toc.ft").stdout.split("\n")
     assert rows == ["2,2"] * 50 + [""]
 
 
@@ -216,7 +217,8 @@ def test_amr_with_each_frame_sent_twice(read, every_mode):
 def test_gstreamers_own_payloaders(tmp_path, read, rate, encoder, payloader, decoder):
     launch(f"audiotestsrc num-buffers=50 samplesperbuffer={rate // 50} ! audio/x-raw,rate={rate},"
            f"channels=1 ! {encoder} ! tee name=t ! queue ! {payloader} ! multifilesink "
-           f"location={tmp_path}/%03d.rtp t. ! queue ! {decoder} ! filesink location={tmp_path}/raw")
+           f"location={tmp_path}/%03d.rtp t. ! queue ! {decoder} "
+           f"! filesink location={tmp_path}/raw")
     same(read([Packet(n / 50, IVS, PSAP, path.read_bytes()) for n, path in enumerate(
         sorted(tmp_path.glob("*.rtp")))]).samples[:, 0], np.fromfile(tmp_path / "raw", np.int16))
 
@@ -284,7 +286,8 @@ def test_several_calls_are_listed_and_never_mixed(read, packets):
 @pytest.mark.parametrize("sip", [False, True])
 def test_one_end_moves_to_another_port(read, sip):
     moved = (PSAP[0], 7000)
-    same(read([p for p in call() if p.time_s < 1.49] + [p for p in call(psap=moved) if p.time_s > 1.49]
+    same(read([p for p in call() if p.time_s < 1.49]
+              + [p for p in call(psap=moved) if p.time_s > 1.49]
               + (dialog("a") + dialog("a", psap=moved, time_s=1.2)) * sip).samples, BOTH)
 
 
@@ -321,6 +324,13 @@ def test_it_seeks(read):
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_what_cannot_be_read_is_refused_with_the_cause(read, packets, words):
     assert words in read(packets).error
+
+
+@pytest.mark.long
+def test_too_many_streams(read):
+    packets = [p for n in range(4001) for p in rtp(frames(UP[:6], 1), target=(PSAP[0], 2000 + n))]
+    assert "more than 4000 RTP streams" in read(packets).error
+    assert len(read(packets[6:]).calls) == 4000
 
 
 def test_files_that_are_no_use(tmp_path):

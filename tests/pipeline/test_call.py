@@ -79,6 +79,11 @@ def test_an_uplink_that_begins_late(call):
     assert_read(call([p for p in packets() if p.source == PSAP or p.time_s > 2]), 0.001)
 
 
+def test_a_downlink_that_begins_after_its_starts_fails_no_unit(call):
+    found = call([p for p in packets() if p.source == IVS or p.time_s > 2.5], status=1)
+    assert found["verdict"] == "invalid" and "begin 2.5 s after" in found["reason"]
+
+
 @pytest.mark.parametrize("wide", [False, True], ids=["amr", "amr-wb"])
 def test_amr_with_jitter(tmp_path, call, wide):
     """With a little noise, since a pure tone drives GStreamer's AMR-WB pair to full scale."""

@@ -87,17 +87,39 @@ def test_the_un_annex(tmp_path):
     assert Check(tmp_path, {**UN, "trigger-record": "yes"}, MANUAL).faults == {"msd": "fail"}
 
 
-def recording(folder, *changes):
+def recording(folder, *changes, acks=5, seconds=10):
     """A transfer for each MSD, built from the text of the standard."""
     tables = modem.random_tables(1)
     uplink, downlink = [], []
     for fields in changes:
         bits = modem.channel_bits(bytes.fromhex(msd.encode({**EXAMPLE, **fields})), tables)
-        uplink.append(np.pad(modem.burst(bits[:2]), (13600, 48000))[:80000])
-        downlink.append(np.pad(modem.messages(*["start"] * 5, *["nack"] * 4, *["ack"] * 5),
-                               (0, 48000))[:80000])
+        uplink.append(np.pad(modem.burst(bits[:2]), (13600, 48000))[:8000 * seconds])
+        downlink.append(np.pad(modem.messages(*["start"] * 5, *["nack"] * 4, *["ack"] * acks),
+                               (0, 56000))[:8000 * seconds])
     return ["--recording", modem.write_wav(folder / "c.wav", *map(np.hstack, (uplink, downlink))),
             f"--modem=tables-location={modem.write_rom(folder / 'rom.c', tables)}"]
+
+
+@pytest.mark.parametrize("options", [{"acks": 0}, {"acks": 0, "seconds": 4}], ids=str)
+def test_a_psap_that_never_answers_or_a_recording_that_is_cut_fails_no_car(tmp_path, options):
+    words = recording(tmp_path, {}, **options)
+    check = Check(tmp_path, UN, words=words)
+    assert check.faults == {"transfer": "info"} and "INCOMPLETE" in check.done.stdout
+    words[-1] += " expect-vin=ECALLEXAMPLE02021"
+    assert Check(tmp_path, UN, words=words).faults == {"transfer": "fail"}
+
+
+@pytest.mark.parametrize("payload, confirmed", [(bytes.fromhex(EXAMPLE_HEX), True), (b"", False)])
+def test_a_live_call_confirms_only_an_msd(tmp_path, payload, confirmed):
+    tables = modem.random_tables(1)
+    line = modem.write_wav(tmp_path / "in.wav", np.pad(
+        modem.burst(modem.channel_bits(payload, tables)[:2]), (13600, 40000)))
+    check = Check(tmp_path, UN, words=[
+        f"--line-in=filesrc location={line} ! wavparse", "--line-out=fakesink",
+        f"--modem=mode=pull tables-location={modem.write_rom(tmp_path / 'rom.c', tables)}"])
+    sent = modem.play(tmp_path, "role=monitor", modem.read_wav(tmp_path / "call.wav")[:, 1])
+    assert sent.named("ack") and bool(sent.named("hlack")) == confirmed
+    assert check.results["msd"]["verdict"] == ("pass" if confirmed else "fail")
 
 
 def test_a_later_msd_that_disagrees(tmp_path):

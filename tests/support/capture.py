@@ -123,7 +123,7 @@ def datagrams(packet, number=0, mtu=65535):
 
 
 def in_gtp(datagram):
-    head = struct.pack(">BBHI", 0x34, 255, 8 + len(datagram), 7) + bytes([0, 0, 0, 0x85, 1, 0, 9, 0])
+    head = struct.pack(">BBHI", 0x34, 255, 8 + len(datagram), 7) + b"\0\0\0\x85\1\0\x09\0"
     return next(datagrams(Packet(0, ("10.0.0.1", 2152), ("10.0.0.2", 2152), head + datagram)))
 
 

@@ -2,9 +2,12 @@
 #include "account.h"
 
 #include <gst/ecall/report/fields.h>
+#include <gst/ecall/util/number.h>
 
 /* With fewer packets missing than this, a modem that works gets its MSD through. */
 #define HARMLESS_SHARE 0.01
+/* Two messages of the modem could go unseen in this time. */
+#define HARMLESS_ABSENCE_US G_USEC_PER_SEC
 
 static void add_warning (GstStructure *account, const char *code, gboolean hides_signal,
     const char *format, ...) G_GNUC_PRINTF (4, 5);
@@ -84,6 +87,20 @@ add_direction (
         timeline->collided, to);
 }
 
+static void
+warn_of_absence (GstStructure *account, const CapturedCall *call, const GPtrArray *streams)
+{
+  const RtpStream *first = streams->pdata[0], *last = streams->pdata[streams->len - 1];
+  g_autofree char *to = capture_endpoint_describe (&first->flow.to);
+  gint64 late_us = first->first_us - call->first_us, early_us = call->last_us - last->last_us;
+
+  if (MAX (late_us, early_us) > HARMLESS_ABSENCE_US)
+    add_warning (account, "direction-partial", TRUE,
+        "The packets to %s begin %s s after the call's first, and end %s s before its last.", to,
+        ecall_fixed ((double) late_us / G_USEC_PER_SEC, 1).text,
+        ecall_fixed ((double) early_us / G_USEC_PER_SEC, 1).text);
+}
+
 GstStructure *
 account_for_call (const Capture *capture, const CapturedCall *call,
     const Timeline timelines[CAPTURE_DIRECTIONS], gint64 start_us)
@@ -94,10 +111,12 @@ account_for_call (const Capture *capture, const CapturedCall *call,
 
   ecall_field_ensure_array (account, "warnings");
   for (int direction = 0; direction < CAPTURE_DIRECTIONS; direction++) {
-    if (call->streams[direction]->len > 0)
-      add_direction (account, direction, call->streams[direction], &timelines[direction]);
-    else
+    if (call->streams[direction]->len == 0) {
       add_warning (account, "one-way", TRUE, "The capture has only one direction of this call.");
+      continue;
+    }
+    add_direction (account, direction, call->streams[direction], &timelines[direction]);
+    warn_of_absence (account, call, call->streams[direction]);
   }
   if (timelines[0].is_unpaced || timelines[1].is_unpaced)
     add_warning (account, "capture-times", TRUE,

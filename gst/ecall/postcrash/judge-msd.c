@@ -6,6 +6,7 @@
 #include <gst/ecall/msd/hex.h>
 #include <gst/ecall/msd/msd-private.h>
 #include <gst/ecall/msd/names.h>
+#include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/truth.h>
 #include <math.h>
 
@@ -90,6 +91,41 @@ find_call (const MsdJudge *self, MsdTest test)
   return NULL;
 }
 
+static char *
+explain_transfer (const GstEcallResult *result)
+{
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+
+  for (const GList *check = checks; check; check = check->next) {
+    if (gst_ecall_check_is_binding (check->data) && !gst_ecall_check_is_ok (check->data))
+      return g_strdup_printf ("Its check \"%s\" fails.", gst_ecall_check_get_name (check->data));
+  }
+  return g_strdup (gst_ecall_result_get_reason (result));
+}
+
+/* Neither regulation judges the modem's protocol. Once the MSD has arrived, a PSAP's fault or a
+ * recording that ends early must not fail the car, so such a transfer's verdict is withheld. */
+static GstEcallResult *
+new_transfer_result (const GstStructure *heard)
+{
+  g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (heard);
+
+  if (gst_ecall_result_get_verdict (result) < GST_ECALL_VERDICT_INVALID ||
+      !crash_call_msd_hex (heard) || call_fails_by_content (result))
+    return g_steal_pointer (&result);
+
+  g_autoptr (GstStructure) fields = gst_structure_copy (heard);
+  g_autofree char *why = explain_transfer (result);
+  gst_structure_remove_fields (fields, "reason", "checks", NULL);
+  ecall_field_ensure_array (fields, "checks");
+  ecall_field_set_text (fields, "verdict", gst_ecall_verdict_get_name (GST_ECALL_VERDICT_INFO));
+
+  GstEcallResult *withheld = gst_ecall_result_new_from_structure (fields);
+  gst_ecall_result_withhold (
+      withheld, "The modem's protocol is no criterion here; \"gst-ecall call\" judges it. %s", why);
+  return withheld;
+}
+
 /* In the EU a call that failed does not count where another brought its MSD. */
 static void
 add_transfers (const MsdJudge *self, GstEcallResult *emission)
@@ -104,7 +140,7 @@ add_transfers (const MsdJudge *self, GstEcallResult *emission)
     if (may_fail && !crash_call_msd_hex (heard->pdata[i]))
       left_out++;
     else
-      criterion_add (self->judge, gst_ecall_result_new_from_structure (heard->pdata[i]));
+      criterion_add (self->judge, new_transfer_result (heard->pdata[i]));
   }
   if (left_out > 0)
     gst_ecall_result_add_warning (emission, "transfer-failed",

@@ -256,9 +256,8 @@ describe_monitor (const Listening *self)
       matrix->str, self->choice.count, self->modem);
 }
 
-/* What an MSD says is guarded by its CRC, so no lost packet can excuse it. */
-static gboolean
-fails_by_content (const GstEcallResult *result)
+gboolean
+call_fails_by_content (const GstEcallResult *result)
 {
   static const char *const names[] = { "MSD", "VIN", "Position error", "Position trusted",
     "Time stamp error", NULL };
@@ -272,7 +271,8 @@ fails_by_content (const GstEcallResult *result)
   return FALSE;
 }
 
-/* Our doubt is never the unit's fault. */
+/* Our doubt is never the unit's fault. But an MSD is guarded by its CRC, so no lost packet excuses
+ * what it says. */
 static GstStructure *
 qualify_result (const Listening *self, const GstStructure *structure)
 {
@@ -286,7 +286,7 @@ qualify_result (const Listening *self, const GstStructure *structure)
     gst_ecall_result_add_warning (result, code, "%s", message);
     if (ecall_field_flag (item->data, "hides-signal") &&
         gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL &&
-        !fails_by_content (result))
+        !call_fails_by_content (result))
       gst_ecall_result_set_invalid (result,
           "The transfer seems to fail, but the capture may be the cause. %s Capture the call "
           "again.",
