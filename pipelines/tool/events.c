@@ -25,6 +25,12 @@ events_choose (const char *option, const char *value, gpointer data, GError **er
   return FALSE;
 }
 
+gboolean
+events_are_chosen (void)
+{
+  return is_json;
+}
+
 static void add_object (JsonBuilder *builder, const GstStructure *fields);
 
 static void

@@ -12,6 +12,7 @@
   }
 
 gboolean events_choose (const char *option, const char *value, gpointer data, GError **error);
+gboolean events_are_chosen (void);
 
 /* Writes the @event with its fields, given as to gst_structure_new(), if JSON was chosen. A text
  * of NULL and a number that is not finite are written as null. */

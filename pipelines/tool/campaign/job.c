@@ -57,7 +57,7 @@ skip_prompt (GstEcallJob *job, const char *request, gpointer unused)
 void
 job_skip_prompts_without_terminal (gpointer job)
 {
-  if (!isatty (STDIN_FILENO))
+  if (!isatty (STDIN_FILENO) && !events_are_chosen ())
     g_signal_connect (job, "prompt", G_CALLBACK (skip_prompt), NULL);
 }
 

@@ -21,7 +21,8 @@ gboolean job_set_number (gpointer job, const char *name, double value);
 /* The same for a whole number as typed, so that "010" is ten. NULL changes nothing. */
 gboolean job_set_count (gpointer job, const char *name, const char *text, guint min);
 
-/* Where no person is at standard input, shows each prompt for an action as a line and skips it. */
+/* Where neither a person nor a program (--progress json) is at standard input, shows each prompt
+ * for an action as a line and skips it. */
 void job_skip_prompts_without_terminal (gpointer job);
 
 /* Prints @report and @error, either of which may be NULL, and gives the exit status. The job has
