@@ -7,6 +7,8 @@
 #include <unistd.h>
 
 #define CLEAR_LINE "\r\033[K"
+/* From a pipe, so many replies that are no answer count as no input: they may never end. */
+#define MAX_WRONG_REPLIES 20
 #define INVITATION "Press Enter when that is done, or type s to skip or q to quit: "
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
   gint64 logged_us;
   guint input_watch; /* while a prompt is open */
   GString *typed;
+  int wrong_replies; /* to the open prompt */
   gboolean lacks_input, is_over;
   GError *error;
 } Console;
@@ -134,11 +137,15 @@ on_input (int fd, GIOCondition condition, gpointer data)
   } else {
     if (!isatty (fd))
       say (console, "\n");
-    if (!answer_with (console, line)) {
+    const gboolean is_answer = answer_with (console, line);
+    if (!is_answer && (isatty (fd) || ++console->wrong_replies < MAX_WRONG_REPLIES)) {
       say (console, "Enter, s or q: ");
       return G_SOURCE_CONTINUE;
     }
+    if (!is_answer)
+      answer_without_input (console);
   }
+  console->wrong_replies = 0;
   console->input_watch = 0;
   return G_SOURCE_REMOVE;
 }

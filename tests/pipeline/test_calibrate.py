@@ -147,6 +147,8 @@ def test_endless_enter_does_not_repeat_a_step_for_ever(tmp_path):
     done = run("sh", "-c", 'yes "" | gst-ecall calibrate --rig "$0"', path, timeout=120)
     assert done.returncode == 1 and done.stderr.count("Not calibrated") == 5, done.stderr
     assert "mrp has failed 5 times" in done.stderr and "ear-left" not in done.stdout
+    done = run("sh", "-c", 'yes what | gst-ecall calibrate --rig "$0"', path, timeout=120)
+    assert done.returncode == 2 and "no one to answer" in done.stderr
 
 
 def test_a_microphone_for_calibration_only_serves_no_test(tmp_path):
