@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Runs the simulated car behind two PulseAudio null sinks until it is stopped, so that a live run
-# can be rehearsed with pipelines/rigs/pulseaudio.rig and no hardware.
+# Runs the simulated car behind two null sinks of PulseAudio or PipeWire until it is stopped, so
+# that a live run can be rehearsed with pipelines/rigs/pulseaudio.rig and no hardware.
 # Usage: car-behind-pulseaudio.sh [IVSSIM_PROPERTY=VALUE...]
+# On a busy computer, raise BUFFER_US, and the rig's max-latency-ms with it.
 set -euo pipefail
 
 add_sink() {
@@ -24,4 +25,4 @@ exec gst-launch-1.0 -q \
   ! 'audio/x-raw,format=F32LE,rate=48000,channels=3,channel-mask=(bitmask)0x7' \
   ! ivssim "bench-gains=$gains" "$@" \
   ! capssetter 'caps=audio/x-raw,channel-mask=(bitmask)0x7f' \
-  ! pulsesink device=ecall-heard buffer-time=700000 slave-method=none
+  ! pulsesink device=ecall-heard "buffer-time=${BUFFER_US:-700000}" slave-method=none

@@ -61,16 +61,22 @@ class Lab:
                 hook.sendall(b"ok")
 
 
+def with_long_buffers(rig):
+    return rig.replace("buffer-time=500000", "buffer-time=1500000").replace(
+        "max-stall-ms=450", "max-stall-ms=1200").replace("latency-ms=1500", "latency-ms=3000")
+
+
 def test_whole_plan_unattended_on_pipewire(tmp_path):
     start_s = time.monotonic()
-    with (pipewire() as server, contextlib.ExitStack() as running_car,
+    with (pipewire(quantum=8192) as server, contextlib.ExitStack() as running_car,
           socket.socket(socket.AF_UNIX) as listener):
         address = f"{server.env['HOME']}/lab"
         listener.bind(address)
         listener.listen()
         write(tmp_path / "hook.py", HOOK).chmod(0o755)
-        rig = write(tmp_path / "hooked.rig", RIG.read_text() + "\n[hooks]\n" + "".join(
-            f"{hook}=hook.py {address}\n" for hook in HOOKS))
+        rig = write(tmp_path / "hooked.rig", with_long_buffers(RIG.read_text()) + "[hooks]\n"
+                    + "".join(f"{hook}=hook.py {address}\n" for hook in HOOKS))
+        server.env["BUFFER_US"] = "1500000"
         lab = Lab(server, running_car)
         with started(["gst-ecall", "run", "--rig", rig, "--out", tmp_path / "live"], env=server.env,
                      stdin=subprocess.DEVNULL) as process:

@@ -169,17 +169,33 @@ def assert_stimuli_on_their_sockets(played):
     assert list(np.flatnonzero(played)) == [2, len(played) - 1] and played[-1] > 10 * played[2]
 
 
+def assert_run_uses_the_sockets(folder, card, channels):
+    command = write_bench(folder, card, channels)
+    # A run's recording has only the roles that the plan names.
+    write(command[-1], command[-1].read_text().replace("channel=4", "channel=0"))
+    done = tool(*command, "--out", folder / "out", env=card.env)
+    assert done.returncode != 2, done.stderr
+    assert_stimuli_on_their_sockets(card.played())
+    recording, _ = soundfile.read(folder / "out/recordings/level.wav")
+    assert abs(recording).max(axis=0) * 64 == pytest.approx([5, 3, 4, channels], abs=0.01)
+
+
 @pytest.mark.parametrize("kind, channels", cases(
     ("alsa", 6), ("alsa", 8), *((kind, 10) for kind in KINDS), ("jack", 8), plain=[("alsa", 8)]))
 def test_a_run_uses_the_rigs_sockets(tmp_path, kind, channels):
     with open_card(kind, tmp_path, channels) as card:
-        command = write_bench(tmp_path, card, channels)
-        write(tmp_path / "card.plan", command[-1].read_text().replace("channel=4", "channel=0"))
-        done = tool(*command, "--out", tmp_path / "out", env=card.env)
-        assert done.returncode != 2, done.stderr
-        assert_stimuli_on_their_sockets(card.played())
-    recording, _ = soundfile.read(tmp_path / "out/recordings/level.wav")
-    assert abs(recording).max(axis=0) * 64 == pytest.approx([5, 3, 4, channels], abs=0.01)
+        assert_run_uses_the_sockets(tmp_path, card, channels)
+
+
+@pytest.mark.long
+def test_pipewires_own_elements_keep_to_their_device(tmp_path):
+    with open_card("pipewire", tmp_path, 10) as card:
+        card.source = "pipewiresrc target-object=inputs min-buffers=8"
+        card.sink = "pipewiresink target-object=outputs"
+        assert_run_uses_the_sockets(tmp_path, card, 10)
+        card.unplug("outputs")
+        assert '"outputs" does not exist' in refusal(
+            *write_bench(tmp_path, card, 10), "--out", tmp_path / "again", env=card.env)
 
 
 @pytest.mark.long
@@ -288,6 +304,31 @@ def test_a_device_that_vanishes_ends_the_run(tmp_path, kind, side):
     assert ('The JACK port "card:' if kind == "jack" else f'The device "{side}') in said
     assert "is gone" in said
     assert read_report(tmp_path / "out/report.json")["verdict"] == "invalid"
+
+
+UNPLUGGED = """
+#include <dlfcn.h>
+#include <errno.h>
+long CALL (void *pcm, void *samples, unsigned long frames) {
+  static int calls;
+  void *alsa = dlopen ("libasound.so.2", RTLD_NOW);
+  long (*real) (void *, void *, unsigned long) = dlsym (alsa, "CALL");
+  return ++calls > 30 ? -ENODEV : real (pcm, samples, frames);
+}"""
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("call, device", [("snd_pcm_readi", "alsasrc device=inputs"),
+                                          ("snd_pcm_writei", "alsasink device=outputs")])
+def test_an_alsa_card_that_is_unplugged_ends_the_run(tmp_path, call, device):
+    """ALSA tells of it with ENODEV."""
+    shim = tmp_path / "unplugged.so"
+    run("cc", "-shared", "-fPIC", "-o", shim,
+        write(tmp_path / "unplugged.c", UNPLUGGED.replace("CALL", call)), check=True)
+    with open_card("alsa", tmp_path, 6) as card:
+        said = refusal(*write_bench(tmp_path, card, 6, seconds=60), "--out", tmp_path / "out",
+                       env={**card.env, "LD_PRELOAD": str(shim)}, timeout=50)
+    assert device in said and "disconnected" in said
 
 
 @pytest.mark.parametrize("kind, key", cases(

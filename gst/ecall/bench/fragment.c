@@ -285,7 +285,8 @@ ecall_fragment_override (char **fragment, const char *element, const char *assig
 }
 
 void
-ecall_fragment_substitute (char **fragment, const char *element, const char *substitute)
+ecall_fragment_substitute (
+    char **fragment, const char *element, const char *device_property, const char *substitute)
 {
   g_autoptr (GArray) words = split (*fragment);
   guint at = find_element (words, element);
@@ -298,11 +299,15 @@ ecall_fragment_substitute (char **fragment, const char *element, const char *sub
     g_free (word_at (words, at)->text);
     word_at (words, at++)->text = g_strdup (substitute);
     while (at < words->len && word_at (words, at)->kind == WORD_PROPERTY) {
-      g_autofree char *name = name_of (word_at (words, at));
-      if (find_property (before, name) && !find_property (after, name))
-        g_array_remove_index (words, at);
-      else
-        at++;
+      Word *word = word_at (words, at);
+      g_autofree char *name = name_of (word);
+      if (g_str_equal (name, device_property)) {
+        g_autofree char *assignment = word->text;
+        word->text = g_strconcat ("device", strchr (assignment, '='), NULL);
+      } else if (find_property (before, name) && !find_property (after, name)) {
+        g_array_remove_index (words, at--);
+      }
+      at++;
     }
   }
   join_into (fragment, words);

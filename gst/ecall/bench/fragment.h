@@ -17,9 +17,10 @@ void ecall_fragment_offer_number (char **fragment, const char *property, double 
  * the fragment has no such element. */
 gboolean ecall_fragment_override (char **fragment, const char *element, const char *assignments);
 
-/* Puts @substitute for each @element, if GStreamer has it. Properties that only @element has are
- * left out. */
-void ecall_fragment_substitute (char **fragment, const char *element, const char *substitute);
+/* Puts @substitute for each @element, if GStreamer has both. The property @device_property becomes
+ * "device", and others that only @element has are left out. */
+void ecall_fragment_substitute (
+    char **fragment, const char *element, const char *device_property, const char *substitute);
 
 gboolean ecall_fragment_has_element (const char *fragment, const char *element);
 
