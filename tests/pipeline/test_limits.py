@@ -46,6 +46,7 @@ BEYOND = {
     "rig-keys": ("rig", lambda: "[rig]\n" + lines("{}=1\n", 20000), "100 keys"),
     "plan-length": ("plan", lambda: "[plan]\ntitle=" + "a \\\n" * 50000 + "a", "16384 bytes"),
     "curve-points": ("curve", lambda: lines("100.{:05} 0\n", 50000), "20000 points"),
+    "curve-rows": ("curve", lambda: lines("{} 0\n", 400000), "300000 rows"),
     "report-nesting": ("report", lambda: report_with("[" * 10**6), "deep"),
     "report-values": ("report", lambda: report_with("[" + "0," * 10**7 + "0]"), "the limit"),
     "report-lists": ("report", lambda: report_with("[" + "[]," * 1900000 + "0]"), "the limit"),

@@ -4,7 +4,7 @@
 
 #include <gst/dsp/curve.h>
 
-#define ECALL_CURVE_MAX_BYTES (1024 * 1024)
+#define ECALL_CURVE_MAX_BYTES (16 * 1024 * 1024)
 #define ECALL_CURVE_MAX_POINTS 20000
 
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
   gsize n_points; /* at least two */
 } EcallCurve;
 
+/* Also refuses a curve of absolute levels. */
 EcallCurve *ecall_curve_load (const char *path, GError **error);
 
 /* @text is decoded already; @name stands for it in messages. */

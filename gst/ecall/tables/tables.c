@@ -205,7 +205,6 @@ describe_short_version (const InbandTables *tables)
   return NULL;
 }
 
-/* Only comments can hold more than ASCII, so a legacy code page does no harm. */
 static char *
 decode_source (GBytes *bytes, const char *name, GError **error)
 {
@@ -216,15 +215,7 @@ decode_source (GBytes *bytes, const char *name, GError **error)
     ecall_text_fail (error, name, 0, "this is a ZIP archive. Unpack it, and give its ecall_rom.c.");
     return NULL;
   }
-  if (size == 0 || memchr (data, '\0', size))
-    return ecall_text_decode (data, size, name, error);
-
-  g_autofree char *ascii = g_memdup2 (data, size);
-
-  for (gsize i = 0; i < size; i++)
-    if (ascii[i] & 0x80)
-      ascii[i] = '?';
-  return ecall_text_decode (ascii, size, name, error);
+  return ecall_text_decode (data, size, name, error);
 }
 
 EcallTables *

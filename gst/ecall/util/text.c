@@ -53,6 +53,43 @@ copy_lines (const char *bytes, gsize size, guint *lines)
   return text;
 }
 
+/* Any byte is something in Windows-1252, so only control characters give other files away. */
+static gsize
+count_text_bytes (const char *bytes, gsize size)
+{
+  gsize count = 0;
+
+  while (count < size &&
+      (!g_ascii_iscntrl (bytes[count]) || g_ascii_isspace (bytes[count]) ||
+          (bytes[count] == '\x1A' && count + 1 == size)))
+    count++;
+  return count;
+}
+
+/* Line by line, since an editor may have added UTF-8 to an instrument's file. */
+static char *
+from_windows_1252 (const char *text)
+{
+  /* The bytes from 0x80 to 0x9F, of which five are not assigned. The others are Latin-1. */
+  static const gunichar2 upper[] = u"\u20AC\uFFFD\u201A\u0192\u201E\u2026\u2020\u2021"
+                                   u"\u02C6\u2030\u0160\u2039\u0152\uFFFD\u017D\uFFFD"
+                                   u"\uFFFD\u2018\u2019\u201C\u201D\u2022\u2013\u2014"
+                                   u"\u02DC\u2122\u0161\u203A\u0153\uFFFD\u017E\u0178";
+  GString *decoded = g_string_new (NULL);
+
+  for (const char *line = text, *end; *line; line = end) {
+    end = line + strcspn (line, "\n");
+    end += *end != '\0';
+    if (g_utf8_validate (line, end - line, NULL)) {
+      g_string_append_len (decoded, line, end - line);
+      continue;
+    }
+    for (const guint8 *at = (const guint8 *) line; at < (const guint8 *) end; at++)
+      g_string_append_unichar (decoded, *at >= 0x80 && *at < 0xA0 ? upper[*at - 0x80] : *at);
+  }
+  return g_string_free (decoded, FALSE);
+}
+
 char *
 ecall_text_decode (const void *data, gsize size, const char *name, GError **error)
 {
@@ -71,18 +108,14 @@ ecall_text_decode (const void *data, gsize size, const char *name, GError **erro
     }
   }
 
-  const char *end;
-  gboolean valid = g_utf8_validate_len (bytes, size, &end);
+  const gboolean is_utf8 = g_utf8_validate_len (bytes, size, NULL);
+  const gsize length = is_utf8 ? size : count_text_bytes (bytes, size);
   guint lines;
-  g_autofree char *text = copy_lines (bytes, (gsize) (end - bytes), &lines);
+  g_autofree char *text = copy_lines (bytes, length, &lines);
 
-  if (valid)
-    return g_steal_pointer (&text);
-  if (memchr (bytes, '\0', size))
-    ecall_text_fail (error, name, lines, "this is not a text file. Is it the right file?");
-  else
-    ecall_text_fail (error, name, lines,
-        "the byte 0x%02X is not UTF-8. Save the file with the encoding UTF-8.", (guint8) *end);
+  if (length == size)
+    return is_utf8 ? g_steal_pointer (&text) : from_windows_1252 (text);
+  ecall_text_fail (error, name, lines, "this is not a text file. Is it the right file?");
   return NULL;
 }
 

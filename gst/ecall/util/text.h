@@ -5,8 +5,7 @@
 #include <gst/ecall/prelude.h>
 
 /* UTF-8, UTF-16 or UTF-32 with any line ends, as UTF-8 with "\n", no byte-order mark and no NUL.
- * A legacy code page cannot be told from the bytes, so it is refused with the line. `name` stands
- * for the file in messages. */
+ * A line that is not UTF-8 is taken as Windows-1252. `name` stands for the file in messages. */
 char *ecall_text_decode (const void *data, gsize size, const char *name, GError **error);
 
 /* ecall_file_read(), then ecall_text_decode(). */

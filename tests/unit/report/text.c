@@ -42,9 +42,24 @@ assert_refused (const char *data, gsize size, const char *message)
 static void
 test_what_is_not_text (void)
 {
-  assert_refused (BYTES ("a\r\nb\r\n5 \xB5s"), "f, line 3: the byte 0xB5 is not UTF-8*");
+  assert_refused (BYTES ("a\r\nb\r\n5 \xB5\x01"), "f, line 3: this is not a text file*");
   assert_refused (BYTES ("RIFF\x24\xF0\0\0WAVE"), "*not a text file*");
   assert_refused (BYTES ("\xFF\xFE\x61\0\x62"), "*damaged UTF-16LE*");
+}
+
+static void
+test_windows_1252 (void)
+{
+  g_autofree char *mixed = ecall_text_decode (BYTES ("23 \xB0\r\n5 \xC2\xB5s"), "f", NULL);
+
+  g_assert_cmpstr (mixed, ==, "23 \u00B0\n5 \u00B5s");
+  for (int byte = 0x80; byte <= 0xFF; byte++) {
+    const char line[] = { (char) byte, '\0' };
+    g_autofree char *text = ecall_text_decode (line, 1, "f", NULL);
+    g_autofree char *by_iconv = g_convert (line, 1, "UTF-8", "CP1252", NULL, NULL, NULL);
+
+    g_assert_cmpstr (text, ==, by_iconv ? by_iconv : "\uFFFD");
+  }
 }
 
 static void
@@ -130,5 +145,6 @@ main (int argc, char **argv)
   g_test_add_func ("/text/numbers-in", test_numbers_in);
   g_test_add_func ("/text/numbers-out", test_numbers_out);
   g_test_add_func ("/text/json-faults", test_json_faults);
+  g_test_add_func ("/text/windows-1252", test_windows_1252);
   return g_test_run ();
 }
