@@ -39,6 +39,7 @@ if own_plugins_dir != gst_dep.get_variable(pkgconfig: 'pluginsdir', default_valu
   meson.add_install_script('generate/variables.sh',
     'GST_PLUGIN_PATH=' + own_plugins_dir,
     'GI_TYPELIB_PATH=' + lib_dir / 'girepository-1.0',
+    'PYTHONPATH=' + get_option('prefix') / get_option('python-dir'),
     'LD_LIBRARY_PATH=' + lib_dir,
     'PKG_CONFIG_PATH=' + lib_dir / 'pkgconfig',
     'PATH=' + get_option('prefix') / get_option('bindir'))

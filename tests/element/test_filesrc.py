@@ -56,7 +56,8 @@ def assert_plays(path, frames, rate=16000, tolerance=0):
 
 
 @pytest.mark.parametrize("container, subtype", [
-    (container, subtype) for container in ("WAV", "WAVEX", "RF64", "W64", "AIFF", "CAF", "FLAC", "AU")
+    (container, subtype)
+    for container in ("WAV", "WAVEX", "RF64", "W64", "AIFF", "CAF", "FLAC", "AU")
     for subtype in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ALAW", "ULAW")
     if soundfile.check_format(container, subtype)])
 def test_kinds_told_by_content(tmp_path, container, subtype):
@@ -64,7 +65,8 @@ def test_kinds_told_by_content(tmp_path, container, subtype):
     assert_plays(saved(tmp_path, content), soundfile.read(io.BytesIO(content))[0], tolerance=1e-7)
 
 
-@pytest.mark.parametrize("container, endian", [("WAV", "BIG"), ("AIFF", "LITTLE"), ("CAF", "LITTLE")])
+@pytest.mark.parametrize("container, endian",
+                         [("WAV", "BIG"), ("AIFF", "LITTLE"), ("CAF", "LITTLE")])
 def test_the_other_byte_order(tmp_path, container, endian):
     content = by_soundfile(FRAMES, container, "PCM_24", endian=endian)
     assert_plays(saved(tmp_path, content), FRAMES, tolerance=2e-7)
@@ -90,8 +92,8 @@ HEADERS = {
     "RF64 with notes": as_rf64(wave(DATA, size=UNKNOWN, after=NOTES), len(DATA)),
     "BW64": as_rf64(wave(DATA, size=UNKNOWN, after=NOTES), len(DATA), b"BW64"),
     "RF64 never closed": as_rf64(wave(DATA, size=UNKNOWN), 0),
-    **{f"size {size:#x}{notes and ' with notes'}": wave(DATA, size=size, after=notes and NOTES or b"")
-       for size in (0, 0x7FFF0000, 0x7FFFEFFC, 0x80000000, UNKNOWN) for notes in ("", "yes")},
+    **{f"size {size:#x}, {len(notes)} bytes of notes": wave(DATA, size=size, after=notes)
+       for size in (0, 0x7FFF0000, 0x7FFFEFFC, 0x80000000, UNKNOWN) for notes in (b"", NOTES)},
     "the header again at the end": wave(DATA, size=0x7FFF0000, after=NOTES) + wave(DATA)[:44],
     "an ID3 tag": wave(DATA) + b"ID3\3\0\0\0\0\x10\0" + b"\xfe" * 9000,
     "room left over": wave(DATA) + bytes(50000),
@@ -135,7 +137,7 @@ def test_seeking(tmp_path, container):
 
 
 def test_a_pipe(tmp_path):
-    subprocess.run(f"gst-launch-1.0 -q ecallfilesrc location=/dev/stdin ! filesink location=out",
+    subprocess.run("gst-launch-1.0 -q ecallfilesrc location=/dev/stdin ! filesink location=out",
                    shell=True, input=wave(DATA, size=UNKNOWN), cwd=tmp_path, check=True, timeout=60)
     assert np.array_equal(np.fromfile(tmp_path / "out", "f4"), FRAMES.ravel())
 
@@ -163,7 +165,8 @@ def test_wrong_settings(tmp_path):
     assert "at one rate" in play(f'locations="<{fast},{slow}>"')
     assert "either location" in play("") and "no file" in play("location=absent.wav")
     assert "cannot be read" in play("location=/dev/zero")
-    assert "Put audioresample" in launch(f"ecallfilesrc location={fast} ! freqmask ! fakesink").stderr
+    done = launch(f"ecallfilesrc location={fast} ! freqmask ! fakesink")
+    assert "Put audioresample" in done.stderr
 
 
 def test_the_report_names_the_files(tmp_path):
@@ -177,7 +180,8 @@ SOURCES = ["ecallfilesrc location={}", "filesrc location={} ! wavparse"]
 
 
 def idle(folder, source, content, settings=""):
-    return launch_meters(source.format(saved(folder, content)), f"idlenoise {settings}", folder)[1][0]
+    source = source.format(saved(folder, content))
+    return launch_meters(source, f"idlenoise {settings}", folder)[1][0]
 
 
 def noise(level_db):
@@ -189,7 +193,8 @@ def assert_withheld(result, code):
     assert result["withheld"] == next(w["message"] for w in result["warnings"] if w["code"] == code)
 
 
-@pytest.mark.parametrize("source", [*SOURCES, SOURCES[1] + " ! audioconvert ! audio/x-raw,format=F64LE"])
+@pytest.mark.parametrize("source",
+                         [*SOURCES, SOURCES[1] + " ! audioconvert ! audio/x-raw,format=F64LE"])
 @pytest.mark.parametrize("bits", [24, 16])
 def test_a_noisy_unit_in_arecords_second_layout(tmp_path, source, bits):
     words = whole_numbers(noise(-55), bits) << 24 - bits
@@ -203,7 +208,8 @@ def test_the_same_from_a_pipe(tmp_path):
     assert "ambiguous" in done.stdout and "PASS" not in done.stdout
 
 
-@pytest.mark.parametrize("form, verdict, gain_db", [("s24-le", "fail", 0), ("s32-le", "pass", -48.16)])
+@pytest.mark.parametrize("form, verdict, gain_db",
+                         [("s24-le", "fail", 0), ("s32-le", "pass", -48.16)])
 def test_the_user_settles_it(tmp_path, form, verdict, gain_db):
     result = idle(tmp_path, f"{SOURCES[0]} sample-format={form}",
                   wave(whole_numbers(noise(-55), 24).tobytes(), 1, bits=32))
@@ -263,7 +269,8 @@ def test_wavparse_on_more_than_2_gib(tmp_path):
                          ids=["length", "start"])
 def test_tracks_that_are_not_of_one_take(tmp_path, other):
     first = saved(tmp_path, wave(bytes(len(QUIET)), 1, before=bext(5000)), "first.wav")
-    assert_withheld(idle(tmp_path, f"ecallfilesrc locations=<{first},{{}}>", other), "tracks-differ")
+    assert_withheld(idle(tmp_path, f"ecallfilesrc locations=<{first},{{}}>", other),
+                    "tracks-differ")
 
 
 def test_a_perceptual_codec(tmp_path):

@@ -64,6 +64,7 @@ check_deb() {
 export PATH=$system/usr/bin:\$PATH
 export GST_PLUGIN_PATH=$system$(pkg-config --variable=pluginsdir gstreamer-1.0)
 export GI_TYPELIB_PATH=$system$(pkg-config --variable=typelibdir gobject-introspection-1.0)
+export PYTHONPATH=$system/usr/lib/python3/dist-packages
 export LD_LIBRARY_PATH=$system$(pkg-config --variable=libdir gstreamer-1.0)
 EOF
   ls system/usr/share/man/man1/gst-ecall.1.gz system/usr/include/gstreamer-1.0/gst/ecall/ecall.h \

@@ -1,5 +1,6 @@
 """What the tests share. Importing it points GStreamer, Python and PATH at the build."""
 import os
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -7,7 +8,9 @@ BUILD = Path(os.environ.get("ECALL_BUILD", ROOT / "build"))
 SHARED = ROOT.parent / "shared"
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 
+sys.path.insert(0, str(ROOT / "gst/python"))
 os.environ.update(
+    PYTHONPATH=str(ROOT / "gst/python"),
     G_DEBUG="fatal-warnings",
     GST_PLUGIN_PATH=str(BUILD / "plugins"),
     GST_REGISTRY=str(BUILD / "registry.bin"),

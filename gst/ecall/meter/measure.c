@@ -1,7 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A meter's test on samples in memory, with no pipeline. */
+/* A meter's test on samples in memory or in files, with no pipeline. */
 #include "soundfile.h"
 #include "stream.h"
+
+#include <string.h>
+
+#define FILE_BLOCK_SAMPLES 16384
 
 static gboolean
 apply_setting (GObject *meter, const char *setting, GError **error)
@@ -103,4 +107,110 @@ gst_ecall_measure (const char *meter, const char *const *settings, GBytes *sampl
     return NULL;
   ecall_collector_finish (&stream->collector);
   return ecall_window_analyse (g_queue_peek_head (&stream->collector.closed));
+}
+
+/* Returns the other settings. */
+static GStrv
+take_sample_format (const char *const *settings, EcallSampleFormat *format, GError **error)
+{
+  g_autoptr (GStrvBuilder) others = g_strv_builder_new ();
+
+  *format = ECALL_SAMPLE_FORMAT_AUTO;
+  for (; settings && *settings; settings++) {
+    if (!g_str_has_prefix (*settings, "sample-format="))
+      g_strv_builder_add (others, *settings);
+    else if (!ecall_sample_format_parse (strchr (*settings, '=') + 1, format, error))
+      return NULL;
+  }
+  return g_strv_builder_end (others);
+}
+
+/* What follows the window is not read. */
+static gboolean
+add_file (EcallStream *stream, EcallSoundFile *file, GError **error)
+{
+  EcallCollector *collector = &stream->collector;
+  const gsize channels = collector->n_channels, step = FILE_BLOCK_SAMPLES / channels;
+  const guint64 end = ecall_sound_file_get_frames (file);
+  g_autofree float *block = g_new (float, FILE_BLOCK_SAMPLES);
+
+  ecall_doubts_add_all (collector->doubts, ecall_sound_file_get_doubts (file));
+  for (guint64 first = 0; first < end && collector->n_windows == 0; first += step) {
+    const gsize count = (gsize) MIN (step, end - first);
+
+    if (!ecall_sound_file_read_frames (file, first, block, count, error) ||
+        !ecall_stream_add_bytes (
+            stream, (const guint8 *) block, count * channels * sizeof (float), error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/**
+ * gst_ecall_measure_files:
+ * @meter: the element's name, such as "loudnessrating"
+ * @settings: (array zero-terminated=1) (nullable): its properties, and ecallfilesrc's
+ *   `sample-format`, each as "name=value" with no quotes
+ * @paths: (array zero-terminated=1) (element-type filename): sound files of one take, whose
+ * channels follow one another
+ * @error: where to put an error
+ *
+ * As gst_ecall_measure(), on what ecallfilesrc would read from these files.
+ *
+ * Returns: (transfer full): the result, or %NULL if a setting is wrong or a file cannot be read
+ */
+GstEcallResult *
+gst_ecall_measure_files (
+    const char *meter, const char *const *settings, const char *const *paths, GError **error)
+{
+  g_return_val_if_fail (meter != NULL && paths != NULL && paths[0] != NULL, NULL);
+
+  EcallSampleFormat format;
+  g_auto (GStrv) others = take_sample_format (settings, &format, error);
+  EcallSetup *setup = others ? make_setup (meter, (const char *const *) others, error) : NULL;
+  if (!setup)
+    return NULL;
+
+  g_autoptr (EcallStream) stream = ecall_stream_new (setup);
+  g_autoptr (EcallSoundFile) file = ecall_sound_file_open_tracks (paths, format, error);
+  if (!file)
+    return NULL;
+
+  const guint channels = ecall_sound_file_get_channels (file);
+  const guint rate = ecall_sound_file_get_rate_hz (file);
+  if (!check_input (setup, 0, channels, rate, error) ||
+      !ecall_stream_set_format (stream, GST_AUDIO_FORMAT_F32, rate, channels, error) ||
+      !add_file (stream, file, error))
+    return NULL;
+  ecall_collector_finish (&stream->collector);
+  return ecall_window_analyse (g_queue_peek_head (&stream->collector.closed));
+}
+
+/**
+ * gst_ecall_describe_sound_file:
+ * @path: (type filename): a sound file
+ * @channels: (out): how many channels it has
+ * @rate: (out): their rate in Hz
+ * @frames: (out): how many samples each has
+ * @error: says why it cannot be read
+ *
+ * Tells what ecallfilesrc would read from a file.
+ *
+ * Returns: whether it can be read
+ */
+gboolean
+gst_ecall_describe_sound_file (
+    const char *path, guint *channels, guint *rate, guint64 *frames, GError **error)
+{
+  g_return_val_if_fail (path && channels && rate && frames, FALSE);
+
+  const char *const paths[] = { path, NULL };
+  g_autoptr (EcallSoundFile) file =
+      ecall_sound_file_open_tracks (paths, ECALL_SAMPLE_FORMAT_S32_LE, error);
+  if (!file)
+    return FALSE;
+  *channels = ecall_sound_file_get_channels (file);
+  *rate = ecall_sound_file_get_rate_hz (file);
+  *frames = ecall_sound_file_get_frames (file);
+  return TRUE;
 }

@@ -27,6 +27,11 @@ GST_ECALL_API GstEcallResult *gst_ecall_meter_get_result (GstEcallMeter *meter);
 GST_ECALL_API GstEcallResult *gst_ecall_measure (const char *meter, const char *const *settings,
     GBytes *samples, guint channels, guint rate, GError **error);
 
+GST_ECALL_API GstEcallResult *gst_ecall_measure_files (
+    const char *meter, const char *const *settings, const char *const *paths, GError **error);
+GST_ECALL_API gboolean gst_ecall_describe_sound_file (
+    const char *path, guint *channels, guint *rate, guint64 *frames, GError **error);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstEcallMeter, gst_object_unref)
 
 G_END_DECLS

@@ -283,13 +283,6 @@ gst_ecall_file_src_finalize (GObject *object)
 static void
 install_properties (GObjectClass *klass)
 {
-  static const GEnumValue formats[] = {
-    { ECALL_SAMPLE_FORMAT_AUTO, "As the header and the values show", "auto" },
-    { ECALL_SAMPLE_FORMAT_S24_LE, "24 bits in the low three bytes", "s24-le" },
-    { ECALL_SAMPLE_FORMAT_S32_LE, "32 bits", "s32-le" },
-    { 0 },
-  };
-
   ecall_property_install (klass, G_STRUCT_OFFSET (GstEcallFileSrc, location),
       g_param_spec_string ("location", "File", "The sound file to read", NULL, PARAM));
   g_object_class_install_property (klass, PROP_LOCATIONS,
@@ -299,8 +292,8 @@ install_properties (GObjectClass *klass)
   ecall_property_install (klass, G_STRUCT_OFFSET (GstEcallFileSrc, sample_format),
       g_param_spec_enum ("sample-format", "Sample format",
           "What a file with whole numbers of four bytes holds, where that is ambiguous",
-          g_enum_register_static ("GstEcallSampleFormat", formats), ECALL_SAMPLE_FORMAT_AUTO,
-          PARAM));
+          g_enum_register_static ("GstEcallSampleFormat", ecall_sample_formats),
+          ECALL_SAMPLE_FORMAT_AUTO, PARAM));
 }
 
 static void

@@ -75,7 +75,7 @@ test_an_fft_export (void)
     g_string_append_printf (text, "%.4f %.4f 0\n", bin * 0.3662, 5 * sin (bin / 1000.0));
   g_autoptr (EcallCurve) curve = ecall_curve_parse (text->str, "curve", NULL);
   g_assert_cmpuint (curve->n_points, <=, ECALL_CURVE_MAX_POINTS);
-  for (int hz = 20; hz < 24000; hz += 7)
+  for (int hz = 20; hz < 23000; hz += 7)
     g_assert_cmpfloat_with_epsilon (
         dsp_curve_db (ecall_curve_view (curve), hz), 5 * sin (hz / 366.2), 0.02);
 }

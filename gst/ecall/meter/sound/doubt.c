@@ -53,7 +53,7 @@ ecall_doubts_add_words (
   char *message = g_strdup_printf (
       "The sample format of %s is ambiguous: it holds either 24-bit samples as arecord -f S24_LE "
       "stores them, or 32-bit samples that are 48 dB quieter. They were read as %s bits. Say which "
-      "with sample-format=s24-le or s32-le on ecallfilesrc, or record with -f S24_3LE.",
+      "with sample-format=s24-le or s32-le, as ecallfilesrc takes it, or record with -f S24_3LE.",
       name, taken_as_24 ? "24" : "32");
   ecall_doubts_take (doubts,
       (EcallDoubt){ "ambiguous-format", message,

@@ -10,6 +10,27 @@
 #define NEGLIGIBLE_S 0.05
 #define READ_BYTES 65536
 
+const GEnumValue ecall_sample_formats[] = {
+  { ECALL_SAMPLE_FORMAT_AUTO, "As the header and the values show", "auto" },
+  { ECALL_SAMPLE_FORMAT_S24_LE, "24 bits in the low three bytes", "s24-le" },
+  { ECALL_SAMPLE_FORMAT_S32_LE, "32 bits", "s32-le" },
+  { 0 },
+};
+
+gboolean
+ecall_sample_format_parse (const char *text, EcallSampleFormat *format, GError **error)
+{
+  for (const GEnumValue *value = ecall_sample_formats; value->value_nick; value++) {
+    if (g_ascii_strcasecmp (text, value->value_nick) == 0) {
+      *format = value->value;
+      return TRUE;
+    }
+  }
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+      "sample-format can be auto, s24-le or s32-le.");
+  return FALSE;
+}
+
 char *
 ecall_track_name (const char *path)
 {

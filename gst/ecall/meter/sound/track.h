@@ -12,6 +12,9 @@ typedef enum {
   ECALL_SAMPLE_FORMAT_S32_LE,
 } EcallSampleFormat;
 
+extern const GEnumValue ecall_sample_formats[];
+gboolean ecall_sample_format_parse (const char *text, EcallSampleFormat *format, GError **error);
+
 typedef struct {
   char *name; /* its path in UTF-8 and in quotes, for messages */
   EcallBytes bytes;
