@@ -68,7 +68,7 @@ def with_long_buffers(rig):
 
 def test_whole_plan_unattended_on_pipewire(tmp_path):
     start_s = time.monotonic()
-    with (pipewire(quantum=8192) as server, contextlib.ExitStack() as running_car,
+    with (pipewire(quantum=4096) as server, contextlib.ExitStack() as running_car,
           socket.socket(socket.AF_UNIX) as listener):
         address = f"{server.env['HOME']}/lab"
         listener.bind(address)
