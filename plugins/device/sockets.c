@@ -194,7 +194,6 @@ check_channels (GstEcallSockets *self)
 {
   const Selection *selection = &self->selection;
   const int has = (self->captures ? &self->in : &self->out)->channels;
-  const int opened = self->captures ? device_peer_count_channels (&self->peer) : 0;
   g_autofree char *device = device_peer_describe (&self->peer);
 
   if (selection->is_whole_card) {
@@ -210,14 +209,26 @@ check_channels (GstEcallSockets *self)
             selection->first + selection->count - 1),
         (NULL));
     return FALSE;
-  } else if (opened && opened != has) {
-    GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS,
-        ("%s has %d inputs, which audioconvert mixes into %d. Take audioconvert out.", device,
-            opened, has),
-        (NULL));
-    return FALSE;
   }
   return TRUE;
+}
+
+/* Caps in the fragment can force an audioconvert next to the device to mix. */
+static gboolean
+check_unmixed (GstEcallSockets *self)
+{
+  const int ours = (self->captures ? &self->in : &self->out)->channels;
+  const int opened = device_peer_count_channels (&self->peer);
+
+  if (self->selection.is_whole_card || opened == 0 || opened == ours)
+    return TRUE;
+  g_autofree char *device = device_peer_describe (&self->peer);
+  GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS,
+      ("%s is open with %d channels, which audioconvert mixes with the %d of its caps. Take "
+       "audioconvert and the caps out.",
+          device, opened, ours),
+      (NULL));
+  return FALSE;
 }
 
 static GstAudioConverter *
@@ -250,9 +261,11 @@ set_caps (GstEcallSockets *self, GstCaps *in)
   if (!out || !layout_read (in, &self->in) || !layout_read (out, &self->out) ||
       (!self->captures && self->in.channels != self->selection.count) || !check_channels (self))
     return FALSE;
+  if (!gst_pad_set_caps (self->src, out) || !check_unmixed (self))
+    return FALSE;
   self->to_floats = new_converter (&self->in, TRUE);
   self->from_floats = new_converter (&self->out, FALSE);
-  return gst_pad_set_caps (self->src, out);
+  return TRUE;
 }
 
 static gboolean

@@ -1,5 +1,6 @@
 """A channel's number is its socket's on every kind of device, and a lost device ends the run."""
 import contextlib
+import re
 import subprocess
 import time
 
@@ -99,6 +100,33 @@ def test_a_card_that_opens_only_with_all_its_channels(tmp_path, sockets):
                                                  cards.fixed_card(sockets)) as card:
         assert capture(card, tmp_path, "channels=5", 5) == pytest.approx(cards.peaks_of(5))
         assert list(play(card, tmp_path, "channels=3", 3) * 64) == [1, 2, 3] + [0] * (sockets - 3)
+
+
+@pytest.mark.long
+def test_a_fragment_that_would_mix_is_refused(tmp_path):
+    four = "audio/x-raw,channels=4,channel-mask=(bitmask)0x33"
+    with live.pulseaudio() as server, cards.alsa(server, tmp_path, 8, cards.fixed_card(8)) as card:
+        for line in (f"{card.source} ! audioconvert ! {four} ! ecallinputs channel=1 ! fakesink",
+                     f"audiotestsrc ! ecalloutputs channel=1 ! {four} ! audioconvert ! {card.sink}"):
+            done = launch(line, env=card.env, timeout=60)
+            assert "open with 8 channels, which audioconvert mixes" in done.stderr
+        card.source += " ! audioconvert ! audioresample"
+        assert capture(card, tmp_path, "channels=4", 4) == pytest.approx(cards.peaks_of(4))
+
+
+@pytest.mark.long
+def test_the_manuals_pipelines(tmp_path):
+    page = (ROOT / "docs/devices.md").read_text()
+    recording, playing = re.search(r"```sh test=\w+\n(.*?)\n```", page, re.S)[1].splitlines()
+    with open_card("alsa", tmp_path, 8) as card:
+        run(*recording.replace("hw:1,0", "inputs num-buffers=20").split(), cwd=tmp_path,
+            env=card.env, check=True)
+    assert abs(soundfile.read(tmp_path / "all.wav")[0]).max(axis=0) == pytest.approx(
+        cards.peaks_of(8))
+    with open_card("pulseaudio", tmp_path, 8) as card:
+        run(*playing.replace("NAME", "outputs").replace("src", "src num-buffers=5").split(),
+            env=card.env, check=True)
+        assert list(np.flatnonzero(card.played())) == [5]
 
 
 @pytest.mark.long
