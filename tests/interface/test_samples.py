@@ -43,6 +43,12 @@ def test_reports_with_a_qualified_verdict(tmp_path, name, heading):
 
 
 @pytest.mark.unsanitized
+def test_a_rig_with_a_microphone_for_calibration_only():
+    GstEcall = library()[1]
+    rig = GstEcall.Rig.new_from_file(str(FIRST.parent / "2/calibration-only.rig"))
+    assert [rig.get_channel(role) for role in (GstEcall.Role.MRP, GstEcall.Role.UPLINK)] == [-1, 3]
+
+
 def test_a_live_rig():
     _, GstEcall = library()
     rig = GstEcall.Rig.new_from_file(str(FIRST / "live.rig"))
