@@ -26,7 +26,7 @@ def original(tmp_path_factory):
 
 
 def three(original, *changes, settings="measured-scale-db=0"):
-    """The originals as heard 7.31 ms later; each change is that of one microphone, from the last."""
+    """The originals as heard 7.31 ms later; each change is one microphone's, from the last."""
     heard = [audio.delayed(noise, RATE, 7.31) for noise in ORIGINALS]
     for index, change in enumerate(changes):
         heard[-1 - index] = change(heard[-1 - index])

@@ -65,7 +65,8 @@ def microphone_places_m(rng, count):
     if count <= 2:
         first = np.array([0.8, 0.6, 1.05]) + rng.uniform(-0.05, 0.05, 3)
         return [first, first + (0, 0.04, 0)][:count]
-    places = list(itertools.product([0.8, 1.9] if count <= 4 else [0.7, 1.1, 1.6, 2], [0.45, 1], [0.95]))
+    rows_m = [0.8, 1.9] if count <= 4 else [0.7, 1.1, 1.6, 2]
+    places = list(itertools.product(rows_m, [0.45, 1], [0.95]))
     return np.array(places[:count]) + rng.uniform(-0.08, 0.08, (count, 3))
 
 
@@ -75,7 +76,8 @@ class Cabin:
     def __init__(self, seed, loudspeakers, microphones, subwoofer=False):
         self.rng = rng = np.random.default_rng(seed)
         self.microphones_m = microphone_places_m(rng, microphones)
-        self.places_m = list(SPEAKER_PLACES_M[:loudspeakers] + rng.uniform(-0.08, 0.08, (loudspeakers, 3)))
+        self.places_m = list(
+            SPEAKER_PLACES_M[:loudspeakers] + rng.uniform(-0.08, 0.08, (loudspeakers, 3)))
         self.voices = [loudspeaker(rng, 110 if subwoofer else 55) for _ in range(loudspeakers)]
         if subwoofer:
             self.places_m.append((2.45, 0.4, 0.15))
@@ -83,9 +85,9 @@ class Cabin:
         self.paths = self.find_paths()
 
     def find_paths(self, sound_m_s=SOUND_M_S):
-        return np.array([[signal.sosfilt(voice, np.pad(room_response(place, at, sound_m_s), (0, TAPS)))
-                          for place, voice in zip(self.places_m, self.voices)]
-                         for at in self.microphones_m])
+        return np.array([
+            [signal.sosfilt(voice, np.pad(room_response(place, at, sound_m_s), (0, TAPS)))
+             for place, voice in zip(self.places_m, self.voices)] for at in self.microphones_m])
 
     def recording(self, duration_s, seed):
         """What the microphones hear on the road, from 24 sources in the walls: 70 dB SPL(A)."""
@@ -117,7 +119,8 @@ class Convolver:
 
     def next(self, inputs):
         live = np.flatnonzero(inputs.any(axis=1))
-        self.rest += fft.irfft(np.einsum("oif,if->of", self.responses[:, live], fft.rfft(inputs[live], self.SIZE)))
+        self.rest += fft.irfft(np.einsum(
+            "oif,if->of", self.responses[:, live], fft.rfft(inputs[live], self.SIZE)))
         done, self.rest = np.split(np.pad(self.rest, ((0, 0), (0, self.block))), [self.block], 1)
         return done
 
@@ -170,13 +173,21 @@ class Bench:
 
     def rig(self, folder, noise=""):
         playback, capture = (port.getsockname()[1] for port in self.ports)
-        text = (f"[rig]\nplayback=audioconvert ! audio/x-raw,format=F32LE ! tcpclientsink "
-                f"host=127.0.0.1 port={playback} sync=false\ncapture=tcpclientsrc host=127.0.0.1 "
-                f"port={capture} blocksize=262144 ! rawaudioparse pcm-format=f32le sample-rate={RATE} "
-                f"num-channels={self.microphones + 4} ! capssetter "
-                "caps=audio/x-raw,channel-mask=(bitmask)0\nmax-stall-ms=10000\nmax-latency-ms=500\n"
-                f"playback-channels={self.loudspeakers + 1}\ncapture-channels={self.microphones + 4}\n"
-                f"[noise]\nchannel={', '.join(map(str, range(self.loudspeakers)))}\n{noise}\n")
+        shape = f"rate={RATE},channels={self.microphones + 4}"
+        text = f"""[rig]
+playback=audioconvert ! audio/x-raw,format=F32LE \\
+  ! tcpclientsink host=127.0.0.1 port={playback} sync=false
+capture=tcpclientsrc host=127.0.0.1 port={capture} blocksize=262144 \\
+  ! audio/x-unaligned-raw,format=F32LE,layout=interleaved,channel-mask=(bitmask)0,{shape} \\
+  ! rawaudioparse use-sink-caps=true
+max-stall-ms=10000
+max-latency-ms=500
+playback-channels={self.loudspeakers + 1}
+capture-channels={self.microphones + 4}
+[noise]
+channel={', '.join(map(str, range(self.loudspeakers)))}
+{noise}
+"""
         for index in range(self.microphones):
             name = f"cabin-mic-{index + 1}" if index else "cabin-mic"
             text += f"[{name}]\nchannel={index}\nscale-db={MICROPHONE_DB}\n"

@@ -56,7 +56,8 @@ class Lab(contextlib.ExitStack):
         plan = self.folder / "own.plan"
         plan.write_text("[own]\nclause=6.2\nrecord=cabin-mic\nmeter=freqmask test=sound-field\n"
                         f"noise=p1140src signal=file location={self.write('own.wav', original)}\n")
-        done = tool("stimuli", "--rig", rig or self.rig, "--plan", plan, "--out", self.folder / "own")
+        done = tool("stimuli", "--rig", rig or self.rig, "--plan", plan,
+                    "--out", self.folder / "own")
         assert done.returncode == 0, done.stdout + done.stderr
         return soundfile.read(self.folder / "own/stimuli/own.wav", dtype="float32")[0].T[:-1]
 
