@@ -4,6 +4,7 @@
 """
 import pytest
 
+from support.cabin import SOUND_M_S
 from support.field import TARGETS, Lab, misses
 
 
@@ -13,7 +14,9 @@ def test_five_cabins(tmp_path, layout):
     for seed in range(11, 16):
         with Lab(tmp_path / str(seed), seed, layout) as lab:
             lab.calibrate()
-            found.append(lab.accuracy())
+            original = lab.cabin.recording(8, seed=200)
+            warmer = lab.accuracy(original, lab.cabin.find_paths(SOUND_M_S * (295 / 293) ** 0.5))
+            found.append({**lab.accuracy(original), "100-10k, 2 K warmer": warmer["100-10k"]})
     worst = {name: round((min if name == "coherence" else max)(one[name] for one in found), 3)
              for name in found[0]}
     print(f"\n{layout}: {worst}")

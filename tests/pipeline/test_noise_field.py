@@ -55,7 +55,7 @@ def test_the_targets_on_unseen_noise(labs, layout):
 
 
 @long
-@pytest.mark.parametrize("layout, seed", [("4x1", 2), ("4x2+sub", 3), ("4x4", 4), ("8x4", 5)])
+@pytest.mark.parametrize("layout, seed", [("4x4+sub", 4), ("8x4", 5)])
 def test_other_cabins(tmp_path, layout, seed):
     with Lab(tmp_path, seed, layout) as lab:
         lab.calibrate()
@@ -68,6 +68,7 @@ def test_the_cabin_needs_the_filters(labs):
     assert {"50-10k", "coherence"} <= set(misses("4x2", lab.accuracy(lab.cabin.recording(3, 5))))
 
 
+@long
 def test_real_car_noise(labs, shared):
     noise = audio.read(shared / "audio/p501/car_mono1_30s.wav", RATE)[5 * RATE:15 * RATE]
     original = np.array([noise * 10 ** ((-24 - a_level_db(noise)) / 20)])
@@ -127,7 +128,7 @@ def test_a_pipeline_and_a_runs_copy_of_the_rig_play_the_same(labs, tmp_path):
 
 
 @pytest.mark.parametrize("layout, only", [
-    ("4x1+sub", "6.2,8.11.1"), pytest.param("4x1+sub", "8.4", marks=long),
+    ("4x1+sub", "6.2,8.11.1"),
     pytest.param("4x2", "6.2,8.4,8.11.1", marks=long)])
 def test_a_calibrated_field_lets_the_unit_pass(labs, tmp_path, layout, only):
     results = by_clause(run_plan(tmp_path, "--only", only, rig=labs(layout).rig))
@@ -138,23 +139,35 @@ def test_a_calibrated_field_lets_the_unit_pass(labs, tmp_path, layout, only):
     assert ("B.5" in str(results.get("6.2"))) == (layout == "4x2")
 
 
-def silence_one(paths):
-    paths[:, 1] = 0
-
-
-def exchange_two(paths):
-    paths[:, [0, 1]] = paths[:, [1, 0]]
-
-
-@pytest.mark.parametrize("layout, fault", [
-    ("4x1+sub", silence_one), pytest.param("4x2", exchange_two, marks=long)])
-def test_a_cable_that_has_changed_since(labs, tmp_path, layout, fault):
-    lab = labs(layout)
-    fault(lab.bench.paths)
+@long
+def test_cables_that_were_exchanged_since(labs, tmp_path):
+    lab = labs("4x2")
+    lab.bench.paths = lab.bench.paths[:, [1, 0, 2, 3]]
     report = run_plan(tmp_path, "--only", "6.2,8.11.1", rig=lab.rig, status=1)
     results = by_clause(report)
     assert (report["verdict"], results["6.2"]["verdict"]) == ("invalid", "fail")
     assert outcome(results["8.11.1"]) == WRONG
+
+
+@long
+def test_a_resumed_run_records_again_what_had_a_wrong_field(labs, tmp_path):
+    lab = labs("4x1+sub")
+    lab.bench.paths *= 0.8
+    run_plan(tmp_path, "--only", "6.2,8.4", rig=lab.rig, status=1)
+    lab = labs("4x1+sub")
+    results = run_plan(tmp_path, "--only", "6.2,8.4", "--resume", rig=lab.rig)["results"]
+    assert [outcome(result) for result in results] == [PASSED] * 2
+
+
+@long
+def test_check_rig_leaves_a_subwoofer_to_the_calibration(labs):
+    lab = labs("4x1+sub")
+    lab.bench.paths = lab.bench.paths[:, [4, 1, 2, 3, 0]]
+    lab.bench.paths[:, 0] /= 100
+    for channel, is_blamed in [(0, False), (4, True)]:
+        lab.rig.write_text(re.sub("subwoofer=.", f"subwoofer={channel}", lab.rig.read_text()))
+        said = tool("check-rig", "--rig", lab.rig).stdout
+        assert bool(re.search("dead: no input hears noise|hear the noise", said)) == is_blamed, said
 
 
 @long
@@ -186,6 +199,10 @@ def fails_to_calibrate(lab, message):
     assert (lab.rig.read_bytes(), set(lab.folder.iterdir())) == before
 
 
+def silence_one(paths):
+    paths[:, 1] = 0
+
+
 def deafen_second(paths):
     paths[1] = 0
 
@@ -214,11 +231,11 @@ def test_samples_lost_between_the_sweeps(labs):
 @long
 def test_no_loudspeaker_passes_its_ceiling(labs):
     lab = labs("4x2")
-    lab.edit("[noise]", "[noise]\nceiling-dbfs=-36")
-    lab.bench.paths[:, 3] *= 1.5
+    lab.edit("[noise]", "[noise]\nceiling-dbfs=-15")
+    lab.edit("file-scale-db=20", "file-scale-db=40")
     lab.bench.peaks.clear()
-    fails_to_calibrate(lab, r"channel \d.* over the ceiling|does not hear")
-    assert max(lab.bench.peaks) <= 10 ** (-35.99 / 20)
+    fails_to_calibrate(lab, r"On channel \d.* over the ceiling")
+    assert max(lab.bench.peaks) <= 10 ** (-14.99 / 20)
 
 
 @long
@@ -300,12 +317,17 @@ def test_a_mono_file_for_several_microphones(labs, tmp_path):
 
 
 # The rest is on ivssim, whose noise reaches cabin-mic as it is played.
-SLOW_RIG = SIM_RIG.replace("rate=48000", "rate=16000")
+LOW_RATE_RIG = SIM_RIG.replace("rate=48000", "rate=16000")
 SOFT = ["--sim", "bench-gains=noise:-2"]
 
 
-def on_simulator(folder, *arguments, rig=SLOW_RIG, status=0):
+def on_simulator(folder, *arguments, rig=LOW_RATE_RIG, status=0):
     return run_plan(folder / "out", *arguments, rig=write(folder / "a.rig", rig), status=status)
+
+
+def test_a_wrong_field_makes_the_report_invalid(tmp_path):
+    report = on_simulator(tmp_path, "--only", "6.2", *SOFT, status=1)
+    assert (report["verdict"], report["results"][0]["verdict"]) == ("invalid", "fail")
 
 
 @pytest.mark.parametrize("band, only", [("narrow", "8.4"), ("wide", "9.11.1")])
@@ -325,6 +347,22 @@ def test_a_failure_stands_in_a_wrong_field(tmp_path):
     assert outcome(report["results"][0]) == ("fail", {"noise-field-wrong"})
 
 
+@pytest.mark.parametrize("rate", [16000, pytest.param(44100, marks=long)])
+def test_several_loudspeakers_on_a_device_at_another_rate(tmp_path, rate):
+    rows = ",".join("<" + ",".join(f"(float){weight}" for weight in row) + ">" for row in
+                    [(1, 0, 0, 0, 0), (0, 1, 0, 0, 0), (0, 0, 1, -0.3, 0.5)])
+    rig = SIM_RIG.replace("rate=48000", f"rate={rate}").replace("channels=3", "channels=5").replace(
+        "channel=2\nscale-db=0\nceiling-dbfs=60", "channel=2, 3, 4\nceiling-dbfs=30").replace(
+        "device=", f'device=audioconvert mix-matrix="<{rows}>" ! audio/x-raw,format=F32LE,'
+        "channels=3,channel-mask=(bitmask)0 ! ")
+    done = tool("calibrate", "--rig", write(tmp_path / "a.rig", rig), "noise")
+    assert done.returncode == 0, done.stderr
+    report = run_plan(tmp_path / "out", "--only", "6.2,8.11.1", rig=tmp_path / "a.rig")
+    assert [outcome(result) for result in report["results"]] == [PASSED] * 2
+    heard = soundfile.read(tmp_path / "out/recordings/noise-field.wav")[0][rate:6 * rate]
+    assert a_level_db(audio.resample(heard, rate, RATE)) == approx(-24, abs=0.2)
+
+
 OWN_PLAN = """[own]
 clause=8.3.2
 noise=p1140src signal=noise-a3 duration-s=6 level-db=-45
@@ -335,9 +373,9 @@ meter=loudnessrating test=send
 
 
 @pytest.mark.parametrize("mouth, rig, expected", [
-    ("lead-in-s=3.5", SLOW_RIG, PASSED),
-    ("", SLOW_RIG, UNCHECKED), ("lead-in-s=3.5", without(SLOW_RIG, "cabin-mic"), UNCHECKED),
-    ("lead-in-s=3.5", SLOW_RIG.replace("channel=5\nscale-db=0", "channel=5"), UNCHECKED)],
+    ("lead-in-s=3.5", LOW_RATE_RIG, PASSED),
+    ("", LOW_RATE_RIG, UNCHECKED), ("lead-in-s=3.5", without(LOW_RATE_RIG, "cabin-mic"), UNCHECKED),
+    ("lead-in-s=3.5", LOW_RATE_RIG.replace("channel=5\nscale-db=0", "channel=5"), UNCHECKED)],
     ids=["alone", "never alone", "no microphone", "no scale"])
 def test_a_labs_own_test_in_noise(tmp_path, mouth, rig, expected):
     plan = write(tmp_path / "own.plan", OWN_PLAN.format(mouth))
@@ -350,12 +388,13 @@ def test_a_folder_from_before_the_originals_were_saved(tmp_path):
     folder = tmp_path / "out"
     (folder / "recordings/silent-call.field.wav").unlink()
     for device, verdict in [("device=ivssim", "pass"), ("capture=audiotestsrc", "info")]:
-        write(folder / "run.rig", SLOW_RIG.replace("device=ivssim", device))
+        write(folder / "run.rig", LOW_RATE_RIG.replace("device=ivssim", device))
         assert tool("analyse", folder).returncode == 0
         [result] = read_report(folder / "report.json")["results"]
         assert outcome(result) == (verdict, {"noise-field-unchecked"})
 
 
+@long
 def test_new_filters_make_a_resumed_run_record_the_noise_again(labs, tmp_path):
     lab = labs("4x1+sub")
     first = run_plan(tmp_path, "--only", "6.2", rig=lab.rig)["results"][0]

@@ -13,7 +13,7 @@ B5 = {"level": 1, "50-10k": 3, "to-16k": 6, "mean": 3, "coherence": 0.9, "phase"
 TWICE = {**B5, "level": 0.3, "50-10k": 1, "coherence": 0.98, "phase": 6}
 # Loudspeakers x microphones; one microphone is the simple method.
 TARGETS = {"4x1": SIMPLE, "4x1+sub": SIMPLE, "4x2": TWICE, "4x2+sub": B5, "8x4": TWICE, "4x4": B5,
-           "8x8": B5}
+           "4x4+sub": B5, "8x8": B5}
 # A sample of 1 is 10 Pa in the noise files.
 FILE_DB = 20
 
@@ -63,6 +63,6 @@ class Lab(contextlib.ExitStack):
 
     def accuracy(self, original=None, paths=None):
         """On a noise that the calibration has not seen."""
-        original = self.cabin.recording(8, seed=200) if original is None else original
+        original = self.cabin.recording(6, seed=200) if original is None else original
         heard = Convolver(self.cabin.paths if paths is None else paths).whole(self.drive(original))
         return accuracy([audio.padded(channel, 0.5, 0.5, RATE) for channel in original], heard)

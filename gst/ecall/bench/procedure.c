@@ -104,6 +104,16 @@ run_step (EcallProcedure *procedure, const EcallStep *step, EcallProbeRun probe,
   return FALSE;
 }
 
+static double
+usual_s (const EcallProcedure *procedure, const EcallStep *step)
+{
+  g_autoptr (GstEcallRig) rig = step->measure == ecall_step_noise
+      ? gst_ecall_rig_new_from_file (procedure->rig_path, NULL)
+      : NULL;
+
+  return step->usual_s + (rig ? ecall_step_noise_extra_s (rig) : 0);
+}
+
 gboolean
 ecall_procedure_run (EcallWork *work, gpointer data, GCancellable *cancellable, GError **error)
 {
@@ -111,13 +121,13 @@ ecall_procedure_run (EcallWork *work, gpointer data, GCancellable *cancellable, 
   EcallProbeRun probe = { .work = work, .cancellable = cancellable };
 
   for (guint i = 0; i < procedure->steps->len; i++)
-    probe.total_s += ((const EcallStep *) procedure->steps->pdata[i])->usual_s;
+    probe.total_s += usual_s (procedure, procedure->steps->pdata[i]);
   for (guint i = 0; i < procedure->steps->len; i++) {
     const EcallStep *step = procedure->steps->pdata[i];
 
     probe.activity = step->name;
     probe.from_s = probe.to_s;
-    probe.to_s += step->usual_s;
+    probe.to_s += usual_s (procedure, step);
     if (!run_step (procedure, step, probe, error))
       return FALSE;
     if (i + 1 == procedure->steps->len)

@@ -21,6 +21,8 @@ ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 /* Not the seed that the plan plays. */
 #define SEED 7
 
+/* Three tries to find its level, and its sweep. */
+#define EACH_LOUDSPEAKER_S 9.0
 #define MAX_ROUNDS 4
 #define GOOD_ERROR_DB 0.3
 #define MOST_ADJUSTMENT_DB 10.0
@@ -308,6 +310,16 @@ save (Equalising *self, const char *figures, GError **error)
           count_main_loudspeakers (field), count_main_loudspeakers (field) > 1 ? "s" : "",
           field->subwoofer == P1140_NO_SUBWOOFER ? "" : ", a subwoofer", field->n_microphones,
           field->n_microphones > 1 ? "s" : "", figures, drive);
+}
+
+double
+ecall_step_noise_extra_s (GstEcallRig *rig)
+{
+  EcallNoiseField field;
+
+  return ecall_noise_field_read (&field, rig, NULL) && field.n_loudspeakers > 1
+      ? field.n_loudspeakers * EACH_LOUDSPEAKER_S
+      : 0;
 }
 
 gboolean

@@ -50,6 +50,9 @@ gboolean ecall_step_hfrp (const EcallStepRun *run, GstEcallRole role, GError **e
 /* The same for any number of noise loudspeakers, with their filters. */
 gboolean ecall_step_noise (const EcallStepRun *run, GstEcallRole role, GError **error);
 
+/* How much longer that usually plays for the rig's loudspeakers than for one. */
+double ecall_step_noise_extra_s (GstEcallRig *rig);
+
 /* Roughly the scale of the noise loudspeaker on @channel alone, approached from below. */
 gboolean ecall_step_find_noise_scale (
     const EcallStepRun *run, guint channel, double *scale_db, GError **error);

@@ -15,7 +15,8 @@
 /* The peaks of speech stand this far above those of the survey's noise. */
 #define SPEECH_PEAK_DB 7.0
 
-/* Where each role is taken to be; -1 if the rig lacks it. Noise is on its first channel. */
+/* Where each role is taken to be; -1 if the rig lacks it. Noise is on the first channel
+ * that is no subwoofer's. */
 typedef struct {
   GstEcallRig *rig;
   const EcallSurvey *survey;
@@ -42,6 +43,15 @@ static gboolean
 has (const Wiring *wiring, GstEcallRole role)
 {
   return wiring->channels[role] >= 0;
+}
+
+/* The survey listens in the telephone band, where a subwoofer has nothing. */
+static gboolean
+is_surveyed (const Wiring *wiring, GstEcallRole output, int channel)
+{
+  return gst_ecall_rig_has_channel (wiring->rig, output, channel) &&
+      gst_ecall_rig_get_number (wiring->rig, gst_ecall_role_get_name (output), "subwoofer") !=
+      channel;
 }
 
 /* NULL unless @input hears @output. */
@@ -250,8 +260,7 @@ find_dead_outputs (Wiring *wiring)
   for (GstEcallRole role = 0; role < ECALL_N_OUTPUTS; role++) {
     for (int channel = 0; has_listener (wiring, role) && channel < (int) wiring->survey->n_outputs;
          channel++) {
-      if (!gst_ecall_rig_has_channel (wiring->rig, role, channel) ||
-          any_heard (wiring->survey, channel, -1))
+      if (!is_surveyed (wiring, role, channel) || any_heard (wiring->survey, channel, -1))
         continue;
       add_fault (wiring,
           "dead: no input hears %s (playback channel %d). Check its cable and amplifier.",
@@ -331,7 +340,7 @@ find_inversions (Wiring *wiring)
   for (int channel = 0; has (wiring, ROLE (CABIN_MIC)) && channel < ECALL_MAX_CHANNELS; channel++) {
     const EcallPath *path = &wiring->survey->paths[channel][wiring->channels[ROLE (CABIN_MIC)]];
 
-    if (gst_ecall_rig_has_channel (wiring->rig, ROLE (NOISE), channel) && path->is_heard &&
+    if (is_surveyed (wiring, ROLE (NOISE), channel) && path->is_heard &&
         path->is_inverted != microphone_inverts)
       add_inverted (wiring, ROLE (NOISE), channel, "");
   }
@@ -381,6 +390,9 @@ ecall_wiring_find_faults (GstEcallRig *rig, const EcallSurvey *survey)
 
   for (GstEcallRole role = 0; role < ECALL_N_ROLES; role++)
     wiring.channels[role] = gst_ecall_rig_get_channel (rig, role);
+  for (int channel = ECALL_MAX_CHANNELS; channel-- > 0;)
+    if (is_surveyed (&wiring, ROLE (NOISE), channel))
+      wiring.channels[ROLE (NOISE)] = channel;
   find_dead_outputs (&wiring);
   /* Swapped outputs played at each other's levels, so nothing else can be judged. */
   if (find_swaps (&wiring))

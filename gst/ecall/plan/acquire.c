@@ -2,6 +2,7 @@
 /* Makes one recording, and makes it again where the capture broke or the call dropped. */
 #include "session-private.h"
 
+#include <gst/ecall/plan/field.h>
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/result.h>
@@ -18,6 +19,7 @@ typedef enum {
   MISHAP_GAP, /* the capture is broken */
   MISHAP_CALL_DOWN,
   MISHAP_NOTHING_ARRIVED, /* as after a call that dropped before a test without a probe */
+  MISHAP_WRONG_FIELD, /* a repeat helps only once the lab has mended it */
 } MishapKind;
 
 typedef struct {
@@ -116,6 +118,8 @@ kind_of (const GstEcallResult *result)
 static Mishap
 find_mishap (const EcallSession *session, GArray *findings)
 {
+  Mishap otherwise = { MISHAP_NONE };
+
   for (guint i = 0; i < findings->len; i++) {
     const EcallFindings *found = &g_array_index (findings, EcallFindings, i);
     const EcallItem *item = found->item;
@@ -125,9 +129,11 @@ find_mishap (const EcallSession *session, GArray *findings)
       const MishapKind kind = is_broken ? MISHAP_GAP : kind_of (found->results->pdata[k]);
       if (kind != MISHAP_NONE)
         return (Mishap){ kind, gst_ecall_result_get_reason (found->results->pdata[k]), item };
+      if (ecall_field_was_wrong (item, found->results->pdata[k]))
+        otherwise = (Mishap){ MISHAP_WRONG_FIELD, "The noise field was wrong.", item };
     }
   }
-  return (Mishap){ MISHAP_NONE };
+  return otherwise;
 }
 
 static gboolean
@@ -204,7 +210,7 @@ remedy (const Attempt *attempt, const Mishap *mishap, gboolean *repeats, GError 
   EcallSession *session = attempt->session;
 
   *repeats = FALSE;
-  if (mishap->kind == MISHAP_NONE ||
+  if (mishap->kind == MISHAP_NONE || mishap->kind == MISHAP_WRONG_FIELD ||
       attempt->attempt >= (mishap->kind == MISHAP_NOTHING_ARRIVED ? 2 : MAX_ATTEMPTS))
     return TRUE;
   if (mishap->kind == MISHAP_GAP) {

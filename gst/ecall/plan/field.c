@@ -8,19 +8,17 @@
 #include <gst/ecall/meter/soundfile.h>
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/measure.h>
-#include <gst/ecall/report/result.h>
+#include <gst/ecall/plan/recording.h>
 #include <gst/ecall/rig/sidefile.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <gst/p1140/signals/sound.h>
 #include <gst/p1140/sound-field.h>
-#include <string.h>
 
 /* The whole of 8.11.1's noise, with its lead-in. */
 #define LONGEST_S 21.0
 /* A stimulus sounds from when it passes this share of its peak. */
 #define ONSET_SHARE 1e-3F
-#define DIGEST_LENGTH 64
 
 #define WRONG "noise-field-wrong"
 #define UNCHECKED "noise-field-unchecked"
@@ -203,15 +201,15 @@ is_from_simulator (GstEcallRig *rig, const EcallRecord *record)
   const char *device = gst_ecall_rig_get_value (rig, "rig", "device");
 
   return device && ecall_fragment_has_element (device, "ivssim") && record->recipe &&
-      strlen (record->recipe) == DIGEST_LENGTH;
+      !ecall_recording_is_imported (record);
 }
 
 static void
 mark (GstEcallResult *result, const Finding *finding, gboolean binds)
 {
   g_autofree char *message = finding->wrong
-      ? g_strdup_printf ("The noise field was not the original's (%s). Run \"gst-ecall calibrate "
-                         "noise\", and record the test again.",
+      ? g_strdup_printf ("The noise field was not the original's (%s). Check the loudspeakers, or "
+                         "run \"gst-ecall calibrate noise\". Then --resume records the test again.",
             finding->wrong)
       : g_strconcat ("The noise field is not checked. ", finding->unchecked, NULL);
 
@@ -251,4 +249,12 @@ ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedule,
   for (guint i = 0; i < results->len; i++)
     if (gst_ecall_result_get_verdict (results->pdata[i]) != GST_ECALL_VERDICT_INVALID)
       mark (results->pdata[i], &finding, binds);
+}
+
+gboolean
+ecall_field_was_wrong (const EcallItem *item, const GstEcallResult *result)
+{
+  return ecall_item_tests_field (item)
+      ? gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL
+      : gst_ecall_result_get_warning (result, WRONG) != NULL;
 }

@@ -7,6 +7,7 @@
 #include <gio/gio.h>
 #include <gst/ecall/plan/archive.h>
 #include <gst/ecall/plan/stimuli.h>
+#include <gst/ecall/report/result.h>
 
 #define ECALL_FIELD_ENDING ".field.wav"
 
@@ -22,3 +23,6 @@ gboolean ecall_field_store (EcallArchive *archive, GstEcallRig *rig, const Ecall
 void ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedule,
     const EcallItem *item, const EcallRecord *records, GPtrArray *results,
     GCancellable *cancellable);
+
+/* Whether a result of @item shows a field outside its limits. */
+gboolean ecall_field_was_wrong (const EcallItem *item, const GstEcallResult *result);
