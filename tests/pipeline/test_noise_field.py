@@ -281,8 +281,8 @@ FIFTH = "".join(f"[cabin-mic-{n}]\nchannel={n - 1}\nscale-db=0\n" for n in (3, 4
     ("[downlink-loopback]\nchannel=2", FIFTH.split("[cabin-mic-4]")[0], "need 6 loudspeakers"),
     ("(?s)\\[downlink-loopback\\].*", FIFTH, "no more microphones than loudspeakers"),
     ("channel=1\nscale-db=20", "channel=1", "cabin-mic-2 has no scale-db"),
-    ("reference=road.wav", "", "needs a recording"), ("road.wav", "mono.wav", "for each microphone"),
-    ("road.wav", "short.wav", "5 s or more")])
+    ("reference=road.wav", "", "needs a recording"),
+    ("road.wav", "mono.wav", "for each microphone"), ("road.wav", "short.wav", "5 s or more")])
 def test_a_rig_that_annex_b_does_not_allow(labs, old, new, message):
     lab = labs("4x2")
     lab.write("mono.wav", np.array([audio.noise(6, RATE)]))
@@ -316,6 +316,26 @@ def test_a_mono_file_for_several_microphones(labs, tmp_path):
     assert np.array_equal(first, second) and first.std() > 0.01
 
 
+@pytest.mark.parametrize("rate", [16000, pytest.param(44100, marks=long)])
+def test_a_device_of_stock_elements_at_another_rate(tmp_path, rate):
+    rig = write(tmp_path / "a.rig", f"""[rig]
+rate={rate}
+device=audioconvert mix-matrix="<<(float)1,(float)-0.3,(float)0.5>>" ! audio/x-raw,channels=1 \\
+  ! audioecho delay=3000000 intensity=0.7 ! audioconvert
+[noise]
+channel=0, 1, 2
+ceiling-dbfs=30
+[cabin-mic]
+channel=0
+scale-db=0
+""")
+    done = tool("calibrate", "--rig", rig, "noise")
+    assert done.returncode == 0, done.stderr
+    assert run_plan(tmp_path / "out", "--only", "6.2", rig=rig)["verdict"] == "pass"
+    heard = soundfile.read(tmp_path / "out/recordings/noise-field.wav")[0][rate:6 * rate]
+    assert a_level_db(audio.resample(heard, rate, RATE)) == approx(-24, abs=0.2)
+
+
 # The rest is on ivssim, whose noise reaches cabin-mic as it is played.
 LOW_RATE_RIG = SIM_RIG.replace("rate=48000", "rate=16000")
 SOFT = ["--sim", "bench-gains=noise:-2"]
@@ -345,22 +365,6 @@ def test_a_failure_stands_in_a_wrong_field(tmp_path):
     report = on_simulator(tmp_path, "--only", "8.11.1", "--sim",
                           "bench-gains=noise:-2 fault=noise-reduction", status=1)
     assert outcome(report["results"][0]) == ("fail", {"noise-field-wrong"})
-
-
-@pytest.mark.parametrize("rate", [16000, pytest.param(44100, marks=long)])
-def test_several_loudspeakers_on_a_device_at_another_rate(tmp_path, rate):
-    rows = ",".join("<" + ",".join(f"(float){weight}" for weight in row) + ">" for row in
-                    [(1, 0, 0, 0, 0), (0, 1, 0, 0, 0), (0, 0, 1, -0.3, 0.5)])
-    rig = SIM_RIG.replace("rate=48000", f"rate={rate}").replace("channels=3", "channels=5").replace(
-        "channel=2\nscale-db=0\nceiling-dbfs=60", "channel=2, 3, 4\nceiling-dbfs=30").replace(
-        "device=", f'device=audioconvert mix-matrix="<{rows}>" ! audio/x-raw,format=F32LE,'
-        "channels=3,channel-mask=(bitmask)0 ! ")
-    done = tool("calibrate", "--rig", write(tmp_path / "a.rig", rig), "noise")
-    assert done.returncode == 0, done.stderr
-    report = run_plan(tmp_path / "out", "--only", "6.2,8.11.1", rig=tmp_path / "a.rig")
-    assert [outcome(result) for result in report["results"]] == [PASSED] * 2
-    heard = soundfile.read(tmp_path / "out/recordings/noise-field.wav")[0][rate:6 * rate]
-    assert a_level_db(audio.resample(heard, rate, RATE)) == approx(-24, abs=0.2)
 
 
 OWN_PLAN = """[own]
