@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from support import msd
+from support import audio, msd
 from support.launch import launch, tool
 from support.report import library, read_report
 from support.snapshot import SAMPLES
@@ -89,3 +89,13 @@ def test_a_campaigns_table_with_an_error_pattern(tmp_path):
     assert [row[:12] for row in rows] == [
         line.split() for line in (FIRST / "campaign.txt").read_text().splitlines()]
     assert all("S" in row[12:] and row[1] in row[12:] for row in rows)
+
+
+def test_a_rigs_noise_filters(tmp_path):
+    """Loudspeaker 1 plays half of the second microphone's noise, 10 samples late."""
+    noise = audio.write(tmp_path / "a.wav", [audio.noise(1, 8000, n, -40) for n in (1, 2)], 8000)
+    launch(f"p1140src role=noise signal=file location={noise} file-scale-db=0 lead-in-s=0 "
+           f"rate=8000 rig={SAMPLES}/3/noise.rig noise-channel=1 ! wavenc "
+           f"! filesink location={tmp_path}/1.wav")
+    assert audio.read(tmp_path / "1.wav", 8000)[10:8010] == pytest.approx(
+        audio.noise(1, 8000, 2, -40) / 2 / 10, abs=2e-5)

@@ -185,8 +185,9 @@ def test_stimuli_that_other_equipment_plays(labs, tmp_path):
 def test_a_printed_line_plays_through_the_filters(labs, tmp_path):
     lab = labs("4x2")
     line = tool("run", "--rig", lab.rig, "--only", "6.2", "--print", cwd=tmp_path).stdout
-    line = re.sub(r"(?s)interleave name=outputs.*", "interleave name=outputs ! wavenc "
-                  "! filesink location=played.wav", line)
+    line, found, _ = line.rpartition("interleave name=bench-out")
+    assert found
+    line += f"{found} ! wavenc ! filesink location=played.wav"
     assert run("bash", "-ec", line, cwd=tmp_path).returncode == 0
     played, original = (soundfile.read(tmp_path / name, dtype="float32")[0].T
                         for name in ("played.wav", "noise-field_original.wav"))
@@ -270,7 +271,16 @@ def test_a_noise_too_loud_for_the_limit_on_drive_is_noted(labs):
     assert "over B.4's limit on drive" in lab.rig.read_text()
 
 
-FIFTH = "".join(f"[cabin-mic-{n}]\nchannel={n - 1}\nscale-db=0\n" for n in (3, 4, 5))
+@long
+def test_each_further_microphone_has_a_step(tmp_path):
+    rig = write(tmp_path / "a.rig", "[rig]\ncapture=audiotestsrc is-live=true freq=250 volume=0.1\n"
+                "max-stall-ms=10000\n[cabin-mic-8]\nchannel=0\n")
+    assert tool("calibrate", "--rig", rig, "--no-prompt").returncode == 0
+    # 94 dB SPL are 0.02 dBPa, and the sine has -23.01 dBFS.
+    assert float(re.search("scale-db=(.*)", rig.read_text())[1]) == approx(23.03, abs=0.01)
+
+
+MORE = [f"[cabin-mic-{n}]\nchannel={n - 1}\nscale-db=0\n" for n in (3, 4, 5)]
 
 
 @pytest.mark.parametrize("old, new, message", [
@@ -278,8 +288,8 @@ FIFTH = "".join(f"[cabin-mic-{n}]\nchannel={n - 1}\nscale-db=0\n" for n in (3, 4
     ("[noise]", "[noise]\nsubwoofer=7", "one of several channels"),
     ("[noise]", "[noise]\nsubwoofer=3", "needs 4 loudspeakers or more"),
     ("[cabin-mic-2]", "[cabin-mic-3]", r"lacks \[cabin-mic-2\]"),
-    ("[downlink-loopback]\nchannel=2", FIFTH.split("[cabin-mic-4]")[0], "need 6 loudspeakers"),
-    ("(?s)\\[downlink-loopback\\].*", FIFTH, "no more microphones than loudspeakers"),
+    ("[downlink-loopback]\nchannel=2", MORE[0], "need 6 loudspeakers"),
+    ("(?s)\\[downlink-loopback\\].*", "".join(MORE), "no more microphones than loudspeakers"),
     ("channel=1\nscale-db=20", "channel=1", "cabin-mic-2 has no scale-db"),
     ("reference=road.wav", "", "needs a recording"),
     ("road.wav", "mono.wav", "for each microphone"), ("road.wav", "short.wav", "5 s or more")])

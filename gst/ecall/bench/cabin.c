@@ -44,16 +44,6 @@ ecall_pressures_clear (EcallPressures *pressures)
     p1140_sound_clear (&pressures->sounds[k]);
 }
 
-static gboolean
-take_pressure (GstEcallRig *rig, const EcallCapture *capture, GstEcallRole input, P1140Sound *sound,
-    GError **error)
-{
-  if (!ecall_probe_hear (rig, capture, input, sound, error))
-    return FALSE;
-  p1140_sound_scale (*sound, dsp_db_to_gain (ecall_probe_scale_db (rig, input)));
-  return TRUE;
-}
-
 gboolean
 ecall_cabin_listen (const EcallStepRun *run, const EcallNoiseField *field,
     const EcallPlayback *playback, EcallPressures *heard, GError **error)
@@ -62,11 +52,12 @@ ecall_cabin_listen (const EcallStepRun *run, const EcallNoiseField *field,
   g_autoptr (EcallCapture) capture = ecall_probe_capture (run->probe, playback, error);
 
   for (guint k = 0; capture && k < field->n_microphones; k++) {
-    P1140Sound sound;
+    const GstEcallRole role = ecall_role_cabin_mic (k);
 
-    if (!take_pressure (rig, capture, ecall_role_cabin_mic (k), &sound, error))
+    if (!ecall_probe_hear (rig, capture, role, &heard->sounds[k], error))
       return FALSE;
-    ecall_pressures_set (heard, k, sound);
+    p1140_sound_scale (heard->sounds[k], dsp_db_to_gain (ecall_probe_scale_db (rig, role)));
+    heard->signals[k] = p1140_sound_view (heard->sounds[k]);
   }
   return capture != NULL;
 }

@@ -219,13 +219,20 @@ add_noise (EcallStimuli *stimuli, const EcallSchedule *schedule,
       !(ecall_noise_field_read (field, stimuli->rig, error) &&
           ecall_noise_field_load_filters (field, stimuli->rig, &stimuli->filters, error)))
     return FALSE;
-  for (guint k = 0; k < field->n_microphones; k++)
+  if (!stimuli->filters && !add_played (stimuli, schedule, acquisition, noise, error))
+    return FALSE;
+
+  AcquisitionRenderings *renderings = &stimuli->by_acquisition[acquisition->index];
+  Rendering **played = &(*renderings)[USE_PLAYED][noise];
+  Rendering **original = &(*renderings)[USE_ORIGINAL][noise];
+  /* With no curve either, that signal is the first original. */
+  if (!gst_ecall_rig_get_equalisation (stimuli->rig, noise))
+    *original = *played;
+  for (guint k = *original ? 1 : 0; k < field->n_microphones; k++)
     add (stimuli, acquisition, noise, USE_ORIGINAL + k,
         ecall_compose_original (schedule, acquisition, field, k, FALSE));
-  if (!stimuli->filters)
-    return add_played (stimuli, schedule, acquisition, noise, error);
-  AcquisitionRenderings *renderings = &stimuli->by_acquisition[acquisition->index];
-  (*renderings)[USE_PLAYED][noise] = (*renderings)[USE_ORIGINAL][noise];
+  if (stimuli->filters)
+    *played = *original;
   return TRUE;
 }
 

@@ -4,7 +4,8 @@
  *
  * Frequency responses, by P.1140 8.5: the dB of room to the nearest limit once the mask has floated
  * to its best fit. `test=sound-field` holds reproduced background noise against the original (6.2,
- * B.5). A negative figure fails.
+ * B.5). A negative figure fails. For B.5's means, set `microphones`, and give the original as
+ * `reference-location`, with a channel for each.
  *
  * |[
  * gst-launch-1.0 -q ecallfilesrc location=send.wav ! freqmask test=send ! ecallreport

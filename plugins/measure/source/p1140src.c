@@ -14,6 +14,9 @@
  * pass `ceiling-dbfs` is an error before any sound. Only where P.1140 itself asks for more than
  * G.711 can carry is the downlink limited instead, with a warning.
  *
+ * With `role=noise`, a `rig` and `noise-channel`, it gives that loudspeaker's part of the rig's
+ * equalised noise field.
+ *
  * The action signal `describe` returns a structure named `ecall-stimulus`, in any state. The same
  * is posted as an element message before the first buffer:
  *
