@@ -101,6 +101,7 @@ HEADERS = {
     "arecord's first layout": wave(WORDS.tobytes(), width=4),
     "the same with an empty top byte": wave((WORDS & 0xFFFFFF).tobytes(), width=4),
     "its second with an empty top byte": wave((WORDS & 0xFFFFFF).tobytes(), bits=32),
+    "floats, as ALSA's file plugin labels them": wave(FRAMES.astype("<f4").tobytes(), bits=32),
     "24 bits at the top of four bytes": wave((WORDS << 8).tobytes(), width=4),
 }
 
@@ -108,6 +109,16 @@ HEADERS = {
 @pytest.mark.parametrize("form", HEADERS)
 def test_headers_as_recorders_leave_them(tmp_path, form):
     assert_plays(saved(tmp_path, HEADERS[form]), FRAMES)
+
+
+def test_a_square_wave_is_no_float(tmp_path):
+    square = np.sign(FRAMES) * 0.45 + FRAMES / 100
+    assert_plays(saved(tmp_path, by_soundfile(square, "WAV", "PCM_32")), square, tolerance=1e-7)
+
+
+def test_the_padding_of_a_piped_file_is_no_click(tmp_path):
+    assert_plays(saved(tmp_path, wave(b"\xff" * 8001, 1, 8000, 8, size=0x7FFFF000, tag=7)),
+                 np.zeros((8001, 1)), 8000)
 
 
 def test_a_flac_that_does_not_know_its_length(tmp_path):

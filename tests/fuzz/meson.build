@@ -4,12 +4,14 @@ fuzz_targets = {
   'campaign-table': [],
   'curve': [],
   'error-pattern': [],
+  'manifest': [],
   'modem': [],
   'msd': [],
   'plan': [],
   'post-crash': [],
   'report': [],
   'rig': [],
+  'sound-file': [],
   'tables': [],
 }
 fuzz_deps = [campaign_private_dep]

@@ -9,8 +9,6 @@ ECALL_DEBUG_CATEGORY ("ecallsoundfile", "The reader of sound files")
 
 #define LONGEST_S 3600
 #define BLOCK_SAMPLES 16384
-/* Codecs round a file's length up to their blocks. */
-#define SAME_LENGTH_S 0.05
 
 struct EcallSoundFile {
   GPtrArray *tracks;
@@ -44,7 +42,7 @@ compare_tracks (const EcallTrack *a, const EcallTrack *b, GArray *doubts)
   const guint64 start_a = a->header.time_reference, start_b = b->header.time_reference;
   const gboolean begin_apart = start_a && start_b && start_a != start_b;
 
-  if (!begin_apart && ABS (longer_s) < SAME_LENGTH_S)
+  if (!begin_apart && ABS (longer_s) < ECALL_SAME_LENGTH_S)
     return;
 
   const double apart_s =
@@ -186,7 +184,8 @@ ecall_sound_file_read_frames (
 }
 
 float *
-ecall_sound_file_read (EcallSoundFile *file, guint channel, gsize *length, GError **error)
+ecall_sound_file_read_part (
+    EcallSoundFile *file, guint channel, guint64 first, gsize count, GError **error)
 {
   const char *name = first_track (file)->name;
 
@@ -195,14 +194,9 @@ ecall_sound_file_read (EcallSoundFile *file, guint channel, gsize *length, GErro
         "%s has no channel %u: it has %u, counted from 0.", name, channel, file->channels);
     return NULL;
   }
-  if (file->frames > (guint64) LONGEST_S * file->rate_hz) {
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
-        "%s lasts more than %d s. Cut it to the test signal.", name, LONGEST_S);
-    return NULL;
-  }
 
-  const gsize frames = (gsize) file->frames, step = BLOCK_SAMPLES / file->channels;
-  g_autofree float *samples = g_try_new (float, frames);
+  const gsize step = BLOCK_SAMPLES / file->channels;
+  g_autofree float *samples = g_try_new (float, count);
   g_autofree float *block = g_new (float, BLOCK_SAMPLES);
 
   if (!samples) {
@@ -210,13 +204,24 @@ ecall_sound_file_read (EcallSoundFile *file, guint channel, gsize *length, GErro
         "%s is too large for the memory. Cut it to the test signal.", name);
     return NULL;
   }
-  for (gsize done = 0; done < frames; done += step) {
-    const gsize count = MIN (step, frames - done);
+  for (gsize done = 0; done < count; done += step) {
+    const gsize n_frames = MIN (step, count - done);
 
-    if (!ecall_sound_file_read_frames (file, done, block, count, error))
+    if (!ecall_sound_file_read_frames (file, first + done, block, n_frames, error))
       return NULL;
-    dsp_pick (samples + done, block + channel, file->channels, count);
+    dsp_pick (samples + done, block + channel, file->channels, n_frames);
   }
-  *length = frames;
   return g_steal_pointer (&samples);
+}
+
+float *
+ecall_sound_file_read (EcallSoundFile *file, guint channel, gsize *length, GError **error)
+{
+  if (file->frames > (guint64) LONGEST_S * file->rate_hz) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
+        "%s lasts more than %d s. Cut it to the test signal.", first_track (file)->name, LONGEST_S);
+    return NULL;
+  }
+  *length = (gsize) file->frames;
+  return ecall_sound_file_read_part (file, channel, 0, *length, error);
 }

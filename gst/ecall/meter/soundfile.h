@@ -14,6 +14,8 @@
 #define ECALL_LOWEST_FILE_RATE_HZ 4000
 #define ECALL_HIGHEST_FILE_RATE_HZ 768000
 #define ECALL_MAX_FILE_CHANNELS 1024
+/* Files that differ by less are of one length: codecs round it up to their blocks. */
+#define ECALL_SAME_LENGTH_S 0.05
 
 typedef struct EcallSoundFile EcallSoundFile;
 
@@ -39,6 +41,11 @@ const GArray *ecall_sound_file_get_doubts (const EcallSoundFile *file);
  * scaled to +-1. */
 gboolean ecall_sound_file_read_frames (
     EcallSoundFile *file, guint64 first, float *frames, gsize count, GError **error);
+
+/* @count frames of one channel, counted from 0, from frame @first on. Release them with g_free().
+ */
+float *ecall_sound_file_read_part (
+    EcallSoundFile *file, guint channel, guint64 first, gsize count, GError **error);
 
 /* One whole channel, counted from 0, of up to an hour. Release it with g_free(). */
 float *ecall_sound_file_read (EcallSoundFile *file, guint channel, gsize *length, GError **error);

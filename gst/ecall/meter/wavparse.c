@@ -37,6 +37,8 @@ examine_file (const EcallBytes *bytes, const char *name, GArray *doubts)
         (double) header.audio.size * byte_s);
   if (reading.is_24 && reading.certainty == ECALL_WORDS_SURE)
     add_doubt (doubts, name, "takes the 24-bit samples of arecord -f S24_LE for 32-bit ones", 0);
+  if (reading.is_float)
+    add_doubt (doubts, name, "takes floats for whole numbers, as the header wrongly says", 0);
   ecall_doubts_add_words (doubts, name, reading, FALSE);
   ecall_doubts_add_length (doubts, name, &header);
 }

@@ -3,6 +3,7 @@
 
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/plan/measure.h>
 #include <gst/ecall/plan/stimuli.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -171,15 +172,36 @@ write_line (Writer *writer, const EcallItem *item)
   return add_measurement (writer, item, baseline, reference);
 }
 
+/* The line that measures an item's stored recording, with the rig that its last analysis wrote. */
+static gboolean
+write_analysis (Writer *writer, const EcallItem *item)
+{
+  g_autoptr (EcallArchive) archive =
+      ecall_archive_open (writer->schedule->options.recordings_dir, writer->error);
+  if (!archive)
+    return FALSE;
+  g_autofree char *rig = ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ".rig");
+  g_autofree char *path = ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ".wav");
+  g_autofree char *location = ecall_fragment_quote (path);
+  g_autofree char *meter = ecall_measure_describe_meter (archive, writer->schedule, item, rig);
+  g_autofree char *description =
+      g_strdup_printf ("ecallfilesrc location=%s ! %s ! ecallreport", location, meter);
+  g_autofree char *command = ecall_fragment_to_command (description);
+  g_string_append (writer->line, command);
+  return TRUE;
+}
+
 GStrv
 ecall_launch_lines (const EcallSchedule *schedule, GError **error)
 {
   GstEcallRig *rig = schedule->options.rig;
-  if (!ecall_bench_check (rig, error))
+  const gboolean plays = !schedule->options.recordings_dir;
+  if (plays && !ecall_bench_check (rig, error))
     return NULL;
   /* A live line needs each acquisition's length, and must not pass a ceiling either. */
-  g_autoptr (GPtrArray) acquisitions =
-      gst_ecall_rig_is_live (rig) ? ecall_schedule_list_needed (schedule) : g_ptr_array_new ();
+  g_autoptr (GPtrArray) acquisitions = plays && gst_ecall_rig_is_live (rig)
+      ? ecall_schedule_list_needed (schedule)
+      : g_ptr_array_new ();
   g_autoptr (EcallStimuli) stimuli = ecall_stimuli_new (schedule, acquisitions, NULL, error);
   if (!stimuli)
     return NULL;
@@ -191,7 +213,7 @@ ecall_launch_lines (const EcallSchedule *schedule, GError **error)
       continue;
     g_autoptr (GString) line = g_string_new (NULL);
     Writer writer = { schedule, rig, stimuli, line, error };
-    if (!write_line (&writer, item))
+    if (!(plays ? write_line : write_analysis) (&writer, item))
       return NULL;
     if (!g_utf8_validate (line->str, -1, NULL)) {
       g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,

@@ -35,10 +35,9 @@ ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *ac
 }
 
 gboolean
-ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisition,
-    const char *meter, GPtrArray *results, GCancellable *cancellable, GError **error)
+ecall_measure_file (const char *recording, const char *meter, GPtrArray *results,
+    GCancellable *cancellable, GError **error)
 {
-  g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
   g_autofree char *location = ecall_fragment_quote (recording);
   g_autofree char *description =
       g_strdup_printf ("ecallfilesrc location=%s ! %s ! fakesink", location, meter);
@@ -53,23 +52,38 @@ ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisit
   return TRUE;
 }
 
-static gboolean
-run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
-    GPtrArray *results, GCancellable *cancellable, GError **error)
+gboolean
+ecall_measure_run (const EcallArchive *archive, const EcallAcquisition *acquisition,
+    const char *meter, GPtrArray *results, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *rig = ecall_measure_rig_path (schedule, item->acquisition);
+  g_autofree char *recording = ecall_archive_path (archive, ECALL_RECORDINGS, acquisition, ".wav");
+  return ecall_measure_file (recording, meter, results, cancellable, error);
+}
+
+char *
+ecall_measure_describe_meter (const EcallArchive *archive, const EcallSchedule *schedule,
+    const EcallItem *item, const char *rig)
+{
   g_autofree char *baseline = item->baseline
       ? ecall_archive_path (archive, ECALL_RECORDINGS, item->baseline, ".wav")
       : NULL;
   g_autofree char *reference = item->file_reference >= 0
       ? ecall_archive_reference_path (archive, item->acquisition, item->file_reference)
       : ecall_archive_path (archive, ECALL_RECORDINGS, item->acquisition, ECALL_FIELD_ENDING);
-  g_autofree char *meter = ecall_compose_meter (schedule, item, rig, baseline, reference);
+  return ecall_compose_meter (schedule, item, rig, baseline, reference);
+}
+
+static gboolean
+run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const EcallItem *item,
+    GPtrArray *results, GCancellable *cancellable, GError **error)
+{
+  g_autofree char *rig = ecall_measure_rig_path (schedule, item->acquisition);
+  g_autofree char *meter = ecall_measure_describe_meter (archive, schedule, item, rig);
   return ecall_measure_run (archive, item->acquisition, meter, results, cancellable, error);
 }
 
-static GstEcallResult *
-new_invalid (const EcallSchedule *schedule, const EcallItem *item, const char *reason)
+GstEcallResult *
+ecall_measure_new_invalid (const EcallSchedule *schedule, const EcallItem *item, const char *reason)
 {
   g_autofree char *element = g_strndup (item->meter, strcspn (item->meter, " \t!"));
   g_autofree char *test = ecall_fragment_get (item->meter, "test");
@@ -77,12 +91,13 @@ new_invalid (const EcallSchedule *schedule, const EcallItem *item, const char *r
       element, test ? test : "", p1140_band_name (schedule->options.band), item->test->clause);
   gst_ecall_result_set_title (result, item->test->title);
   gst_ecall_result_set_condition (result, item->test->condition);
-  gst_ecall_result_set_invalid (result, "%s", reason);
+  gst_ecall_result_set_invalid (result, "%s",
+      reason ? reason : "The plan's meter= gave no result. Name one of the meters there.");
   return result;
 }
 
-static void
-set_text_setting (GstEcallResult *result, const char *name, const char *text)
+void
+ecall_result_set_text_setting (GstEcallResult *result, const char *name, const char *text)
 {
   g_auto (GValue) value = G_VALUE_INIT;
   g_value_set_string (g_value_init (&value, G_TYPE_STRING), text);
@@ -98,10 +113,10 @@ name_files (GstEcallResult *result, const EcallItem *item)
     const char *path = ecall_field_text (gst_ecall_result_get_settings (result), settings[i]);
     const char *tail = g_strrstr (path, "/" ECALL_RECORDINGS "/");
     if (tail)
-      set_text_setting (result, settings[i], tail + 1);
+      ecall_result_set_text_setting (result, settings[i], tail + 1);
   }
   g_autofree char *recording = ecall_measure_recording_name (item->acquisition);
-  set_text_setting (result, "recording", recording);
+  ecall_result_set_text_setting (result, "recording", recording);
 }
 
 static void
@@ -158,9 +173,7 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
   if (results->len == 0)
-    g_ptr_array_add (results,
-        new_invalid (schedule, item,
-            fault ? fault : "The plan's meter= gave no result. Name one of the meters there."));
+    g_ptr_array_add (results, ecall_measure_new_invalid (schedule, item, fault));
 
   for (guint i = 0; i < results->len; i++) {
     name_files (results->pdata[i], item);

@@ -4,6 +4,7 @@
 
 #include <gio/gio.h>
 #include <gst/ecall/plan/archive.h>
+#include <gst/ecall/report/result.h>
 
 /* Writes the rig that the meters read the acquisition's recording with. */
 gboolean ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
@@ -22,3 +23,17 @@ GPtrArray *ecall_measure (const EcallArchive *archive, const EcallSchedule *sche
 
 /* The recording's name in a report. */
 char *ecall_measure_recording_name (const EcallAcquisition *acquisition);
+
+/* Runs the fragment @meter on a sound file, and adds to @results. */
+gboolean ecall_measure_file (const char *recording, const char *meter, GPtrArray *results,
+    GCancellable *cancellable, GError **error);
+
+/* The item's meter on the archive's files, with the rig at the path @rig. */
+char *ecall_measure_describe_meter (const EcallArchive *archive, const EcallSchedule *schedule,
+    const EcallItem *item, const char *rig);
+
+/* For an item whose meter gave none. With no @reason, the plan is at fault. */
+GstEcallResult *ecall_measure_new_invalid (
+    const EcallSchedule *schedule, const EcallItem *item, const char *reason);
+
+void ecall_result_set_text_setting (GstEcallResult *result, const char *name, const char *text);

@@ -5,3 +5,7 @@ ecall_sources += files(
   'test.c')
 ecall_sources += files('acquire.c', 'archive-options.c', 'departures.c', 'operator.c', 'resume.c', 'selection.c',
   'vetting.c')
+ecall_headers += ['plan/batch.h']
+ecall_sources += files('batch.c', 'manifest/audio.c', 'manifest/draft.c', 'manifest/manifest.c',
+  'manifest/match.c', 'manifest/measure.c')
+ecall_private_sources += files('manifest/table.c')

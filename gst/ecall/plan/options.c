@@ -5,7 +5,8 @@ void
 ecall_options_copy (EcallOptions *copy, const EcallOptions *options)
 {
   *copy = *options;
-  g_object_ref (copy->rig);
+  if (copy->rig)
+    g_object_ref (copy->rig);
   copy->band_name = g_strdup (options->band_name);
   copy->plan_path = g_strdup (options->plan_path);
   copy->speech_dir = g_strdup (options->speech_dir);

@@ -2,6 +2,7 @@
 #include "runner.h"
 
 #include <gst/ecall/plan/launchline.h>
+#include <gst/ecall/plan/manifest/manifest.h>
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/plan/session.h>
 #include <gst/ecall/plan/vetting.h>
@@ -10,12 +11,16 @@
 typedef struct {
   EcallSchedule *schedule;
   GstEcallReport *report;
+  char *manifest_path;
+  gboolean has_rig;
 } PlanRun;
 
 struct _GstEcallRunner {
   GstEcallJob parent;
   EcallOptions options;
   GstEcallReport *report;
+  char *manifest_path;
+  gboolean has_rig; /* and not just the default, which a manifest does not use */
 };
 
 enum {
@@ -58,6 +63,7 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
     *list = g_value_dup_boxed (value);
   } else if (id == PROP_RIG && g_value_get_object (value)) {
     g_set_object (&options->rig, g_value_get_object (value));
+    GST_ECALL_RUNNER (object)->has_rig = TRUE;
   } else if (id == PROP_BAND) {
     g_free (options->band_name);
     options->band_name = g_value_dup_string (value);
@@ -88,6 +94,7 @@ finalize (GObject *object)
   GstEcallRunner *runner = GST_ECALL_RUNNER (object);
   ecall_options_clear (&runner->options);
   g_clear_object (&runner->report);
+  g_free (runner->manifest_path);
   G_OBJECT_CLASS (gst_ecall_runner_parent_class)->finalize (object);
 }
 
@@ -154,7 +161,10 @@ new_selection (GstEcallRunner *runner, gboolean needs_folder, gboolean plays, GE
     return NULL;
   }
   g_autoptr (EcallSchedule) schedule = new_schedule (runner, plays, error);
-  return schedule && ecall_schedule_select (schedule, error) ? g_steal_pointer (&schedule) : NULL;
+  /* A manifest brings conditions of its own, so it makes the selection itself. */
+  return schedule && (runner->manifest_path || ecall_schedule_select (schedule, error))
+      ? g_steal_pointer (&schedule)
+      : NULL;
 }
 
 static gpointer
@@ -163,6 +173,8 @@ prepare (GstEcallJob *job, GError **error)
   GstEcallRunner *runner = GST_ECALL_RUNNER (job);
   g_clear_object (&runner->report);
   PlanRun run = { new_selection (runner, TRUE, !runner->options.recordings_dir, error), NULL };
+  run.manifest_path = run.schedule ? g_strdup (runner->manifest_path) : NULL;
+  run.has_rig = runner->has_rig;
   return run.schedule ? g_memdup2 (&run, sizeof run) : NULL;
 }
 
@@ -170,6 +182,10 @@ static gboolean
 run_plan (EcallWork *work, gpointer state, GCancellable *cancellable, GError **error)
 {
   PlanRun *run = state;
+  const EcallOptions *options = &run->schedule->options;
+  if (run->manifest_path)
+    return ecall_manifest_run (run->manifest_path, options, run->has_rig ? options->rig : NULL,
+        work, &run->report, cancellable, error);
   return ecall_session_run (run->schedule, work, &run->report, cancellable, error);
 }
 
@@ -179,6 +195,7 @@ conclude (GstEcallJob *job, gpointer state)
   g_autofree PlanRun *run = state;
   GST_ECALL_RUNNER (job)->report = run->report;
   ecall_schedule_free (run->schedule);
+  g_free (run->manifest_path);
 }
 
 static void
@@ -287,6 +304,47 @@ list_tests (const EcallSchedule *schedule)
 }
 
 /**
+ * gst_ecall_runner_new_from_manifest:
+ * @path: (type filename): a table of test, condition, role, file and channel
+ * @rig: (nullable): the lab's calibration, seats and volumes, if the table does not give them all
+ *
+ * Makes a runner that plays nothing, and measures another system's recordings. The table is read
+ * when it runs. Unless #GstEcallRunner:out-dir is set, the reports go to a folder beside the table,
+ * with `-report` in place of its ending.
+ *
+ * Returns: (transfer full): the runner
+ */
+GstEcallRunner *
+gst_ecall_runner_new_from_manifest (const char *path, GstEcallRig *rig)
+{
+  g_return_val_if_fail (path != NULL, NULL);
+  GstEcallRunner *runner = gst_ecall_runner_new (rig);
+  const char *dot = strrchr (path, '.');
+  runner->manifest_path = g_strdup (path);
+  runner->options.out_dir = g_strdup_printf (
+      "%.*s-report", (int) (dot && !strchr (dot, '/') ? dot - path : (gssize) strlen (path)), path);
+  return runner;
+}
+
+/**
+ * gst_ecall_runner_draft_manifest:
+ * @runner: a runner
+ * @error: says what is wrong with the plan or the choice of tests
+ *
+ * Lists the channels that the chosen tests need, for gst_ecall_runner_new_from_manifest(). Without
+ * a rig, that is for every seat and the nominal volume.
+ *
+ * Returns: (transfer full): a CSV table with the files left open
+ */
+char *
+gst_ecall_runner_draft_manifest (GstEcallRunner *runner, GError **error)
+{
+  g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
+  return ecall_manifest_draft (
+      &runner->options, runner->has_rig ? runner->options.rig : NULL, error);
+}
+
+/**
  * gst_ecall_runner_list_tests:
  * @runner: a runner
  * @error: says what is wrong with the plan
@@ -347,7 +405,8 @@ gst_ecall_runner_time_tests (
  * @error: says what is wrong with the plan or the rig
  *
  * Plays nothing. A line that needs a baseline first records it into #GstEcallRunner:out-dir, which
- * must exist by then, or else into the current folder.
+ * must exist by then, or else into the current folder. For a runner of stored recordings, each
+ * line measures its recording.
  *
  * Returns: (transfer full) (array zero-terminated=1): a shell command for each chosen test
  */
@@ -355,7 +414,8 @@ char **
 gst_ecall_runner_list_launch_lines (GstEcallRunner *runner, GError **error)
 {
   g_return_val_if_fail (GST_ECALL_IS_RUNNER (runner), NULL);
-  g_autoptr (EcallSchedule) schedule = new_selection (runner, FALSE, TRUE, error);
+  g_autoptr (EcallSchedule) schedule =
+      new_selection (runner, FALSE, !runner->options.recordings_dir, error);
   return schedule ? ecall_launch_lines (schedule, error) : NULL;
 }
 

@@ -22,6 +22,9 @@ G_DECLARE_FINAL_TYPE (GstEcallRunner, gst_ecall_runner, GST_ECALL, RUNNER, GstEc
 GST_ECALL_API GstEcallRunner *gst_ecall_runner_new (GstEcallRig *rig);
 GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_recordings (
     const char *folder, GstEcallRig *rig, GError **error);
+GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_manifest (
+    const char *path, GstEcallRig *rig);
+GST_ECALL_API char *gst_ecall_runner_draft_manifest (GstEcallRunner *runner, GError **error);
 
 GST_ECALL_API GList *gst_ecall_runner_list_tests (GstEcallRunner *runner, GError **error);
 GST_ECALL_API GList *gst_ecall_runner_time_tests (

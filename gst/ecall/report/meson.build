@@ -31,3 +31,5 @@ ecall_private_sources += files(
 )
 ecall_headers += ['report/result.h', 'report/report.h', 'report/truth.h']
 ecall_private_sources += files('keep.c')
+ecall_headers += ['report/overview.h']
+ecall_sources += files('html/overview.c', 'overview.c')

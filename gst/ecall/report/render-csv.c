@@ -6,6 +6,7 @@
 #include "describe.h"
 #include "fields.h"
 
+#include <gst/ecall/util/csv.h>
 #include <math.h>
 
 #define DIGITS 9
@@ -34,26 +35,13 @@ static const char *const heading[N_COLUMNS] = { "clause", "band", "element", "te
   "withheld" };
 
 static void
-write_text (GString *out, const char *text)
-{
-  g_autoptr (GString) cell = g_string_new (text);
-  char first = text[strspn (text, " ")];
-
-  /* A spreadsheet would run it as a formula, quoted or not. */
-  if (first && strchr ("=+-@\t\r\n", first))
-    g_string_prepend_c (cell, '\'');
-  g_string_replace (cell, "\"", "\"\"", 0);
-  g_string_append_printf (out, strpbrk (text, ",;\"\t\r\n") ? "\"%s\"" : "%s", cell->str);
-}
-
-static void
 write_row (GString *out, const char *const cells[N_COLUMNS])
 {
   for (int i = 0; i < N_COLUMNS; i++) {
     if (cells[i] && (i == VALUE || i == MINIMUM || i == MAXIMUM))
       g_string_append (out, cells[i]);
     else if (cells[i])
-      write_text (out, cells[i]);
+      ecall_csv_append_text (out, cells[i]);
     g_string_append (out, i < N_COLUMNS - 1 ? "," : "\r\n");
   }
 }

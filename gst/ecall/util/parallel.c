@@ -12,6 +12,9 @@ typedef struct {
   gint next, has_failed; /* atomic */
 } Pool;
 
+/* Pools by the core share the cores, so that one inside another does not multiply them. */
+static gint n_core_threads; /* atomic; but for the threads that called */
+
 static gpointer
 work_off (gpointer data)
 {
@@ -28,17 +31,38 @@ work_off (gpointer data)
   return NULL;
 }
 
+static gpointer
+work_off_on_core (gpointer pool)
+{
+  work_off (pool);
+  g_atomic_int_add (&n_core_threads, -1);
+  return NULL;
+}
+
+static GThread *
+start_on_free_core (Pool *pool, guint n_cores)
+{
+  GThread *thread = (guint) g_atomic_int_add (&n_core_threads, 1) + 1 < n_cores
+      ? g_thread_try_new ("ecall-worker", work_off_on_core, pool, NULL)
+      : NULL;
+  if (!thread)
+    g_atomic_int_add (&n_core_threads, -1);
+  return thread;
+}
+
 gboolean
 ecall_for_each (GPtrArray *inputs, EcallEachFunc func, gpointer data, guint n_threads,
     GCancellable *cancellable, GError **error)
 {
   g_autofree GError **errors = g_new0 (GError *, inputs->len);
   Pool pool = { inputs, func, data, cancellable, errors, 0, FALSE };
-  if (n_threads == ECALL_THREAD_PER_CORE)
+  const gboolean by_core = n_threads == ECALL_THREAD_PER_CORE;
+  if (by_core)
     n_threads = MIN (g_get_num_processors (), MAX_CORES);
   g_autoptr (GPtrArray) threads = g_ptr_array_new ();
   for (guint i = 1; i < MIN (n_threads, inputs->len); i++) {
-    GThread *thread = g_thread_try_new ("ecall-worker", work_off, &pool, NULL);
+    GThread *thread = by_core ? start_on_free_core (&pool, n_threads)
+                              : g_thread_try_new ("ecall-worker", work_off, &pool, NULL);
     if (thread)
       g_ptr_array_add (threads, thread);
   }

@@ -98,6 +98,15 @@ ecall_work_progress (EcallWork *work, const char *activity, double fraction, dou
 }
 
 void
+ecall_work_count (
+    EcallWork *work, const char *activity, guint n_done, guint n_parts, gint64 start_us)
+{
+  const double spent_s = (double) (g_get_monotonic_time () - start_us) / G_USEC_PER_SEC;
+  ecall_work_progress (
+      work, activity, (double) n_done / n_parts, spent_s * (n_parts - n_done) / n_done);
+}
+
+void
 ecall_work_notice (EcallWork *work, const char *format, ...)
 {
   va_list arguments;

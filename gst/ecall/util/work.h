@@ -19,11 +19,14 @@ typedef struct {
   void (*conclude) (GstEcallJob *job, gpointer state);
 } EcallJobStages;
 
-/* For the run's threads. None of these three waits. The arguments of @signal are copied, and
+/* For the run's threads. None of these waits. The arguments of @signal are copied, and
  * texts are made valid UTF-8. */
 void ecall_work_emit (EcallWork *work, const char *signal, ...);
 void ecall_work_progress (
     EcallWork *work, const char *activity, double fraction, double remaining_s);
+/* Progress by the number of like parts that are done since @start_us, on the monotonic clock. */
+void ecall_work_count (
+    EcallWork *work, const char *activity, guint n_done, guint n_parts, gint64 start_us);
 void ecall_work_notice (EcallWork *work, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* What a prompt is about, for programs: a @code, then pairs of a field's name and its text. Codes

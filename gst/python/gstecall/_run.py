@@ -83,12 +83,18 @@ def run(rig: FilePath = "sim", out: Optional[FilePath] = None, *, only: Choice =
         return _complete(runner, on_prompt)
 
 
-def analyse(folder: FilePath, out: Optional[FilePath] = None, *, rig: Optional[FilePath] = None,
+def analyse(source: FilePath, out: Optional[FilePath] = None, *, rig: Optional[FilePath] = None,
             only: Choice = None, plan: Optional[FilePath] = None,
+            band: Optional[Literal["narrow", "wide"]] = None,
             notes: Optional[Mapping[str, Any]] = None) -> Report:
-    """Measures a run's recordings again, as `gst-ecall analyse` does. The reports replace the
-    folder's, unless `out` names another."""
+    """Measures the recordings of a run's folder, or those that a manifest lists, as
+    `gst-ecall analyse` does. A folder's reports are replaced, unless `out` names another."""
     with own_errors():
-        runner = GstEcall.Runner.new_from_recordings(os.fsdecode(folder), _rig(rig))
-        _configure(runner, only, notes, out_dir=out, plan_location=plan)
+        if os.path.isfile(source):
+            runner = GstEcall.Runner.new_from_manifest(os.fsdecode(source), _rig(rig))
+        elif band is None:
+            runner = GstEcall.Runner.new_from_recordings(os.fsdecode(source), _rig(rig))
+        else:
+            raise Error("band is for a manifest. A folder has its own.")
+        _configure(runner, only, notes, out_dir=out, plan_location=plan, band=band)
         return _complete(runner, None)

@@ -29,3 +29,16 @@ tool_finish_report (GstEcallReport *report, const char *out_dir, gboolean requir
     tool_error ("--require-complete allows nothing missing and no deviation.");
   return TOOL_EXIT_FAILED;
 }
+
+ToolExit
+tool_show_run (
+    const char *name, GstEcallReport *report, const char *trouble, gboolean require_complete)
+{
+  if (!report)
+    return tool_error ("%s: %s", name, trouble);
+
+  g_autofree char *description = gst_ecall_report_describe (report);
+  g_print ("%s: %s\n", name, description);
+  return gst_ecall_report_is_accepted (report, require_complete) ? TOOL_EXIT_PASSED
+                                                                 : TOOL_EXIT_FAILED;
+}

@@ -17,3 +17,8 @@
  * report.json, report.html and junit.xml there; the table is printed even if that fails. */
 ToolExit tool_finish_report (
     GstEcallReport *report, const char *out_dir, gboolean require_complete);
+
+/* One line for one of many runs, which has either a @report or a @trouble. Returns the status that
+ * it would give by itself. */
+ToolExit tool_show_run (
+    const char *name, GstEcallReport *report, const char *trouble, gboolean require_complete);

@@ -1,2 +1,2 @@
-tool_sources += files('finish.c', 'report.c')
-tool_commands += ['report']
+tool_sources += files('finish.c', 'report.c', 'summary.c')
+tool_commands += ['report', 'summary']

@@ -2,10 +2,7 @@
 /* gst-ecall run and stimuli */
 #include "flags.h"
 
-#include <errno.h>
 #include <math.h>
-#include <stdio.h>
-#include <unistd.h>
 
 static void
 print_test (const GstEcallTest *test)
@@ -46,22 +43,6 @@ list_tests (GstEcallRunner *runner)
 }
 
 static ToolExit
-print_lines (GstEcallRunner *runner, const char *folder)
-{
-  g_autoptr (GError) error = NULL;
-  g_auto (GStrv) lines = gst_ecall_runner_list_launch_lines (runner, &error);
-  if (!lines)
-    return tool_error ("%s", error->message);
-  if (folder && (g_mkdir_with_parents (folder, 0777) != 0 || access (folder, W_OK) != 0))
-    return tool_error ("Cannot write to the folder \"%s\": %s. Choose a place where you may write.",
-        folder, g_strerror (errno));
-  /* Not g_print(), which would change the bytes of a file name to suit the locale. */
-  for (char **line = lines; *line; line++)
-    puts (*line);
-  return TOOL_EXIT_PASSED;
-}
-
-static ToolExit
 run (int argc, char **argv)
 {
   g_auto (RunFlags) flags = { 0 };
@@ -87,7 +68,7 @@ run (int argc, char **argv)
     return TOOL_EXIT_ERROR;
   if (flags.list)
     return list_tests (runner);
-  return flags.print ? print_lines (runner, flags.out)
+  return flags.print ? run_print_lines (runner, flags.out)
                      : run_plan (runner, answer, flags.require_complete);
 }
 

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "flags.h"
 
+#include <errno.h>
 #include <pipelines/tool/console.h>
 #include <pipelines/tool/report/finish.h>
+#include <stdio.h>
+#include <unistd.h>
 
 void
 run_flags_clear (RunFlags *flags)
@@ -13,6 +16,7 @@ run_flags_clear (RunFlags *flags)
   g_free (flags->plan);
   g_free (flags->out);
   g_free (flags->prompts);
+  g_free (flags->manifest);
   g_strfreev (flags->sim);
   g_strfreev (flags->only);
   g_strfreev (flags->notes);
@@ -35,16 +39,21 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
             "FILE" } },
     { COMMAND_ANALYSE,
         { "rig", 0, 0, text, &flags->rig, "A rig with a corrected calibration", "FILE" } },
+    { COMMAND_MANIFEST,
+        { "rig", 0, 0, text, &flags->rig, "Whose seats and volumes to list", "FILE" } },
+    { COMMAND_ANALYSE,
+        { "manifest", 0, 0, text, &flags->manifest,
+            "In place of DIR: a table of another system's recordings", "FILE" } },
     { COMMAND_RUN,
         { "sim", 0, 0, texts, &flags->sim, "Properties of ivssim", "'PROP=VALUE ...'" } },
-    { COMMAND_RUN | COMMAND_STIMULI,
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE | COMMAND_MANIFEST,
         { "band", 0, 0, text, &flags->band, "Clause 8 (default) or clause 9", "narrow|wide" } },
     { COMMAND_RUN | COMMAND_STIMULI,
         { "speech", 0, 0, text, &flags->speech, "The P.501 speech and the A1 to A4 noises",
             "DIR" } },
-    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE | COMMAND_MANIFEST,
         { "plan", 0, 0, text, &flags->plan, "A plan of your own", "FILE" } },
-    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
+    { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE | COMMAND_MANIFEST,
         { "only", 0, 0, texts, &flags->only, "These clauses or tests alone", "CLAUSE,..." } },
     { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
         { "note", 0, 0, texts, &flags->notes, "A note for the report; may be repeated",
@@ -55,7 +64,7 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
     { COMMAND_RUN,
         { "resume", 0, 0, G_OPTION_ARG_NONE, &flags->resume,
             "Complete an earlier run, with its options", NULL } },
-    { COMMAND_RUN,
+    { COMMAND_RUN | COMMAND_ANALYSE,
         { "print", 0, 0, G_OPTION_ARG_NONE, &flags->print,
             "Print each test as a gst-launch line, and run none", NULL } },
     { COMMAND_RUN,
@@ -66,7 +75,9 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
     { COMMAND_RUN | COMMAND_STIMULI,
         { "out", 0, 0, text, &flags->out, "The folder to write to", "DIR" } },
     { COMMAND_ANALYSE,
-        { "out", 0, 0, text, &flags->out, "Write the reports here instead of into DIR", "OTHER" } },
+        { "out", 0, 0, text, &flags->out,
+            "Write the reports here instead of into DIR; of several, into a folder each",
+            "OTHER" } },
   };
   GOptionEntry entries[G_N_ELEMENTS (options) + 1] = { { NULL } };
   for (gsize i = 0, n = 0; i < G_N_ELEMENTS (options); i++) {
@@ -74,16 +85,15 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
       entries[n++] = options[i].entry;
   }
   if (!tool_parse_options (
-          argc, argv, entries, command == COMMAND_ANALYSE ? "DIR" : "", summary, examples))
+          argc, argv, entries, command == COMMAND_ANALYSE ? "DIR..." : "", summary, examples))
     return FALSE;
 
-  if (command == COMMAND_ANALYSE && *argc != 2)
-    tool_error ("Give one folder of recordings. See \"%s --help\".", g_get_prgname ());
-  else if (command != COMMAND_ANALYSE && *argc > 1)
+  if (command != COMMAND_ANALYSE && *argc > 1)
     tool_error ("\"%s\" belongs to no option. See \"%s --help\".", (*argv)[1], g_get_prgname ());
   else if (command == COMMAND_RUN && !flags->rig)
     tool_error ("Give --rig FILE for a bench, or --rig sim for the simulated car.");
-  else if (command != COMMAND_ANALYSE && !flags->out && !flags->print && !flags->list)
+  else if (command & (COMMAND_RUN | COMMAND_STIMULI) && !flags->out && !flags->print &&
+      !flags->list)
     tool_error ("Give --out DIR, the folder to write to.");
   else if (flags->require_complete && (flags->print || flags->list))
     tool_error ("--require-complete judges a run, and --print and --list make none.");
@@ -93,19 +103,19 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
 }
 
 static void
-set_if_given (GstEcallRunner *runner, const char *property, gconstpointer value)
+set_if_given (gpointer job, const char *property, gconstpointer value)
 {
   if (value)
-    g_object_set (runner, property, value, NULL);
+    g_object_set (job, property, value, NULL);
 }
 
 /* The stored run's notes come first, so that a new one of the same name replaces it. */
 static GStrv
-join_notes (GstEcallRunner *runner, GStrv notes)
+join_notes (gpointer job, GStrv notes)
 {
   g_auto (GStrv) stored = NULL;
   g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
-  g_object_get (runner, "notes", &stored, NULL);
+  g_object_get (job, "notes", &stored, NULL);
   if (stored)
     g_strv_builder_addv (all, (const char **) stored);
   for (char **note = notes; note && *note; note++) {
@@ -130,6 +140,31 @@ split_choices (GStrv lists)
   return g_strv_builder_end (choices);
 }
 
+/* What a runner and a batch both take. */
+static void
+configure (const RunFlags *flags, gpointer job)
+{
+  g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
+  g_auto (GStrv) notes = join_notes (job, flags->notes);
+  set_if_given (job, "plan-location", flags->plan);
+  set_if_given (job, "out-dir", flags->out);
+  set_if_given (job, "only", only);
+  set_if_given (job, "notes", notes);
+}
+
+gboolean
+run_configure_batch (const RunFlags *flags, GstEcallBatch *batch)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstEcallRig) rig =
+      flags->rig ? gst_ecall_rig_new_from_file (flags->rig, &error) : NULL;
+  set_if_given (batch, "rig", rig);
+  configure (flags, batch);
+  if (error)
+    tool_error ("%s", error->message);
+  return error == NULL;
+}
+
 GstEcallRunner *
 run_new_runner (const RunFlags *flags, const char *recordings)
 {
@@ -137,7 +172,9 @@ run_new_runner (const RunFlags *flags, const char *recordings)
   g_autoptr (GstEcallRig) rig =
       flags->rig ? gst_ecall_rig_new_from_file (flags->rig, &error) : NULL;
   GstEcallRunner *runner = NULL;
-  if (!error)
+  if (!error && flags->manifest)
+    runner = gst_ecall_runner_new_from_manifest (flags->manifest, rig);
+  else if (!error)
     runner = recordings ? gst_ecall_runner_new_from_recordings (recordings, rig, &error)
                         : gst_ecall_runner_new (rig);
   if (error) {
@@ -146,16 +183,28 @@ run_new_runner (const RunFlags *flags, const char *recordings)
   }
 
   g_autofree char *sim = flags->sim ? g_strjoinv (" ", flags->sim) : NULL;
-  g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
-  g_auto (GStrv) notes = join_notes (runner, flags->notes);
+  configure (flags, runner);
   set_if_given (runner, "band", flags->band);
   set_if_given (runner, "speech-dir", flags->speech);
-  set_if_given (runner, "plan-location", flags->plan);
-  set_if_given (runner, "out-dir", flags->out);
   set_if_given (runner, "sim", sim);
-  set_if_given (runner, "only", only);
-  g_object_set (runner, "notes", notes, "resume", flags->resume, NULL);
+  g_object_set (runner, "resume", flags->resume, NULL);
   return runner;
+}
+
+ToolExit
+run_print_lines (GstEcallRunner *runner, const char *folder)
+{
+  g_autoptr (GError) error = NULL;
+  g_auto (GStrv) lines = gst_ecall_runner_list_launch_lines (runner, &error);
+  if (!lines)
+    return tool_error ("%s", error->message);
+  if (folder && (g_mkdir_with_parents (folder, 0777) != 0 || access (folder, W_OK) != 0))
+    return tool_error ("Cannot write to the folder \"%s\": %s. Choose a place where you may write.",
+        folder, g_strerror (errno));
+  /* Not g_print(), which would change the bytes of a file name to suit the locale. */
+  for (char **line = lines; *line; line++)
+    puts (*line);
+  return TOOL_EXIT_PASSED;
 }
 
 static void

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What gst-ecall run, stimuli and analyse share: their options, and a runner made from those. */
+/* What gst-ecall run, stimuli, analyse and manifest share: their options, and a runner made from
+ * those. */
 #pragma once
 
 #include <gst/ecall/ecall.h>
@@ -9,10 +10,11 @@ typedef enum {
   COMMAND_RUN = 1 << 0,
   COMMAND_STIMULI = 1 << 1,
   COMMAND_ANALYSE = 1 << 2,
+  COMMAND_MANIFEST = 1 << 3,
 } RunCommand;
 
 typedef struct {
-  char *rig, *band, *speech, *plan, *out, *prompts;
+  char *rig, *band, *speech, *plan, *out, *prompts, *manifest;
   GStrv sim, only, notes;
   gboolean resume, print, list, require_complete;
 } RunFlags;
@@ -26,6 +28,11 @@ gboolean run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char *
 
 /* @recordings is the folder to analyse, or NULL. Prints what goes wrong. */
 GstEcallRunner *run_new_runner (const RunFlags *flags, const char *recordings);
+
+gboolean run_configure_batch (const RunFlags *flags, GstEcallBatch *batch);
+
+/* Prints its gst-launch lines. @folder, if given, is where they write. */
+ToolExit run_print_lines (GstEcallRunner *runner, const char *folder);
 
 /* Runs it at the console, and prints its report. */
 ToolExit run_plan (

@@ -220,6 +220,19 @@ walk (const EcallBytes *bytes, guint64 position, void (*parse) (Parser *), Ecall
   return FALSE;
 }
 
+/* Where the size was never written, the byte that pads the chunk would be a click in mu-law. */
+static gboolean
+ends_in_padding (const EcallBytes *bytes, const EcallSoundHeader *header)
+{
+  const EcallExtent audio = header->audio;
+  guint8 last = 1;
+
+  if (audio.size != header->claimed.size && header->block_bytes <= 1 && audio.size > 0 &&
+      audio.size % 2 == 0)
+    ecall_bytes_read (bytes, audio.offset + audio.size - 1, &last, 1);
+  return last == 0;
+}
+
 /* Each frame starts with the same four bits. */
 static gboolean
 is_bare_gsm (const EcallBytes *bytes)
@@ -255,6 +268,7 @@ ecall_sound_header_read (const EcallBytes *bytes)
         walk (bytes, containers[i].first_chunk, containers[i].parse, &header)) {
       header.audio = (EcallExtent){ header.claimed.offset,
         ecall_chunk_measure_audio (bytes, header.style, header.claimed, &header.finding) };
+      header.audio.size -= (guint64) ends_in_padding (bytes, &header);
       return header;
     }
   }

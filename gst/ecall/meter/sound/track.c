@@ -106,6 +106,8 @@ open_linear (EcallTrack *track, EcallSampleFormat sample_format, GArray *doubts)
   ecall_doubts_add_words (doubts, track->name, reading, reading.is_24);
   if (reading.is_24 && header->format == GST_AUDIO_FORMAT_S32LE)
     header->format = GST_AUDIO_FORMAT_S24_32LE;
+  if (reading.is_float)
+    header->format = GST_AUDIO_FORMAT_F32LE;
   track->channels = header->channels;
   track->rate_hz = header->rate_hz;
   track->frames = header->audio.size / header->block_bytes;

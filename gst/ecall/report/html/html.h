@@ -6,6 +6,9 @@
 
 extern const char ecall_html_style[];
 
+/* Up to and with <main>. `more_style` is markup for the head. */
+void ecall_html_open_page (GString *out, const char *title, const char *more_style);
+
 /* One test: its figure, checks, warnings, plots, details and settings. `number` is its anchor. */
 void ecall_html_test (GString *out, const GstEcallResult *result, guint number);
 

@@ -217,6 +217,18 @@ write_trace (GString *out, const GstStructure *fields)
 }
 
 void
+ecall_html_open_page (GString *out, const char *title, const char *more_style)
+{
+  ecall_markup (out,
+      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+      "<title>%s</title>\n",
+      title);
+  g_string_append_printf (
+      out, "<style>\n%s</style>%s</head>\n<body><main>\n", ecall_html_style, more_style);
+}
+
+void
 ecall_render_html (GstEcallReport *report, GString *out)
 {
   g_autoptr (EcallOutcome) outcome = ecall_report_outcome (report);
@@ -224,12 +236,7 @@ ecall_render_html (GstEcallReport *report, GString *out)
   g_autoptr (GPtrArray) footnotes = find_warnings (rows);
   g_autoptr (GList) events = ecall_field_list (report->fields, "events");
 
-  ecall_markup (out,
-      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-      "<title>%s</title>\n",
-      ecall_report_title (report));
-  g_string_append_printf (out, "<style>\n%s</style></head>\n<body><main>\n", ecall_html_style);
+  ecall_html_open_page (out, ecall_report_title (report), "");
   write_top (out, report, outcome, footnotes);
   if (rows->len > 0)
     write_summary (out, rows, footnotes);
