@@ -124,7 +124,7 @@ call_sound_new (const Capture *capture, const CapturedCall *call, int max_s, GEr
     timeline_init (&timelines[direction], call->streams[direction], call->first_us);
   if (render (self, capture, timelines, max_s, &origin, error))
     self->account = account_for_call (
-        capture, call, timelines, call->first_us + origin * G_USEC_PER_SEC / TIMELINE_RATE_HZ);
+        capture, call, timelines, call->first_us + origin * 1000 / (TIMELINE_RATE_HZ / 1000));
   for (int direction = 0; direction < CAPTURE_DIRECTIONS; direction++)
     timeline_clear (&timelines[direction]);
   return self->account ? g_steal_pointer (&self) : NULL;

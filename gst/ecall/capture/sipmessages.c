@@ -31,8 +31,8 @@ struct SipReader {
 char *
 sip_message_get_header (const SipMessage *message, const char *name, char compact)
 {
-  for (const char *line = strchr (message->head, '\n'); line++; line = strchr (line, '\n')) {
-    gsize length = strcspn (line, ": \t\r\n");
+  for (const char *line = strchr (message->head, '\n'); line; line = strchr (line, '\n')) {
+    gsize length = strcspn (++line, ": \t\r\n");
     const char *colon = line + length + strspn (line + length, " \t"), *end = colon;
 
     if (*colon != ':' ||
