@@ -397,6 +397,21 @@ def test_a_labs_own_test_in_noise(tmp_path, mouth, rig, expected):
     assert outcome(result) == expected
 
 
+def test_a_manifests_tests_in_noise_rest_on_its_noise_field(tmp_path):
+    on_simulator(tmp_path, "--only", "6.2,8.11.1")
+    folder = tmp_path / "out/recordings"
+    test = ("test,role,file,channel,scale-db\nsilent-call,cabin-mic,silent-call.wav,1,0\n"
+            "silent-call,uplink,silent-call.wav,0,\n")
+    field = ("noise-field,cabin-mic,noise-field.wav,0,{}\n"
+             "noise-field,noise,noise-field.field.wav,0,0\n")
+    for rows, expected in [("", UNCHECKED), (field.format(0), PASSED), (field.format(2), WRONG)]:
+        done = tool("analyse", "--manifest", write(folder / "list.csv", test + rows),
+                    "--out", tmp_path / "listed")
+        assert done.returncode == (expected == WRONG), done.stdout + done.stderr
+        results = by_clause(read_report(tmp_path / "listed/report.json"))
+        assert outcome(results["8.11.1"]) == expected
+
+
 def test_a_folder_from_before_the_originals_were_saved(tmp_path):
     on_simulator(tmp_path, "--only", "8.11.1")
     folder = tmp_path / "out"

@@ -209,10 +209,12 @@ mark (GstEcallResult *result, const Finding *finding, gboolean binds)
 {
   g_autofree char *message = finding->wrong
       ? g_strdup_printf ("The noise field was not the original's (%s). Check the loudspeakers, or "
-                         "run \"gst-ecall calibrate noise\". Then --resume records the test again.",
+                         "run \"gst-ecall calibrate noise\", and record the test again.",
             finding->wrong)
       : g_strconcat ("The noise field is not checked. ", finding->unchecked, NULL);
 
+  if (gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_INVALID)
+    return;
   if (!isnan (finding->room_db))
     gst_ecall_result_set_details (
         result, "noise-field-margin-db", G_TYPE_DOUBLE, finding->room_db, NULL);
@@ -221,6 +223,12 @@ mark (GstEcallResult *result, const Finding *finding, gboolean binds)
   gst_ecall_result_add_warning (result, finding->wrong ? WRONG : UNCHECKED, "%s", message);
   if (binds)
     gst_ecall_result_set_withheld (result, message);
+}
+
+static gboolean
+is_in_noise (const EcallItem *item)
+{
+  return item->acquisition->stimuli[GST_ECALL_ROLE_NOISE] && !ecall_item_tests_field (item);
 }
 
 void
@@ -232,7 +240,7 @@ ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedule,
   const EcallAcquisition *acquisitions[] = { item->acquisition, item->baseline };
   g_auto (Finding) finding = { NAN };
 
-  if (!item->acquisition->stimuli[GST_ECALL_ROLE_NOISE] || ecall_item_tests_field (item))
+  if (!is_in_noise (item))
     return;
   if (!ecall_noise_field_microphones (rig))
     note_reason (&finding.unchecked, "Give the rig a cabin-mic beside the unit's microphone.");
@@ -247,8 +255,23 @@ ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedule,
   const gboolean binds =
       !finding.lacks_original || !is_from_simulator (rig, &records[item->acquisition->index]);
   for (guint i = 0; i < results->len; i++)
-    if (gst_ecall_result_get_verdict (results->pdata[i]) != GST_ECALL_VERDICT_INVALID)
-      mark (results->pdata[i], &finding, binds);
+    mark (results->pdata[i], &finding, binds);
+}
+
+void
+ecall_field_judge_by_tests (const EcallItem *item, GPtrArray *field_results, GPtrArray *results)
+{
+  g_auto (Finding) finding = { NAN };
+
+  if (!is_in_noise (item))
+    return;
+  if (field_results->len == 0)
+    note_reason (&finding.unchecked,
+        "List a recording of the noise alone for the test of 6.2, and keep that in any --only.");
+  for (guint i = 0; i < field_results->len; i++)
+    note_result (&finding, field_results->pdata[i]);
+  for (guint i = 0; i < results->len; i++)
+    mark (results->pdata[i], &finding, TRUE);
 }
 
 gboolean

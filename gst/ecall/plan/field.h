@@ -24,5 +24,10 @@ void ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedu
     const EcallItem *item, const EcallRecord *records, GPtrArray *results,
     GCancellable *cancellable);
 
+/* The same for recordings that other equipment made, which have no original beside them: the
+ * @results rest on @field_results, those of the lab's tests of the field. */
+void ecall_field_judge_by_tests (
+    const EcallItem *item, GPtrArray *field_results, GPtrArray *results);
+
 /* Whether a result of @item shows a field outside its limits. */
 gboolean ecall_field_was_wrong (const EcallItem *item, const GstEcallResult *result);

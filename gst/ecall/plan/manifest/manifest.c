@@ -5,6 +5,8 @@
 #include "measure.h"
 
 #include <glib/gstdio.h>
+#include <gst/ecall/plan/compose.h>
+#include <gst/ecall/plan/field.h>
 #include <gst/ecall/plan/summary.h>
 #include <gst/ecall/report/report-private.h>
 #include <gst/ecall/rig/rigcopy.h>
@@ -24,6 +26,7 @@ typedef struct {
   EcallSchedule *schedule;
   GPtrArray *tests;
   GPtrArray **results; /* by test */
+  GPtrArray *field_results; /* those of them that judge the noise field */
   gint n_done; /* atomic */
   gint64 start_us;
 } ManifestRun;
@@ -42,6 +45,7 @@ manifest_run_clear (ManifestRun *run)
   for (guint i = 0; run->results && i < run->tests->len; i++)
     g_clear_pointer (&run->results[i], g_ptr_array_unref);
   g_free (run->results);
+  g_clear_pointer (&run->field_results, g_ptr_array_unref);
   g_clear_pointer (&run->tests, g_ptr_array_unref);
   g_clear_pointer (&run->schedule, ecall_schedule_free);
   g_clear_pointer (&run->rows, g_ptr_array_unref);
@@ -123,12 +127,33 @@ measure (gpointer input, gpointer data, GCancellable *cancellable, GError **erro
       ecall_listed_test_measure (test, run->schedule, run->rig, run->scratch, index, cancellable);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
+  ecall_field_judge_by_tests (test->item, run->field_results, results);
   for (guint i = 0; i < results->len; i++)
     ecall_work_emit (run->work, "result", test->item->test, results->pdata[i]);
   run->results[index] = g_steal_pointer (&results);
   ecall_work_count (run->work, test->item->test->title,
       (guint) g_atomic_int_add (&run->n_done, 1) + 1, run->tests->len, run->start_us);
   return TRUE;
+}
+
+/* The noise field comes first, since the tests in noise rest on it. */
+static gboolean
+measure_all (ManifestRun *run, GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GPtrArray) others = g_ptr_array_new ();
+
+  run->field_results = g_ptr_array_new ();
+  for (guint i = 0; i < run->tests->len; i++) {
+    EcallListedTest *test = run->tests->pdata[i];
+
+    if (!ecall_item_tests_field (test->item))
+      g_ptr_array_add (others, test);
+    else if (measure (test, run, cancellable, error))
+      g_ptr_array_extend (run->field_results, run->results[i], NULL, NULL);
+    else
+      return FALSE;
+  }
+  return ecall_for_each (others, measure, run, ECALL_THREAD_PER_CORE, cancellable, error);
 }
 
 static void
@@ -183,7 +208,7 @@ ecall_manifest_run (const char *path, const EcallOptions *options, GstEcallRig *
   if (!load (&run, options, rig, error))
     return FALSE;
   run.results = g_new0 (GPtrArray *, run.tests->len + 1);
-  if (!ecall_for_each (run.tests, measure, &run, ECALL_THREAD_PER_CORE, cancellable, error))
+  if (!measure_all (&run, cancellable, error))
     return FALSE;
   *report = new_report (&run, rig != NULL);
   return gst_ecall_report_save_all (*report, options->out_dir, error);
