@@ -15,3 +15,7 @@ foreach name, entry : unit_tests
   test(name, executable('test-' + name, entry[0], dependencies: entry[1]),
     protocol: 'tap', env: test_env, depends: plugins, timeout: 300)
 endforeach
+
+# For tests/train/refiner.py.
+executable('train-examples', 'train/examples.c', c_args: cc.get_supported_arguments('-fopenmp-simd'),
+  dependencies: [channel_dep, inband_dep])

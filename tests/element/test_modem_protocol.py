@@ -105,7 +105,8 @@ def test_our_ivs_has_no_grace_for_late_starts(ivs, starts, bursts):
     (0.1, 0), (0.38, 0), (0.45, 0), (0.5, 5), (0.6, 0), (0.6, 5), (0.7, 0)])
 def test_an_ivs_without_grace_needs_one_burst(tmp_path, rom, round_trip_s, sends):
     car = peer.Ivs(BITS, sends)
-    report, _ = peer.call(tmp_path, f"{rom} mode={'push' if sends else 'pull'}", car, 7, round_trip_s)
+    mode = "push" if sends else "pull"
+    report, _ = peer.call(tmp_path, f"{rom} mode={mode}", car, 7, round_trip_s)
 
     assert len(car.burst_samples) == 1 and car.acknowledged
     assert [result["verdict"] for result in report["results"]] == ["pass"]

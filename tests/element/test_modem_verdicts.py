@@ -7,7 +7,8 @@ from support.modem import messages, play, silence
 
 TABLES = modem.random_tables(7)
 EXAMPLE = bytes.fromhex(msd.EXAMPLE_HEX)
-NO_MSDS = {"zeros": bytes(140), "cut after 10 bytes": EXAMPLE[:10], "cut after the VIN": EXAMPLE[:20]}
+NO_MSDS = {"zeros": bytes(140), "cut after 10 bytes": EXAMPLE[:10],
+           "cut after the VIN": EXAMPLE[:20]}
 
 
 @pytest.fixture
@@ -79,13 +80,15 @@ CALLS = {
     "both": (uplink(), downlink(*ACKS[1:], *HLACKS), "pass", []),
     "an IVS that needs five, on a long line": (uplink(4.5), downlink(*HLACKS), "pass", []),
     "an ACK lost on the way": (
-        uplink(), np.r_[downlink("ack", after_s=0.4), messages("ack", "ack"), silence(6)], "pass", []),
+        uplink(), np.r_[downlink("ack", after_s=0.4), messages("ack", "ack"), silence(6)],
+        "pass", []),
     "a recording that begins with the burst": (
         uplink()[19000:], downlink(*ACKS)[19000 + 4000:], "pass", []),
     "a PSAP that falls silent": (uplink(4.8), downlink(), "fail", [ANSWER]),
     "a PSAP that only asks": (
         uplink(11), np.r_[silence(1), messages(*["start"] * 4), silence(9)], "fail", [ANSWER]),
-    "a PSAP that takes an ACK back": (uplink(11), downlink("ack", *["nack"] * 20), "fail", [ANSWER]),
+    "a PSAP that takes an ACK back": (
+        uplink(11), downlink("ack", *["nack"] * 20), "fail", [ANSWER]),
     "a PSAP that never makes a sound": (uplink(11), silence(14), "fail", [ANSWER]),
     "a PSAP with one ACK": (uplink(4.8), downlink("ack"), "fail", [COUNT]),
     "a PSAP with four ACKs": (uplink(), downlink(*ACKS[1:]), "fail", [COUNT]),
@@ -151,7 +154,8 @@ def test_the_timers_of_a_good_call_hold(tmp_path, rom):
 
 def test_timers_that_run_out_do_not_fail_the_call(tmp_path, rom):
     tight = "t5-s=2 t6-s=1.5 t7-s=1 t8-s=2"
-    run = play(tmp_path, f"role=monitor {rom} {tight}", uplink(sends=6), downlink(*ACKS[1:], *HLACKS))
+    run = play(tmp_path, f"role=monitor {rom} {tight}", uplink(sends=6),
+               downlink(*ACKS[1:], *HLACKS))
 
     assert run.result["verdict"] == "pass"
     assert timers(run.result) == {"T3": (2.4, False), "T5": (2.2, False), "T6": (1.6, False),

@@ -12,6 +12,7 @@ fuzz_targets = {
   'report': [],
   'rig': [],
   'sound-file': [],
+  'sequence': [],
   'tables': [],
 }
 fuzz_deps = [campaign_private_dep]

@@ -34,6 +34,14 @@ class User:
     def play(self, properties, line, before="identity"):
         return modem.play(self.folder, properties, line, before=before, env=self.env)
 
+    def campaign(self, reading):
+        """One call from an IVS program that reads the tables so."""
+        line = np.r_[silence(1.3), modem.burst(bits_of(PAYLOAD, reading)[:2])]
+        line.astype("<i2").tofile(self.folder / "up.raw")
+        (self.folder / "table.txt").write_text(row(msd=PAYLOAD.hex()))
+        return tool("campaign", "--config", "table.txt", "--out", "c", "--runs", "gain-6",
+                    "--ivs-command", scripted("0=play up.raw"), env=self.env, cwd=self.folder)
+
     def verify(self):
         done = self.tables("verify", self.folder / "sequences", "--out", self.folder / "out")
         report = json.loads((self.folder / "out/report.json").read_text())
@@ -73,7 +81,8 @@ def test_a_kept_reading_is_sent_and_expected(user, reading):
     user.tables("keep", "inverse", "lsb-first")
     for word in reading.split():
         assert user.tables("keep", word).returncode == 0
-    sent = user.play(f"role=ivs msd={PAYLOAD.hex()}", messages(*["start"] * 3, *["nack"] * 8)).output
+    sent = user.play(f"role=ivs msd={PAYLOAD.hex()}",
+                     messages(*["start"] * 3, *["nack"] * 8)).output
     burst = modem.burst(bits_of(PAYLOAD, reading)[:2])
     heard = user.play("", burst)
 
@@ -108,20 +117,27 @@ def test_our_ivs_does_not_fail_a_psap_while_the_reading_is_open(user):
 
 
 def test_a_campaign_stops_for_a_bit_order_that_is_open(user):
-    line = np.r_[silence(1.3), modem.burst(bits_of(PAYLOAD, "lsb-first")[:2])]
-    line.astype("<i2").tofile(user.folder / "up.raw")
-    (user.folder / "table.txt").write_text(row(msd=PAYLOAD.hex()))
-
-    def campaign():
-        return tool("campaign", "--config", "table.txt", "--out", "c", "--runs", "gain-6",
-                    "--ivs-command", scripted("0=play up.raw"), env=user.env, cwd=user.folder)
-
-    done = campaign()
+    done = user.campaign("lsb-first")
     assert done.returncode == 2 and "tables keep lsb-first" in done.stderr
     user.tables("keep", "lsb-first")
-    assert campaign().returncode == 0
+    assert user.campaign("lsb-first").returncode == 0
     user.tables("keep", "msb-first")
-    assert campaign().returncode == 1
+    assert user.campaign("lsb-first").returncode == 1
+
+
+def test_a_campaign_fails_an_ivs_that_differs_from_the_kept_interleaver(user):
+    assert user.campaign("inverse").returncode == 0
+    user.tables("keep", "forward")
+    done = user.campaign("inverse")
+
+    assert done.returncode == 1 and "interleaver" in done.stdout
+
+
+def test_a_stored_reading_keeps_its_meaning(user):
+    with open(user.folder / "data/gst-ecall/ecall_rom.c", "a") as stored:
+        stored.write("const short gstEcallReading[] = { 2, 1 };\n")
+
+    assert "kept: inverse msb-first" in user.tables("show").stdout
 
 
 @pytest.mark.parametrize("words", [["sideways"], ["forward", "inverse"], [""]])

@@ -9,6 +9,7 @@ typedef struct {
   Modem modem;
   InbandIvs *ivs; /* one of these two */
   InbandPsap *psap;
+  gboolean knows_interleaver; /* so an IVS program that reads it the other way is at fault */
 } OwnModem;
 
 static void
@@ -36,8 +37,14 @@ own_process (Modem *modem, gint16 *frame, ModemHeard *heard, GError **error)
     heard->hlack = inband_ivs_hlack (self->ivs);
   } else {
     inband_psap_process (self->psap, frame, frame);
-    while (inband_psap_next_event (self->psap, &event))
+    while (inband_psap_next_event (self->psap, &event)) {
+      if (self->knows_interleaver && event.parity == INBAND_PARITY_FITS_INVERSE) {
+        g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED,
+            "The IVS reads the interleaver the other way than the tables are set to.");
+        return FALSE;
+      }
       note_event (&event, heard);
+    }
   }
   return TRUE;
 }
@@ -63,6 +70,8 @@ own_modem_open (const ModemChoice *choice, CallRole role, const ModemTask *task,
     self.ivs = inband_ivs_new (&settings, &choice->tables->tables, task->msd);
   } else {
     settings.reference_timing = choice->reference_timing;
+    self.knows_interleaver = choice->commands[CALL_ROLE_IVS] &&
+        !ecall_tables_leave_open (choice->tables, READING_INTERLEAVER);
     settings.hlack = task->hlack;
     settings.acks_before_hlack = (int) task->acks;
     self.psap = inband_psap_new (&settings, &choice->tables->tables);

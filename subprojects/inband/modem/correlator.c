@@ -103,15 +103,28 @@ inband_correlator_scan (
   }
 }
 
+void
+inband_correlator_sums (
+    const Correlator *correlator, int64_t from, int count, float *sums, int places)
+{
+  memset (sums, 0, (size_t) places * sizeof *sums);
+  for (int k = PREAMBLE_PULSES - count; k < PREAMBLE_PULSES; k++) {
+    const float *samples = pulse_at (correlator, from, k);
+    float sign = inband_preamble_signs[k];
+
+#pragma omp simd
+    for (int n = 0; n < places; n++)
+      sums[n] += sign * samples[n];
+  }
+}
+
 /* The top of the parabola through the peak and its neighbours. */
 float
 inband_correlator_fraction (const Correlator *correlator, int64_t last_pulse, int count)
 {
-  float sums[3] = { 0 };
+  float sums[3];
 
-  for (int k = PREAMBLE_PULSES - count; k < PREAMBLE_PULSES; k++)
-    for (int n = 0; n < 3; n++)
-      sums[n] += (float) inband_preamble_signs[k] * pulse_at (correlator, last_pulse - 1, k)[n];
+  inband_correlator_sums (correlator, last_pulse - 1, count, sums, 3);
 
   float curvature = 2 * sums[1] - sums[0] - sums[2];
 

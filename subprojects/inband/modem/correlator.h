@@ -34,6 +34,10 @@ Match inband_correlator_match (
 void inband_correlator_scan (
     const Correlator *correlator, int64_t from, int count, float whole[INBAND_FRAME_SAMPLES]);
 
+/* The plain correlation with the last `count` pulses, ending at each of `places` positions. */
+void inband_correlator_sums (
+    const Correlator *correlator, int64_t from, int count, float *sums, int places);
+
 /* How far from `last_pulse` the peak of the last `count` pulses really lies: -0.5 to 0.5. */
 float inband_correlator_fraction (const Correlator *correlator, int64_t last_pulse, int count);
 

@@ -36,8 +36,6 @@ static const struct {
 
 #define CHANGES_PER_FRAME 1.5f
 #define OCCUPANCY_MEMORY 0.9f
-/* No symbol is ruled out, since the conditions cannot describe every accident. */
-#define MIN_PROBABILITY 1e-4f
 /* The previous field's level counts like this many slots of a field that has only begun. */
 #define LEVEL_MEMORY_SLOTS 16.0f
 
@@ -56,7 +54,9 @@ inband_demodulator_reset (
     if (abs (lag) < EQUALISER_CENTRE)
       pulse[EQUALISER_CENTRE + lag] = base[(peak + lag + slot) % slot];
   inband_equaliser_reset (&demodulator->equaliser, pulse);
+  inband_refiner_reset (&demodulator->refiner);
 
+  demodulator->refines = mode == INBAND_MODE_FAST && inband_wire_is_usual_pulse (base, mode);
   demodulator->slot_samples = slot;
   demodulator->polarity = inverted ? -1 : 1;
   demodulator->slot_energy = 0;
@@ -235,9 +235,8 @@ infer_symbols (Demodulator *demodulator, Symbol *out)
     float scale = 1 / dot_product (weights, evidence, LINE_CONDITIONS);
 
     for (int value = 0; value < SYMBOL_VALUES; value++)
-      out[slot].p[value] = MIN_PROBABILITY +
-          (1 - SYMBOL_VALUES * MIN_PROBABILITY) * scale *
-              dot_product (weights, demodulator->densities[slot][value], LINE_CONDITIONS);
+      out[slot].p[value] = floor_probability (
+          scale * dot_product (weights, demodulator->densities[slot][value], LINE_CONDITIONS));
 #pragma omp simd
     for (int c = 0; c < LINE_CONDITIONS; c++)
       demodulator->visits[c] += scale * weights[c] * evidence[c];
@@ -268,7 +267,7 @@ adapt (Demodulator *demodulator, const Symbol *symbols)
 }
 
 void
-inband_demodulator_process (
+inband_demodulator_read (
     Demodulator *demodulator, const History *input, FieldSpan span, bool learn, Symbol *out)
 {
   load_field (demodulator, input, span);
@@ -278,6 +277,33 @@ inband_demodulator_process (
     read_field (demodulator, out);
     demodulator->slot_energy = 1 / (demodulator->gain * demodulator->gain);
   }
+}
+
+void
+inband_demodulator_describe_slot (
+    const Demodulator *demodulator, int slot, const Symbol *symbol, float inputs[REFINER_INPUTS])
+{
+  const float *samples = demodulator->samples + slot * REFINER_SLOT_SAMPLES;
+  float gain = 2 * demodulator->gain;
+
+  for (int n = 0; n < REFINER_SLOT_SAMPLES; n++) {
+    *inputs++ = gain * samples[EQUALISER_CENTRE + n];
+    *inputs++ = gain / 2 * dot_product (samples + n, demodulator->equaliser.taps, EQUALISER_TAPS);
+  }
+  memcpy (inputs, symbol->p, sizeof symbol->p);
+}
+
+void
+inband_demodulator_process (
+    Demodulator *demodulator, const History *input, FieldSpan span, bool learn, Symbol *out)
+{
+  inband_demodulator_read (demodulator, input, span, learn, out);
+  if (!demodulator->refines)
+    return;
+  for (int slot = 0; slot < span.symbols; slot++)
+    inband_demodulator_describe_slot (
+        demodulator, slot, &out[slot], demodulator->refiner.features[0][slot]);
+  inband_refiner_process (&demodulator->refiner, out, span.symbols);
 }
 
 float

@@ -9,15 +9,11 @@
 
 #include "equaliser.h"
 #include "history.h"
-#include "wire.h"
+#include "refiner.h"
 
 #define LINE_CONDITIONS 16
 /* How many samples beyond its slots a field needs, on either side. */
 #define DEMODULATOR_MARGIN (EQUALISER_CENTRE + 4)
-
-typedef struct {
-  float p[SYMBOL_VALUES];
-} Symbol;
 
 /* Where a field lies in the input. */
 typedef struct {
@@ -31,6 +27,8 @@ typedef struct {
   int centres[SYMBOL_PLACES];
   float polarity;
   Equaliser equaliser;
+  Refiner refiner;
+  bool refines; /* it knows only the fast mode, with the pulse of TS 26.267 */
   float occupancy[LINE_CONDITIONS]; /* slots spent in each condition, with a prior */
   float slot_energy; /* of the previous field, or 0 */
 
@@ -51,6 +49,12 @@ void inband_demodulator_reset (
 /* With `learn`, which suits a whole field whose timing is sure, it also adapts to the line. */
 void inband_demodulator_process (
     Demodulator *demodulator, const History *input, FieldSpan span, bool learn, Symbol *out);
+
+/* The same without the refiner, and what that is told of a slot afterwards. They train it. */
+void inband_demodulator_read (
+    Demodulator *demodulator, const History *input, FieldSpan span, bool learn, Symbol *out);
+void inband_demodulator_describe_slot (
+    const Demodulator *demodulator, int slot, const Symbol *symbol, float inputs[REFINER_INPUTS]);
 
 /* The information in these symbols, in bits. */
 float inband_symbols_information (const Symbol *symbols, int count);

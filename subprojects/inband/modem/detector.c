@@ -74,16 +74,15 @@ void
 inband_detector_push (Detector *detector, const int16_t in[INBAND_FRAME_SAMPLES])
 {
   int64_t from = detector->correlator.signal.end;
-  float whole[INBAND_FRAME_SAMPLES];
 
   while (detector->n_peaks > 0 &&
       from - detector->peaks[0].last_pulse > AFTER_PREAMBLE + PREAMBLE_SPAN)
     memmove (detector->peaks, detector->peaks + 1, (size_t) --detector->n_peaks * sizeof (Peak));
 
   inband_correlator_push (&detector->correlator, in);
-  inband_correlator_scan (&detector->correlator, from, PREAMBLE_PULSES, whole);
+  inband_correlator_scan (&detector->correlator, from, PREAMBLE_PULSES, detector->wholes);
   for (int n = 0; n < INBAND_FRAME_SAMPLES; n++)
-    if (fabsf (whole[n]) >= MIN_WHOLE)
+    if (fabsf (detector->wholes[n]) >= MIN_WHOLE)
       add_peak (detector, from + n);
 }
 
@@ -110,10 +109,9 @@ is_side_lobe (const Detector *detector, const Peak *peak)
   return false;
 }
 
-/* The share of the power that is in the mode's tone, block by block, so that neither its phase
- * nor a lost frame matters much. */
-static float
-tone_purity (const float *signal, InbandMode mode)
+/* Block by block, so that neither the tone's phase nor a lost frame matters much. */
+float
+inband_tone_purity (const float *signal, InbandMode mode)
 {
   const int blocks = INBAND_TONE_SAMPLES / TONE_BLOCK;
   float step = (float) (2 * WIRE_PI * inband_wire_tone_hz (mode) / INBAND_RATE_HZ);
@@ -261,8 +259,8 @@ judge (Detector *detector, const Peak *peak, Sync *sync)
   if (is_side_lobe (detector, peak))
     return false;
 
-  bool fast = tone_purity (signal, INBAND_MODE_FAST) >= MIN_TONE;
-  bool robust = tone_purity (signal, INBAND_MODE_ROBUST) >= MIN_TONE;
+  bool fast = inband_tone_purity (signal, INBAND_MODE_FAST) >= MIN_TONE;
+  bool robust = inband_tone_purity (signal, INBAND_MODE_ROBUST) >= MIN_TONE;
 
   if (!fast && !robust && !is_whole_preamble (detector, peak))
     return false;

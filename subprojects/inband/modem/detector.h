@@ -15,6 +15,7 @@ typedef struct {
   int value;
   bool reliable;
   bool inverted;
+  bool confirmed; /* by the acquirer: a burst's first fragment follows it */
   bool modes[INBAND_MODES]; /* those that the tone leaves possible */
   int64_t start_sample;
   float fraction; /* of a sample, to add to start_sample */
@@ -32,6 +33,7 @@ typedef struct {
 typedef struct {
   Correlator correlator;
   float codewords[INBAND_CODEWORDS][INBAND_CODEWORD_SAMPLES]; /* of unit energy */
+  float wholes[INBAND_FRAME_SAMPLES]; /* Match.whole at each sample of the latest frame */
   Peak peaks[DETECTOR_PEAKS];
   int n_peaks;
   Sync last[2]; /* the newest message of each InbandDirection */
@@ -41,6 +43,9 @@ void inband_detector_reset (Detector *detector, const InbandTables *tables);
 void inband_detector_push (Detector *detector, const int16_t in[INBAND_FRAME_SAMPLES]);
 /* The next sync frame that began a message's length ago. */
 bool inband_detector_next (Detector *detector, Sync *sync);
+
+/* The share of the power that is in the mode's tone, in a sync frame that starts at `signal`. */
+float inband_tone_purity (const float *signal, InbandMode mode);
 
 /* Whether `later` is a whole number of messages after `earlier`, give or take `tolerance`. */
 bool inband_same_timing (int64_t earlier, int64_t later, int tolerance);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Listens to a call. Each channel is searched for both directions. With two channels, a direction
  * belongs to the one where it is stronger, and what the other has of it is an echo. */
+#include "acquirer.h"
 #include "feedback.h"
 #include "receiver.h"
 #include "tables.h"
@@ -20,6 +21,7 @@
 
 typedef struct {
   Detector detector;
+  Acquirer acquirer;
   Feedback feedback;
   Receiver receiver;
   EventQueue queue;
@@ -72,6 +74,7 @@ inband_monitor_reset (InbandMonitor *monitor)
     inband_detector_reset (&listener->detector, &monitor->tables);
     inband_receiver_reset (&listener->receiver, &monitor->tables, false);
     listener->feedback = (Feedback){ .locked = false };
+    memset (&listener->acquirer, 0, sizeof listener->acquirer);
     memset (&listener->queue, 0, sizeof listener->queue);
   }
   monitor->directions[INBAND_UPLINK] = monitor->directions[INBAND_DOWNLINK] = unheard;
@@ -123,6 +126,8 @@ listen_to_frame (InbandMonitor *monitor, int channel, const int16_t in[INBAND_FR
       inband_queue_add_sync (&listener->queue, sync.kind, sync.value, &sync)->accepted = accepted;
     inband_receiver_offer (&listener->receiver, &sync);
   }
+  if (inband_acquirer_process (&listener->acquirer, &listener->detector, &sync))
+    inband_receiver_offer (&listener->receiver, &sync);
   inband_feedback_lose_lock (&listener->feedback, listener->queue.now);
   inband_receiver_process (
       &listener->receiver, &listener->detector.correlator, in, &listener->queue);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The emergency centre's end: TS 26.267 6.2 and figure 20. How soon it reacts, to the frame, is
  * unverified. */
+#include "acquirer.h"
 #include "receiver.h"
 #include "tables.h"
 
@@ -19,6 +20,7 @@ struct InbandPsap {
   InbandSettings settings;
   InbandTables tables;
   Detector detector;
+  Acquirer acquirer;
   Receiver receiver;
   EventQueue queue;
   InbandPsapState state;
@@ -58,6 +60,7 @@ inband_psap_reset (InbandPsap *psap)
 {
   inband_detector_reset (&psap->detector, &psap->tables);
   inband_receiver_reset (&psap->receiver, &psap->tables, psap->settings.reference_timing);
+  memset (&psap->acquirer, 0, sizeof psap->acquirer);
   memset (&psap->queue, 0, sizeof psap->queue);
   psap->state = INBAND_PSAP_IDLE;
   psap->awaiting_send = psap->settings.push;
@@ -264,6 +267,8 @@ inband_psap_process (
   inband_queue_next_frame (&psap->queue);
   inband_detector_push (&psap->detector, in);
   while (inband_detector_next (&psap->detector, &sync))
+    hear_sync (psap, &sync);
+  if (inband_acquirer_process (&psap->acquirer, &psap->detector, &sync))
     hear_sync (psap, &sync);
   inband_receiver_process (&psap->receiver, &psap->detector.correlator, in, &psap->queue);
   follow_receiver (psap);

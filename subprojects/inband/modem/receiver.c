@@ -2,12 +2,11 @@
 #include "receiver.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* How far from its expected place a fragment is sought: near for drift, far for dropped and
- * repeated frames. The longest field and twice the far reach must fit in a History. */
+/* How far from its expected place a fragment is sought, for drift. */
 #define NEAR_SAMPLES 2
-#define FAR_SAMPLES (5 * INBAND_FRAME_SAMPLES)
 #define MAX_DRIFT_SAMPLES 8
 /* Match.whole of a fragment. One that is far away has had many more chances to be an accident. */
 #define MIN_NEAR 0.17f
@@ -21,6 +20,14 @@
  * weaker fragment after the MSD is taken for an accident. */
 #define MAX_ECHO_AMPLITUDE 0.8f
 #define MIN_TAIL_AMPLITUDE 0.4f
+
+/* A preamble that the acquirer found against the one that it would replace. */
+#define MIN_CORRECTION 0.7f
+/* What the preamble counts for against a fragment, when the fragments point to another lobe. */
+#define PREAMBLE_WEIGHT 0.5f
+#define LOBE_ADVANTAGE 1.1f
+#define LOBE_MEMORY 0.8f
+#define LOBE_REACH (54 * PULSE_SPACING + MAX_DRIFT_SAMPLES) /* of the preamble's side lobes */
 
 #define MAX_MISSES 4
 #define MAX_CANDIDATE_MISSES 2
@@ -148,12 +155,12 @@ match_fragment (const Correlator *correlator, int64_t last_pulse)
 /* A preamble ends like a fragment. In fast mode the first fragment even ends just where the
  * preamble of a following message would. */
 static bool
-ends_a_preamble (const Correlator *correlator, const Track *track, int64_t last_pulse)
+ends_a_preamble (const Correlator *correlator, int64_t last_pulse)
 {
   Match head =
       inband_correlator_match (correlator, last_pulse, 0, PREAMBLE_PULSES - FRAGMENT_PULSES);
 
-  return polarity_of (track) * head.pulses >= MIN_PREAMBLE_HEAD;
+  return fabsf (head.pulses) >= MIN_PREAMBLE_HEAD;
 }
 
 /* Each search returns the best Match.whole, and where it is. */
@@ -173,6 +180,18 @@ search_near (const Correlator *correlator, float polarity, int64_t expected, int
   return best;
 }
 
+/* The fragment repeats itself after 12 and 15 pulses, so a spoiled one matches there too. */
+static bool
+is_own_lobe (int64_t lag)
+{
+  static const int pulses[] = { 12, 15, 24 };
+
+  for (size_t i = 0; i < sizeof pulses / sizeof *pulses; i++)
+    if (llabs (llabs (lag) - pulses[i] * PULSE_SPACING) <= MAX_DRIFT_SAMPLES)
+      return true;
+  return false;
+}
+
 static float
 search_far (const Correlator *correlator, float polarity, int64_t expected, int64_t *place)
 {
@@ -182,7 +201,7 @@ search_far (const Correlator *correlator, float polarity, int64_t expected, int6
        from += INBAND_FRAME_SAMPLES) {
     inband_correlator_scan (correlator, from, FRAGMENT_PULSES, whole);
     for (int n = 0; n < INBAND_FRAME_SAMPLES; n++) {
-      if (polarity * whole[n] > fmaxf (best, MIN_FAR) &&
+      if (polarity * whole[n] > fmaxf (best, MIN_FAR) && !is_own_lobe (from + n - expected) &&
           polarity * match_fragment (correlator, from + n).pulses >= MIN_FAR_PULSES) {
         best = polarity * whole[n];
         *place = from + n;
@@ -192,14 +211,19 @@ search_far (const Correlator *correlator, float polarity, int64_t expected, int6
   return best;
 }
 
+static double
+fragment_due (const Track *track)
+{
+  return track->origin + inband_wire_field (track->mode, track->field).end + FRAGMENT_SAMPLES - 1;
+}
+
 static Fragment
 find_fragment (const Correlator *correlator, const Track *track, bool look_far)
 {
-  double exact =
-      track->origin + inband_wire_field (track->mode, track->field).end + FRAGMENT_SAMPLES - 1;
+  double exact = fragment_due (track);
   int64_t expected = llround (exact), place = expected, far_place = expected;
 
-  if (correlator->signal.end <= expected + NEAR_SAMPLES + 1)
+  if (correlator->signal.end <= expected + MAX_DRIFT_SAMPLES + 1)
     return (Fragment){ .state = FRAGMENT_AWAITED };
 
   float near = search_near (correlator, polarity_of (track), expected, &place);
@@ -210,7 +234,7 @@ find_fragment (const Correlator *correlator, const Track *track, bool look_far)
       return (Fragment){ .state = FRAGMENT_AWAITED };
     if (search_far (correlator, polarity_of (track), expected, &far_place) >
             FAR_ADVANTAGE * fmaxf (near, 0) &&
-        !ends_a_preamble (correlator, track, far_place)) {
+        !ends_a_preamble (correlator, far_place)) {
       place = far_place;
       found = true;
     }
@@ -249,27 +273,47 @@ inband_receiver_abandon (Receiver *receiver, EventQueue *queue)
     end_burst (receiver, INBAND_EVENT_SYNC_LOST, NULL, queue);
 }
 
-static void
-begin_burst (Receiver *receiver, const Track *candidate, EventQueue *queue)
+/* Whether both began with the same sync frame, though they may differ on where that is. */
+static bool
+overlap (const Track *a, const Track *b)
 {
-  Track burst = *candidate;
+  return llabs (a->sync.start_sample - b->sync.start_sample) <= LOBE_REACH;
+}
+
+/* Takes up `burst` at its present field, with nothing known of the fields before. */
+static void
+start_reading (Receiver *receiver, Track burst)
+{
   int missed_symbols = inband_wire_field (burst.mode, burst.field).first_symbol;
 
-  if (receiver->burst.live)
-    end_burst (receiver, INBAND_EVENT_SYNC_LOST, NULL, queue);
-  for (int i = 0; i < RECEIVER_CANDIDATES; i++)
-    receiver->candidates[i].live &= receiver->candidates[i].origin > burst.origin;
   receiver->burst = burst;
-  receiver->tail.live = receiver->complete = false;
   receiver->closed_bits = receiver->open_bits = 0;
   receiver->open_symbols = 0;
+  memset (receiver->lobes, 0, sizeof receiver->lobes);
   for (int i = 0; i < missed_symbols; i++)
     for (int value = 0; value < SYMBOL_VALUES; value++)
       receiver->symbols[i].p[value] = 1.0f / SYMBOL_VALUES;
   inband_demodulator_reset (
       &receiver->demodulator, receiver->tables, burst.mode, burst.sync.inverted);
   inband_decoder_reset (&receiver->decoder, receiver->tables);
-  inband_queue_add_sync (queue, INBAND_EVENT_BURST, (int) burst.mode, &burst.sync);
+}
+
+static void
+begin_burst (Receiver *receiver, const Track *candidate, EventQueue *queue)
+{
+  Track burst = *candidate;
+  bool corrects = receiver->burst.live && overlap (&receiver->burst, &burst);
+
+  if (receiver->burst.live && !corrects)
+    end_burst (receiver, INBAND_EVENT_SYNC_LOST, NULL, queue);
+  for (int i = 0; i < RECEIVER_CANDIDATES; i++)
+    receiver->candidates[i].live &=
+        receiver->candidates[i].origin > burst.origin + burst.sync.confirmed * LOBE_REACH;
+  receiver->tail.live = receiver->complete = false;
+  start_reading (receiver, burst);
+  receiver->lobes[FAR_SAMPLES] = PREAMBLE_WEIGHT * burst.sync.match.whole;
+  if (!corrects)
+    inband_queue_add_sync (queue, INBAND_EVENT_BURST, (int) burst.mode, &burst.sync);
 }
 
 /* A far search would find the pulses of a running burst, or those of a later sync frame, as when
@@ -294,17 +338,41 @@ is_echo (const Receiver *receiver, const Track *track)
       track->sync.match.amplitude < MAX_ECHO_AMPLITUDE * running->sync.match.amplitude;
 }
 
+/* What the acquirer found may correct a burst that began on a side lobe, if its preamble is not
+ * much the poorer. */
+static bool
+improves_on_running (const Receiver *receiver, const Track *track)
+{
+  const Track *running = running_burst (receiver);
+
+  /* A later sync frame is what matched as its fragment, as when an IVS breaks off a SEND. */
+  for (int i = 0; i < RECEIVER_CANDIDATES; i++)
+    if (receiver->candidates[i].live && receiver->candidates[i].origin > track->origin + LOBE_REACH)
+      return false;
+  if (!running)
+    return true;
+  return receiver->burst.live && overlap (running, track) &&
+      llabs (running->sync.start_sample - track->sync.start_sample) > MAX_DRIFT_SAMPLES &&
+      fabsf (track->sync.match.whole) > MIN_CORRECTION * fabsf (running->sync.match.whole);
+}
+
 static void
 check_candidate (Receiver *receiver, const Correlator *correlator, Track *track, EventQueue *queue)
 {
+  if (track->sync.confirmed) {
+    if (improves_on_running (receiver, track))
+      begin_burst (receiver, track, queue);
+    track->live = false;
+    return;
+  }
+
   Fragment fragment = find_fragment (correlator, track, !has_rival (receiver, track));
 
   /* What looks like a first fragment may then be the end of the next message's preamble. */
   if (fragment.state == FRAGMENT_FOUND && track->sync.like_downlink && track->field == 0)
     fragment.state = FRAGMENT_MISSED;
   if (fragment.state == FRAGMENT_FOUND) {
-    track->live =
-        !is_echo (receiver, track) && !ends_a_preamble (correlator, track, fragment.last_pulse);
+    track->live = !is_echo (receiver, track) && !ends_a_preamble (correlator, fragment.last_pulse);
     if (track->live)
       begin_burst (receiver, track, queue);
   } else if (fragment.state == FRAGMENT_MISSED) {
@@ -345,6 +413,55 @@ pass_fragment (Receiver *receiver, Track *track, Fragment fragment, double shift
   }
   track->origin += shift;
   track->misses = found ? 0 : track->misses + 1;
+}
+
+/* Match.whole flatters a lobe that lies partly on silence. So every lag gets the one scale, which
+ * makes the largest value its Match.whole. A clear fragment is passed before the far lobes come. */
+static void
+add_to_lobes (float *lobes, const Correlator *correlator, int64_t due)
+{
+  int reach = correlator->signal.end > due + FAR_SAMPLES ? FAR_SAMPLES : MAX_DRIFT_SAMPLES, top = 0;
+  float all[2 * FAR_SAMPLES] = { 0 }, *sums = all + FAR_SAMPLES;
+
+  inband_correlator_sums (correlator, due - reach, FRAGMENT_PULSES, sums - reach, 2 * reach);
+  for (int lag = -reach; lag < reach; lag++)
+    top = fabsf (sums[lag]) > fabsf (sums[top]) ? lag : top;
+
+  float scale = sums[top] == 0 ? 0 : match_fragment (correlator, due + top).whole / sums[top];
+
+  for (int lag = -FAR_SAMPLES; lag < FAR_SAMPLES; lag++)
+    lobes[lag] = LOBE_MEMORY * lobes[lag] + scale * sums[lag];
+}
+
+/* When lost frames spoil a preamble, a side lobe can pass for it: 3 samples or 12 pulses away, and
+ * of the wrong polarity. The fragments have the same lobes, and would hold the burst there through
+ * all its versions. So their matches are summed, and the burst moves to the best. True if it did.
+ */
+static bool
+leave_side_lobe (Receiver *receiver, const Correlator *correlator)
+{
+  Track burst = receiver->burst;
+  float *lobes = receiver->lobes + FAR_SAMPLES, here = 0;
+  int best = 0;
+
+  add_to_lobes (lobes, correlator, llround (fragment_due (&burst)));
+  for (int lag = -FAR_SAMPLES; lag < FAR_SAMPLES; lag++) {
+    if (abs (lag) <= NEAR_SAMPLES)
+      here = fmaxf (here, polarity_of (&burst) * lobes[lag]);
+    if (fabsf (lobes[lag]) > fabsf (lobes[best]))
+      best = lag;
+  }
+
+  float sum = lobes[best];
+
+  if (fabsf (sum) <= fmaxf (MIN_FAR, LOBE_ADVANTAGE * here))
+    return false;
+  burst.origin += best;
+  burst.sync.start_sample += best;
+  burst.sync.inverted = sum < 0;
+  start_reading (receiver, burst);
+  lobes[0] = sum / 2;
+  return true;
 }
 
 static void
@@ -413,9 +530,18 @@ static void
 follow_burst (Receiver *receiver, const Correlator *correlator, EventQueue *queue)
 {
   Track *burst = &receiver->burst;
+
+  /* Nothing can decode yet, so the first fields can wait for all their lobes. */
+  if (burst->field < VERSION_FIELDS - 1 &&
+      correlator->signal.end <= llround (fragment_due (burst)) + FAR_SAMPLES)
+    return;
+
   Fragment fragment = find_fragment (correlator, burst, true);
   Decoded decoded;
 
+  if (fragment.state != FRAGMENT_AWAITED && fabs (fragment.shift) <= MAX_DRIFT_SAMPLES &&
+      leave_side_lobe (receiver, correlator))
+    fragment = find_fragment (correlator, burst, false);
   if (fragment.state != FRAGMENT_AWAITED)
     close_field (receiver, fragment);
   else if (receiver->reference_timing || !peek_at_field (receiver))

@@ -8,6 +8,9 @@
 #include "event.h"
 
 #define RECEIVER_CANDIDATES 4
+/* How far from its expected place a fragment is sought, for dropped and repeated frames. The
+ * longest field and twice this must fit in a History. */
+#define FAR_SAMPLES (5 * INBAND_FRAME_SAMPLES)
 
 /* A burst, or what may be one. */
 typedef struct {
@@ -25,6 +28,7 @@ typedef struct {
   History input;
   Track candidates[RECEIVER_CANDIDATES];
   Track burst;
+  float lobes[2 * FAR_SAMPLES]; /* the sum of its fragments' matches, around where they were due */
   Track tail; /* the rest of a burst that has given its MSD */
   int64_t last_fragment; /* where the latest of either ended, or NEVER */
   int64_t fragment_before; /* what that was until then */

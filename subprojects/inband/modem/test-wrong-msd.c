@@ -67,7 +67,7 @@ receive_symbol (int sent, const Line *line)
     sum += symbol.p[negated] = 1 / odds;
   }
   for (int value = 0; value < SYMBOL_VALUES; value++)
-    symbol.p[value] = 1e-4f + (1 - 8e-4f) * symbol.p[value] / sum;
+    symbol.p[value] = floor_probability (symbol.p[value] / sum);
   return symbol;
 }
 

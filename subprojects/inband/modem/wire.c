@@ -127,3 +127,9 @@ inband_wire_waveforms (InbandTables *tables)
     }
   }
 }
+
+bool
+inband_wire_is_usual_pulse (const int16_t *base, InbandMode mode)
+{
+  return memcmp (base + modes[mode].leading_zeros, pulse, sizeof pulse) == 0;
+}

@@ -65,6 +65,8 @@ void inband_run_encoder (uint8_t coded[INBAND_CODED_BITS], int encoder, const in
 /* Fills in the pulses and the codewords. */
 void inband_wire_waveforms (InbandTables *tables);
 
+bool inband_wire_is_usual_pulse (const int16_t *base, InbandMode mode);
+
 extern const InbandEventKind inband_codeword_kinds[INBAND_CODEWORDS];
 
 /* The codewords of an HLACK, 0 and 1, carry its high and its low two bits (unverified). */
