@@ -34,7 +34,10 @@ def cost_of(command: str, folders: list[str], scratch: Path) -> Cost:
 
 def link_sound(source: str, target: str) -> None:
     """Every folder then has its recordings in the page cache, as the single one has."""
-    (os.link if source.endswith(".wav") else shutil.copy)(source, target)
+    if source.endswith(".wav"):
+        os.link(source, target)
+    else:
+        shutil.copy(source, target)
 
 
 def main() -> None:

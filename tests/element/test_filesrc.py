@@ -300,3 +300,8 @@ def test_a_reference_file_comes_through_the_same_reader(tmp_path):
     assert plain.verdict == "pass"
     assert rating(wave(whole_numbers(sent, 24).tobytes(), 1, width=4, size=0)).value == plain.value
     assert_withheld(rating(wave(whole_numbers(sent, 24).tobytes(), 1, bits=32)), "ambiguous-format")
+
+
+def test_a_stimulus_that_may_be_too_loud_is_not_played(tmp_path):
+    path = saved(tmp_path, wave(whole_numbers(audio.speech()[:32000], 24).tobytes(), 1, bits=32))
+    assert "ambiguous" in launch(f"p1140src signal=file location={path} ! fakesink").stderr

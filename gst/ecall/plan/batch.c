@@ -26,7 +26,14 @@ typedef struct {
   gint64 start_us;
 } BatchRun;
 
-enum { PROP_RIG = 1, PROP_PLAN_LOCATION, PROP_OUT_DIR, PROP_ONLY, PROP_NOTES, N_PROPERTIES };
+enum {
+  PROP_RIG = 1,
+  PROP_PLAN_LOCATION,
+  PROP_OUT_DIR,
+  PROP_ONLY,
+  PROP_NOTES,
+  N_PROPERTIES
+};
 
 G_DEFINE_TYPE (GstEcallBatch, gst_ecall_batch, GST_ECALL_TYPE_JOB)
 

@@ -59,7 +59,8 @@ struct _GstEcallOverview {
 };
 
 /* NULL for an empty one. */
-const EcallOverviewCell *ecall_overview_cell (const EcallOverviewRun *run, const EcallColumn *column);
+const EcallOverviewCell *ecall_overview_cell (
+    const EcallOverviewRun *run, const EcallColumn *column);
 
 /* "pass", "not-run" and so on. */
 const char *ecall_standing_name (EcallStanding standing);

@@ -107,7 +107,8 @@ find_cell (GstEcallOverview *overview, EcallColumnKind kind, const char *clause,
     const char *unit)
 {
   const gboolean by_title = kind == ECALL_COLUMN_NOTE || kind == ECALL_COLUMN_FIGURE;
-  g_autofree char *key = g_strdup_printf ("%d\n%s\n%s\n%s", kind, clause, by_title ? title : "", unit);
+  g_autofree char *key =
+      g_strdup_printf ("%d\n%s\n%s\n%s", kind, clause, by_title ? title : "", unit);
   EcallColumn *column = g_hash_table_lookup (overview->columns_by_key, key);
   const EcallOverviewRun *run = overview->runs->pdata[overview->runs->len - 1];
 
@@ -201,7 +202,8 @@ add_figure (GstEcallOverview *overview, const GstEcallResult *result)
 static gboolean
 add_note (GQuark name, const GValue *value, gpointer overview)
 {
-  EcallOverviewCell *cell = find_cell (overview, ECALL_COLUMN_NOTE, "", g_quark_to_string (name), "");
+  EcallOverviewCell *cell =
+      find_cell (overview, ECALL_COLUMN_NOTE, "", g_quark_to_string (name), "");
 
   if (cell)
     *cell = (EcallOverviewCell){ ECALL_STANDING_INFO, .text = ecall_describe_value (value) };
@@ -210,7 +212,8 @@ add_note (GQuark name, const GValue *value, gpointer overview)
 
 /* Takes @verdict and @remark. */
 static EcallOverviewRun *
-add_run (GstEcallOverview *overview, const char *name, const char *time, char *verdict, char *remark)
+add_run (
+    GstEcallOverview *overview, const char *name, const char *time, char *verdict, char *remark)
 {
   EcallOverviewRun *run = g_new (EcallOverviewRun, 1);
 

@@ -28,7 +28,13 @@ source_file_read (const char *path, guint channel, guint rate_hz, P1140Sound *so
     return FALSE;
 
   const DspSignal signal = { samples, length, ecall_sound_file_get_rate_hz (file) };
+  const char *doubt = ecall_doubts_find_of_level (ecall_sound_file_get_doubts (file));
 
+  /* A noise is played at its file's level, so a wrong guess would be 48 dB too loud. */
+  if (doubt) {
+    g_set_error_literal (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE, doubt);
+    return FALSE;
+  }
   if (dsp_signal_duration_s (signal) > SOURCE_MAX_DURATION_S) {
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
         "%s is longer than %d s. Cut it to the part that is needed.", path, SOURCE_MAX_DURATION_S);

@@ -72,7 +72,8 @@ summary (int argc, char **argv)
           "  gst-ecall summary runs/* --out overview\n"))
     return TOOL_EXIT_ERROR;
   if (argc < 2)
-    return tool_error ("Give the runs' folders or JSON reports. See \"%s --help\".", g_get_prgname ());
+    return tool_error (
+        "Give the runs' folders or JSON reports. See \"%s --help\".", g_get_prgname ());
 
   g_autoptr (GstEcallOverview) overview = gst_ecall_overview_new ();
   ToolExit worst = TOOL_EXIT_PASSED;

@@ -71,6 +71,15 @@ ecall_doubts_find_serious (const GArray *doubts)
   return NULL;
 }
 
+const char *
+ecall_doubts_find_of_level (const GArray *doubts)
+{
+  for (guint i = 0; i < doubts->len; i++)
+    if (g_array_index (doubts, EcallDoubt, i).other_reading_db < 0)
+      return g_array_index (doubts, EcallDoubt, i).message;
+  return NULL;
+}
+
 GstEvent *
 ecall_doubt_to_event (const EcallDoubt *doubt)
 {

@@ -33,6 +33,9 @@ void ecall_doubts_add_words (
 /* The message of the first that does more than warn, or NULL. */
 const char *ecall_doubts_find_serious (const GArray *doubts);
 
+/* That of one whose samples may have been read too loud, or NULL. */
+const char *ecall_doubts_find_of_level (const GArray *doubts);
+
 /* A sticky event that takes @doubt downstream, and the reverse. Other events add nothing. */
 GstEvent *ecall_doubt_to_event (const EcallDoubt *doubt);
 void ecall_doubts_add_event (GArray *doubts, GstEvent *event);

@@ -133,7 +133,8 @@ rate_item (const EcallSchedule *schedule, const EcallItem *item, const EcallMani
 
   if (g_ascii_strcasecmp (row->test, item->test->id) == 0)
     return G_MAXINT;
-  if (g_ascii_strcasecmp (row->test, item->section) != 0 && !g_str_equal (clause, item->test->clause))
+  if (g_ascii_strcasecmp (row->test, item->section) != 0 &&
+      !g_str_equal (clause, item->test->clause))
     return 0;
   if (entry->repeat == ECALL_REPEAT_SEATS)
     return (*row->condition ? find_seat (row->condition) : 0) == (int) arrangement->seat;
@@ -160,7 +161,8 @@ explain_no_item (
     }
   }
   ecall_text_fail (error, path, row->line,
-      "the %sband plan has no test \"%.40s\". \"gst-ecall manifest\" lists them, and clause 9 needs "
+      "the %sband plan has no test \"%.40s\". \"gst-ecall manifest\" lists them, and clause 9 "
+      "needs "
       "--band wide",
       p1140_band_name (schedule->options.band), row->test);
 }
@@ -202,8 +204,8 @@ describe_condition (const EcallSchedule *schedule, const EcallItem *item, const 
 
   if (!*labs || (plans && mentions (plans, labs)))
     return g_strdup (plans);
-  if (entry->repeat != ECALL_REPEAT_NONE && g_ascii_strcasecmp (item->section, item->test->id) != 0 &&
-      (entry->repeat == ECALL_REPEAT_VOLUMES || find_seat (labs) >= 0))
+  if (entry->repeat == ECALL_REPEAT_VOLUMES ||
+      (entry->repeat == ECALL_REPEAT_SEATS && find_seat (labs) >= 0))
     plans = entry->condition;
   return !plans || mentions (labs, plans) ? g_strdup (labs) : g_strjoin (", ", plans, labs, NULL);
 }
@@ -219,7 +221,8 @@ add_test (GPtrArray *tests, const EcallItem *item, const char *condition)
 }
 
 static gboolean
-apply_settings (EcallListedTest *test, const EcallManifestRow *row, const char *path, GError **error)
+apply_settings (
+    EcallListedTest *test, const EcallManifestRow *row, const char *path, GError **error)
 {
   g_autofree char *element = g_strndup (test->meter, strcspn (test->meter, " \t!"));
   g_autoptr (GError) failure = NULL;
@@ -250,7 +253,8 @@ add_row (const EcallSchedule *schedule, GPtrArray *tests, const EcallManifestRow
   }
   test = test ? test : add_test (tests, item, condition);
 
-  const EcallManifestRow **place = &(row->is_baseline ? &test->baseline : &test->recording)->rows[row->role];
+  const EcallManifestRow **place =
+      &(row->is_baseline ? &test->baseline : &test->recording)->rows[row->role];
   if (*place)
     return ecall_text_fail (error, path, row->line,
         "%s has its %s on line %u already. Give another recording a condition of its own",

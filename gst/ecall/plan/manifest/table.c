@@ -133,7 +133,8 @@ read_role (const ManifestReader *reader, EcallManifestRow *row)
       g_str_equal (name, "inboard-ear") ? (int) reader->inboard_ear : ecall_role_from_name (name);
   if (role < 0) {
     g_autofree char *roles = ecall_roles_to_string (ECALL_ROLE_BIT (ECALL_N_ROLES) - 1);
-    return REFUSE (reader, "there is no role \"%.40s\". Give one of %s", cell (reader, ROLE), roles);
+    return REFUSE (
+        reader, "there is no role \"%.40s\". Give one of %s", cell (reader, ROLE), roles);
   }
   row->role = role;
   return TRUE;
@@ -201,7 +202,8 @@ read_row (ManifestReader *reader, GPtrArray *rows)
   return read_role (reader, row) && read_channel (reader, row) &&
       read_number (reader, SCALE, -MAX_SCALE_DB, MAX_SCALE_DB, &row->scale_db) &&
       read_number (reader, START, 0, MAX_TIME_S, &row->start_s) &&
-      read_number (reader, DURATION, 0, MAX_TIME_S, &row->duration_s) && read_settings (reader, row);
+      read_number (reader, DURATION, 0, MAX_TIME_S, &row->duration_s) &&
+      read_settings (reader, row);
 }
 
 static gboolean

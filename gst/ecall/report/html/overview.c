@@ -11,7 +11,8 @@ static const char style[] =
     "<style>main{max-width:1400px}.wide{overflow-x:auto}.wide table{font-size:12px}"
     ".wide th,.wide td{padding:3px 5px}.wide .name{min-width:150px}th small{display:block;"
     "text-transform:none}td.fail,td.invalid,td.incomplete{background:var(--tint);color:var(--tone);"
-    "font-weight:700}.trends{display:grid;grid-template-columns:repeat(auto-fill,minmax(520px,1fr));"
+    "font-weight:700}.trends{display:grid;grid-template-columns:repeat(auto-fill,minmax(520px,1fr))"
+    ";"
     "gap:0 28px}.trends figcaption{display:none}@media print{@page{size:A4 landscape}"
     ".wide table{font-size:7.5px}.wide th{font-size:7px}.wide th,.wide td{padding:1px 2px}}"
     "</style>\n";
@@ -92,7 +93,8 @@ write_clause (const GstEcallOverview *overview, guint index, GString *out)
     const EcallOverviewCell *cell = ecall_overview_cell (overview->runs->pdata[i], column);
     counts[cell ? cell->standing : ECALL_STANDING_NONE]++;
   }
-  ecall_markup (out, "<tr><td class=\"tight\">%s</td><td>%s</td><td>", column->clause, column->title);
+  ecall_markup (
+      out, "<tr><td class=\"tight\">%s</td><td>%s</td><td>", column->clause, column->title);
   for (guint i = index + 1; i < end_of_margins (overview, index); i++)
     write_worst_margin (overview, overview->columns->pdata[i], out);
   g_string_append (out, "</td><td>");
@@ -131,9 +133,8 @@ write_run (const GstEcallOverview *overview, guint number, GString *out)
 {
   const EcallOverviewRun *run = overview->runs->pdata[number];
 
-  ecall_markup (out,
-      "<tr><td class=\"number\">%u</td><td>%s<small>%s</small></td><td>", number + 1, run->name,
-      run->time);
+  ecall_markup (out, "<tr><td class=\"number\">%u</td><td>%s<small>%s</small></td><td>", number + 1,
+      run->name, run->time);
   for (guint i = 0; i < overview->n_columns[ECALL_COLUMN_NOTE]; i++) {
     const EcallColumn *column = overview->columns->pdata[i];
     const EcallOverviewCell *cell = ecall_overview_cell (run, column);
@@ -155,8 +156,9 @@ is_clause (const GstEcallOverview *overview, guint index)
 static void
 write_margin_table (const GstEcallOverview *overview, GString *out)
 {
-  g_string_append (out, "<h2>Margins by run</h2>\n<div class=\"wide\"><table><thead><tr>"
-                        "<th class=\"number\">No.</th><th class=\"name\">Run</th>");
+  g_string_append (out,
+      "<h2>Margins by run</h2>\n<div class=\"wide\"><table><thead><tr>"
+      "<th class=\"number\">No.</th><th class=\"name\">Run</th>");
   for (guint i = 0; i < overview->columns->len; i++) {
     const EcallColumn *column = overview->columns->pdata[i];
 
