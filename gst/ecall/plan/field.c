@@ -237,16 +237,16 @@ ecall_field_judge (const EcallArchive *archive, const EcallSchedule *schedule,
     GCancellable *cancellable)
 {
   GstEcallRig *rig = schedule->options.rig;
-  const EcallAcquisition *acquisitions[] = { item->acquisition, item->baseline };
   g_auto (Finding) finding = { NAN };
 
   if (!is_in_noise (item))
     return;
   if (!ecall_noise_field_microphones (rig))
     note_reason (&finding.unchecked, "Give the rig a cabin-mic beside the unit's microphone.");
-  for (gsize i = 0; i < G_N_ELEMENTS (acquisitions) && !finding.unchecked; i++)
-    if (acquisitions[i] && acquisitions[i]->stimuli[GST_ECALL_ROLE_NOISE])
-      check_acquisition (archive, schedule, acquisitions[i], &finding, cancellable);
+  else
+    check_acquisition (archive, schedule, item->acquisition, &finding, cancellable);
+  if (!finding.unchecked && item->baseline && item->baseline->stimuli[GST_ECALL_ROLE_NOISE])
+    check_acquisition (archive, schedule, item->baseline, &finding, cancellable);
   if (isnan (finding.room_db))
     note_reason (&finding.unchecked,
         "Let the noise play alone for 3 s before the other outputs, or give the test "
