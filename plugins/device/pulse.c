@@ -92,6 +92,12 @@ on_stream (pa_stream *stream, void *link)
 }
 
 static void
+on_underflow (pa_stream *stream, void *link)
+{
+  ((PulseLink *) link)->has_run_dry = TRUE;
+}
+
+static void
 on_bytes (pa_stream *stream, size_t bytes, void *link)
 {
   wake (link);
@@ -247,9 +253,7 @@ find_device (PulseLink *link)
     return FALSE;
   }
   GST_INFO_OBJECT (link->owner, "%s has %u channels", link->name, link->map.channels);
-  GST_OBJECT_LOCK (link->owner);
-  link->channels = link->map.channels;
-  GST_OBJECT_UNLOCK (link->owner);
+  g_atomic_int_set (&link->channels, link->map.channels);
   return TRUE;
 }
 
@@ -306,19 +310,15 @@ pulse_link_close (PulseLink *link)
   g_clear_pointer (&link->context, pa_context_unref);
   g_clear_pointer (&link->loop, pa_threaded_mainloop_free);
   g_clear_pointer (&link->name, g_free);
-  GST_OBJECT_LOCK (link->owner);
-  link->channels = 0;
-  GST_OBJECT_UNLOCK (link->owner);
+  g_atomic_int_set (&link->channels, 0);
 }
 
 GstCaps *
 pulse_link_get_caps (PulseLink *link, GstPad *pad, GstCaps *filter)
 {
   g_autoptr (GstCaps) caps = gst_caps_make_writable (gst_pad_get_pad_template_caps (pad));
+  const int channels = g_atomic_int_get (&link->channels);
 
-  GST_OBJECT_LOCK (link->owner);
-  const int channels = (int) link->channels;
-  GST_OBJECT_UNLOCK (link->owner);
   if (channels == 1)
     gst_caps_set_simple (caps, "channels", G_TYPE_INT, 1, NULL);
   else if (channels > 1)
@@ -374,6 +374,7 @@ connect_stream (PulseLink *link, const pa_sample_spec *spec)
     flags |= PA_STREAM_NO_REMAP_CHANNELS;
   pa_stream_set_state_callback (link->stream, on_stream, link);
   pa_stream_set_moved_callback (link->stream, on_stream, link);
+  pa_stream_set_underflow_callback (link->stream, on_underflow, link);
   pa_stream_set_read_callback (link->stream, on_bytes, link);
   pa_stream_set_write_callback (link->stream, on_bytes, link);
   return 0 ==
@@ -425,6 +426,7 @@ pulse_link_set_caps (PulseLink *link, GstCaps *caps)
     return FALSE;
   const pa_sample_spec spec = sample_spec (link);
 
+  link->has_run_dry = FALSE;
   link->frame_bytes = pa_frame_size (&spec);
   link->stream = new_stream (link, &spec);
   if (!link->stream || !connect_stream (link, &spec)) {
@@ -525,6 +527,14 @@ pulse_link_write (PulseLink *link, const guint8 *samples, gsize frames, gsize *d
         reframe (samples + *done * pad_bytes, pad_bytes, link->frame_bytes, count);
     pa_stream_write (link->stream, wide, count * link->frame_bytes, NULL, 0, PA_SEEK_RELATIVE);
     *done += count;
+  }
+  if (flow == GST_FLOW_OK && link->has_run_dry) {
+    link->has_run_dry = FALSE;
+    GST_ELEMENT_WARNING (link->owner, RESOURCE, WRITE,
+        ("The playback on \"%s\" ran dry, so it has a gap. Relieve the computer, or raise "
+         "buffer-time.",
+            link->name),
+        (NULL));
   }
   return flow;
 }

@@ -23,7 +23,8 @@ typedef struct {
   guint buffer_us, latency_us;
   double volume;
   gboolean mute;
-  guint channels; /* of the device; 0 until it is found */
+
+  gint channels; /* atomic: those of the device; 0 until it is found */
 
   /* The rest is under the loop's lock. */
   pa_threaded_mainloop *loop;
@@ -34,6 +35,7 @@ typedef struct {
   GstAudioInfo info; /* of the owner's pad */
   gsize frame_bytes; /* of the stream, which may have more channels than the pad */
   gboolean is_flushing;
+  gboolean has_run_dry; /* since the last write */
 } PulseLink;
 
 /* For an element that has a PulseLink at @offset. */
@@ -57,7 +59,8 @@ void pulse_link_set_flushing (PulseLink *link, gboolean is_flushing);
 GstFlowReturn pulse_link_read (PulseLink *link, GstBuffer **buffer);
 void pulse_link_pause_capture (PulseLink *link);
 
-/* Waits until the server has taken all frames from *@done on, and counts them there. */
+/* Waits until the server has taken all frames from *@done on, and counts them there. Posts a
+ * warning if they come after a gap. */
 GstFlowReturn pulse_link_write (PulseLink *link, const guint8 *samples, gsize frames, gsize *done);
 
 /* Waits until all that was written has been played. */

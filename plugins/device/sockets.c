@@ -41,7 +41,7 @@ typedef struct {
   GstPad *sink, *src;
   gboolean captures;
 
-  /* The properties, under the object lock. */
+  /* The properties. They change only while no data flows. */
   int channel;
   guint channels, mask;
 
@@ -63,14 +63,16 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink", GST
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (RAW_CAPS ", layout = interleaved"));
 
+/* Without the object lock: interleave holds its own while it asks for caps, and a bin that changes
+ * state takes the two in the other order. */
 static Selection
 get_selection (GstEcallSockets *self)
 {
-  GST_OBJECT_LOCK (self);
-  const Selection selection = { MAX (self->channel, 0), (int) MAX (self->channels, 1),
-    self->channel < 0 && self->channels == 0, self->mask };
-  GST_OBJECT_UNLOCK (self);
-  return selection;
+  const int channel = g_atomic_int_get (&self->channel);
+  const guint channels = g_atomic_int_get (&self->channels);
+
+  return (Selection){ MAX (channel, 0), (int) MAX (channels, 1), channel < 0 && channels == 0,
+    g_atomic_int_get (&self->mask) };
 }
 
 static GstPad *

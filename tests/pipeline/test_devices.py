@@ -107,7 +107,8 @@ def test_a_fragment_that_would_mix_is_refused(tmp_path):
     four = "audio/x-raw,channels=4,channel-mask=(bitmask)0x33"
     with live.pulseaudio() as server, cards.alsa(server, tmp_path, 8, cards.fixed_card(8)) as card:
         for line in (f"{card.source} ! audioconvert ! {four} ! ecallinputs channel=1 ! fakesink",
-                     f"audiotestsrc ! ecalloutputs channel=1 ! {four} ! audioconvert ! {card.sink}"):
+                     f"audiotestsrc ! ecalloutputs channel=1 ! {four} ! audioconvert "
+                     f"! {card.sink}"):
             done = launch(line, env=card.env, timeout=60)
             assert "open with 8 channels, which audioconvert mixes" in done.stderr
         card.source += " ! audioconvert ! audioresample"
@@ -202,7 +203,7 @@ def assert_run_uses_the_sockets(folder, card, channels):
     # A run's recording has only the roles that the plan names.
     write(command[-1], command[-1].read_text().replace("channel=4", "channel=0"))
     done = tool(*command, "--out", folder / "out", env=card.env)
-    assert done.returncode != 2, done.stderr
+    assert done.returncode != 2 and "ran dry" not in done.stderr, done.stderr
     assert_stimuli_on_their_sockets(card.played())
     recording, _ = soundfile.read(folder / "out/recordings/level.wav")
     assert abs(recording).max(axis=0) * 64 == pytest.approx([5, 3, 4, channels], abs=0.01)
@@ -236,6 +237,19 @@ def test_a_printed_line_uses_the_rigs_sockets(tmp_path, kind):
     a_weight_db = -1.07  # IEC 61672-1 at 750 Hz
     assert list(figures(read_report(tmp_path / "line.json")).values()) == [
         pytest.approx(20 * np.log10(5 / 64 / np.sqrt(2)) + a_weight_db, abs=0.4)], done.stdout
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", ["pulseaudio", "pipewire"])
+def test_a_playback_that_runs_dry_gives_no_figure(tmp_path, kind):
+    """No input of this rig hears an output. Each 85 ms of the playback are held up for 120 ms."""
+    with open_card(kind, tmp_path, 6) as card:
+        card.sink = "identity sleep-time=120000 ! pulsesink device=outputs"
+        command = write_bench(tmp_path, card, 6)
+        write(command[-1], command[-1].read_text().replace("channel=4", "channel=0"))
+        done = tool(*command, "--out", tmp_path / "out", env=card.env)
+    result, = read_report(tmp_path / "out/report.json")["results"]
+    assert (done.returncode, result["verdict"]) == (1, "invalid") and "ran dry" in result["reason"]
 
 
 @contextlib.contextmanager

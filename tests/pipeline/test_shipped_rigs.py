@@ -157,7 +157,8 @@ def test_from_calibration_to_a_verdict(tmp_path, name, ears, tests, expected):
         if name == "rtp":
             line = tool("run", "--rig", rig, *options, "send-loudness_driver", "--print",
                         cwd=tmp_path).stdout.strip()
-            run("sh", "-c", f"{line} location=line.json", cwd=tmp_path, env=bench.env)
+            done = run("sh", "-c", f"{line} location=line.json", cwd=tmp_path, env=bench.env)
+            assert "ran dry" not in done.stderr
             assert figures(read_report(tmp_path / "line.json")) == pytest.approx({SLR: 13}, abs=0.3)
     assert figures(report) == pytest.approx({SLR: 13, **expected}, abs=0.3)
     assert {result["verdict"] for result in report["results"] if "8.3" in result["clause"]} == {

@@ -22,6 +22,7 @@ typedef struct {
   guint rate_hz, outputs, inputs;
   gsize room; /* frames that the capture holds */
   EcallCapture *capture;
+  char *playback_gap; /* what the sink said of one */
 
   GMutex lock; /* over what follows */
   gsize played, captured;
@@ -228,14 +229,31 @@ new_capture (Bench *bench, const char *floats, GError **error)
   return pipeline;
 }
 
+/* Where no input hears an output directly, only its sink knows of a gap. */
+static void
+on_playback_message (GstMessage *message, gpointer data)
+{
+  Bench *bench = data;
+  g_autoptr (GError) warning = NULL;
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
+    gst_message_parse_warning (message, &warning, NULL);
+  if (!bench->playback_gap &&
+      g_error_matches (warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE) &&
+      g_str_equal (G_OBJECT_TYPE_NAME (message->src), "GstEcallPulseSink"))
+    bench->playback_gap = g_strdup (warning->message);
+}
+
 static EcallPipeline *
 new_playback (Bench *bench, GError **error)
 {
   g_autofree char *sink = ecall_bench_describe_playback (bench->rig);
   g_autofree char *description = g_strconcat ("appsrc name=bench-out ! ", sink, NULL);
   EcallPipeline *pipeline = ecall_pipeline_new (description, error);
-  if (pipeline)
-    feed (bench, pipeline);
+  if (!pipeline)
+    return NULL;
+  feed (bench, pipeline);
+  pipeline->on_message = on_playback_message;
+  pipeline->message_data = bench;
   return pipeline;
 }
 
@@ -348,6 +366,8 @@ find_stall (const Bench *bench)
         wait_ms);
   if (bench->saw_discont)
     return g_strdup ("The capture lost samples. Relieve the computer, or use longer buffers.");
+  if (bench->playback_gap)
+    return g_strdup (bench->playback_gap);
   if (bench->played < bench->playback->length)
     return g_strdup ("The playback had not finished when the capture did. Check that both run at "
                      "the rig's rate, or raise max-latency-ms.");
@@ -377,10 +397,11 @@ ecall_bench_play (
   g_mutex_init (&bench.lock);
   gboolean ok = (bench.is_live ? play_live : simulate) (&bench, cancellable, error);
   g_mutex_clear (&bench.lock);
+  capture->fault = bench.is_live ? find_stall (&bench) : NULL;
+  g_free (bench.playback_gap);
   if (!ok)
     return NULL;
   for (guint channel = 0; channel < bench.inputs; channel++)
     capture->channels[channel].length = MIN (capture->channels[channel].length, bench.captured);
-  capture->fault = bench.is_live ? find_stall (&bench) : NULL;
   return g_steal_pointer (&capture);
 }
