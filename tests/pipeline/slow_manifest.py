@@ -1,5 +1,5 @@
 """The whole plan through a manifest. It takes some minutes, and runs only when it is named."""
-import test_manifest
+from pipeline import test_manifest
 
 
 def test_the_whole_plan(tmp_path):
