@@ -284,6 +284,18 @@ def test_tracks_that_are_not_of_one_take(tmp_path, other):
                     "tracks-differ")
 
 
+@pytest.mark.parametrize("subtype, verdict", [("PCM_32", "pass"), ("FLOAT", "info")])
+def test_a_quiet_track_beside_a_loud_one(tmp_path, subtype, verdict):
+    sent = audio.speech()[:8 * 16000]
+    mouth = saved(tmp_path, by_soundfile(sent, "WAV", subtype), "mouth.wav")
+    uplink = saved(tmp_path, by_soundfile(np.roll(sent, 900) / 300, "WAV", "PCM_32"))
+    source = f"ecallfilesrc locations=<{mouth},{uplink}>"
+    result = launch_meters(source, "loudnessrating reference-scale-db=0 measured-scale-db=40",
+                           tmp_path)[1][0]
+    assert result.verdict == verdict
+    assert ("ambiguous-format" in result.warnings) == (verdict == "info")
+
+
 def test_a_perceptual_codec(tmp_path):
     assert_withheld(idle(tmp_path, SOURCES[0], by_soundfile(noise(-75), "OGG", "VORBIS")),
                     "lossy-file")

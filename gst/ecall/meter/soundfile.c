@@ -85,9 +85,8 @@ add_track (EcallSoundFile *file, EcallTrack *track, GError **error)
   return TRUE;
 }
 
-EcallSoundFile *
-ecall_sound_file_open_tracks (
-    const char *const *paths, EcallSampleFormat sample_format, GError **error)
+static EcallSoundFile *
+open_each (const char *const *paths, EcallSampleFormat sample_format, GError **error)
 {
   g_autoptr (EcallSoundFile) file = g_new0 (EcallSoundFile, 1);
 
@@ -100,6 +99,37 @@ ecall_sound_file_open_tracks (
     if (!track || !add_track (file, track, error))
       return NULL;
   }
+  return g_steal_pointer (&file);
+}
+
+/* One take has one sample format, so a loud track settles that of a quiet one. */
+static gboolean
+is_settled_as_32 (const EcallSoundFile *file)
+{
+  gboolean has_loud = FALSE, has_unsure = FALSE;
+
+  for (guint i = 0; i < file->tracks->len; i++) {
+    const EcallWordsReading *reading = &((const EcallTrack *) file->tracks->pdata[i])->reading;
+
+    if (reading->is_float || (reading->is_24 && reading->certainty == ECALL_WORDS_SURE))
+      return FALSE;
+    has_loud |= reading->fills_32;
+    has_unsure |= reading->certainty != ECALL_WORDS_SURE;
+  }
+  return has_loud && has_unsure;
+}
+
+EcallSoundFile *
+ecall_sound_file_open_tracks (
+    const char *const *paths, EcallSampleFormat sample_format, GError **error)
+{
+  g_autoptr (EcallSoundFile) file = open_each (paths, sample_format, error);
+
+  if (file && is_settled_as_32 (file))
+    return open_each (paths, ECALL_SAMPLE_FORMAT_S32_LE, error);
+  /* The other reading of one track is no gain on all channels. */
+  for (guint i = 0; file && file->tracks->len > 1 && i < file->doubts->len; i++)
+    g_array_index (file->doubts, EcallDoubt, i).other_reading_db = 0;
   return g_steal_pointer (&file);
 }
 

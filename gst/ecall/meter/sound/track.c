@@ -108,6 +108,7 @@ open_linear (EcallTrack *track, EcallSampleFormat sample_format, GArray *doubts)
     header->format = GST_AUDIO_FORMAT_S24_32LE;
   if (reading.is_float)
     header->format = GST_AUDIO_FORMAT_F32LE;
+  track->reading = reading;
   track->channels = header->channels;
   track->rate_hz = header->rate_hz;
   track->frames = header->audio.size / header->block_bytes;

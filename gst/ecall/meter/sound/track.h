@@ -22,6 +22,7 @@ typedef struct {
   EcallDecoder *decoder; /* NULL if it is linear */
   guint channels, rate_hz;
   guint64 frames;
+  EcallWordsReading reading;
 } EcallTrack;
 
 /* Adds to @doubts. */

@@ -75,9 +75,10 @@ ecall_words_judge (const EcallWords *words, EcallWordsClaim claim)
     return (EcallWordsReading){ .is_float = TRUE };
   /* Some drivers leave the top byte 0. As 32 bits, that would be a signal that is never negative.
    */
+  if (words->exceeds_24 && has_empty_top (words) && words->n_just_below_zero > words->n_midway)
+    return (EcallWordsReading){ TRUE };
   if (words->exceeds_24)
-    return (
-        EcallWordsReading){ has_empty_top (words) && words->n_just_below_zero > words->n_midway };
+    return (EcallWordsReading){ .fills_32 = TRUE };
   /* Nobody records 8 bits as 24. */
   if ((words->bits & 0xFFFF) == 0)
     return (EcallWordsReading){ FALSE };

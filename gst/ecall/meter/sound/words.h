@@ -32,6 +32,7 @@ typedef struct {
   gboolean is_24;
   EcallWordsCertainty certainty;
   gboolean is_float;
+  gboolean fills_32; /* unlike silence, which is read as 32 bits too */
 } EcallWordsReading;
 
 EcallWordsReading ecall_words_judge (const EcallWords *words, EcallWordsClaim claim);
