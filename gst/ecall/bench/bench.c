@@ -235,11 +235,11 @@ on_playback_message (GstMessage *message, gpointer data)
 {
   Bench *bench = data;
   g_autoptr (GError) warning = NULL;
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
-    gst_message_parse_warning (message, &warning, NULL);
-  if (!bench->playback_gap &&
-      g_error_matches (warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE) &&
-      g_str_equal (G_OBJECT_TYPE_NAME (message->src), "GstEcallPulseSink"))
+  if (bench->playback_gap || GST_MESSAGE_TYPE (message) != GST_MESSAGE_WARNING ||
+      !g_str_equal (G_OBJECT_TYPE_NAME (message->src), "GstEcallPulseSink"))
+    return;
+  gst_message_parse_warning (message, &warning, NULL);
+  if (g_error_matches (warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE))
     bench->playback_gap = g_strdup (warning->message);
 }
 
