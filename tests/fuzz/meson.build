@@ -7,7 +7,7 @@ fuzz_targets = {
   'manifest': [],
   'modem': [],
   'msd': [],
-  'plan': [],
+  'plan': files('../../gst/ecall/plan/plan.c', '../../gst/ecall/plan/vetting.c'),
   'post-crash': [],
   'report': [],
   'rig': [],
