@@ -3,8 +3,8 @@
 ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
-foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench', 'plan',
-                'recorded', 'postcrash']
+foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench',
+                'plan', 'recorded', 'postcrash']
   subdir(part)
 endforeach
 

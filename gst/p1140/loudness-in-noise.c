@@ -75,8 +75,7 @@ find_baseline (const P1140Input *input, DspSpan lead, double *position, P1140Res
   if (!alignment.related)
     return p1140_invalid (result, "baseline-mismatch",
         "The noise before the speech is not in the baseline. Record the same noise, from its "
-        "start, "
-        "with nothing moved.");
+        "start, with nothing moved.");
 
   const DspSpectra *spectra = p1140_path_spectra (&alone, noise, &alignment, &lag_s);
   dsp_fft_auto float *correlation = dsp_response_correlation (spectra);

@@ -97,8 +97,7 @@ prove_echo_recording (const P1140Input *input, const P1140Recording *recording, 
       goes_quiet (&channels[P1140_MEASURED])) {
     p1140_invalid (result, "call-down",
         "The noise on %s dies away, and no probe follows, so the call seems to have dropped. "
-        "Record "
-        "again, or set assume-alive=true.",
+        "Record again, or set assume-alive=true.",
         channels[P1140_MEASURED].name);
     return;
   }

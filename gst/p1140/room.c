@@ -15,7 +15,7 @@ typedef struct {
   P1140Force force;
   double level_dbpa;
   double octaves_dbspl[N_OCTAVES]; /* 63 Hz to 8 kHz */
-} Criterion;
+} RoomLimit;
 
 /* The first holds for the tests of noise and echo (8.7, 8.8), and the second for every test. */
 enum {
@@ -23,7 +23,7 @@ enum {
   NC40,
   NC20
 };
-static const Criterion criteria[] = {
+static const RoomLimit criteria[] = {
   [NC30] = { "Level, for noise and echo tests", "Highest octave over NC30", P1140_SHALL, -64,
       { 57, 48, 41, 35, 31, 29, 28, 27 } },
   [NC40] = { "Level, for any test", "Highest octave over NC40", P1140_SHALL, -54,
@@ -72,7 +72,7 @@ analyse (const P1140Input *input, P1140Result *result)
       p1140_weigh_noise (input, spectrum, dsp_weighting_a_db, (DspRange){ 20, 20000 }, result),
       "dBPa(A)");
   for (gsize k = 0; k < G_N_ELEMENTS (criteria); k++) {
-    const Criterion *criterion = &criteria[k];
+    const RoomLimit *criterion = &criteria[k];
     const P1140Force force = MIN (criterion->force, calibrated);
     double over_db = -INFINITY;
 

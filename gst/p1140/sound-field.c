@@ -336,8 +336,7 @@ align (const P1140Input *one, DspAlignment *alignment, P1140Result *result)
   return dsp_signal_duration_s (noise_of (played)) >= P1140_FIELD_SHORTEST_S ||
       p1140_invalid (result, "too-short",
           "Too short: the noise on %s lasts %.2f s, and this test needs %g s or more. Record all "
-          "of "
-          "it.",
+          "of it.",
           played->name, dsp_signal_duration_s (noise_of (played)), P1140_FIELD_SHORTEST_S);
 }
 

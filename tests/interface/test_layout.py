@@ -1,4 +1,5 @@
 """Includes point down the list in docs/architecture.md."""
+import collections
 import re
 
 import pytest
@@ -38,3 +39,12 @@ def test_the_tool_uses_the_public_headers_alone():
             if header.startswith(("gst/", "plugins/", "inband")) and header != "gst/gst.h"}
     assert ours == {"gst/ecall/ecall.h", "gst/ecall/campaign/campaign.h",
                     "gst/ecall/campaign/ims.h"}
+
+
+def test_no_two_types_have_one_name():
+    homes = collections.defaultdict(set)
+    for folder in "gst", "plugins", "pipelines/tool":
+        for path in (ROOT / folder).rglob("*.[ch]"):
+            for name in re.findall(r"^} ([A-Z]\w+);", path.read_text(), re.M):
+                homes[name].add(path.name)
+    assert len(homes) > 100 and {name: at for name, at in homes.items() if len(at) > 1} == {}

@@ -213,3 +213,10 @@ def test_the_manuals_examples_on_a_capture(tmp_path):
         assert done.returncode == 0, done.stderr
     assert soundfile.info(tmp_path / "call.wav").frames == len(UP)
     assert run_example("recorded-calls.md", tmp_path, env=env).count("PASS") == 2
+
+
+def test_progress_as_json(tmp_path, rom):
+    done = tool("call", write(tmp_path / "c.pcap", packets()), "--modem", rom, "--progress", "json")
+    events = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [event["event"] for event in events[-2:]] == ["report", "end"]
+    assert events[-2]["verdict"] == "pass" and EXAMPLE["vin"] in done.stderr

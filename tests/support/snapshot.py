@@ -1,4 +1,5 @@
 """The public interface as lines of text. A line that was once true must stay true."""
+import inspect
 import json
 import re
 import tempfile
@@ -144,7 +145,24 @@ def results():
         yield from _fields(report, "report")
 
 
-TOPICS = {topic.__name__: topic for topic in (library, elements, commands, results)}
+def python():
+    """The module gstecall: its names, each argument's place and default, and public attributes."""
+    import gstecall
+
+    for name in gstecall.__all__:
+        yield name
+        thing = getattr(gstecall, name)
+        if inspect.isfunction(thing):
+            for place, argument in enumerate(inspect.signature(thing).parameters.values()):
+                yield f"{name} takes {argument.replace(annotation=argument.empty)}" + (
+                    f" in place {place}" if argument.kind == argument.POSITIONAL_OR_KEYWORD else "")
+    report = gstecall.run(only="8.2.2")
+    check = gstecall.Check("", 0, "", 0, 0, True, True)
+    for thing in report, report[0], report[0].curves[0], check:
+        yield from (f"{type(thing).__name__}.{name}" for name in dir(thing) if name[0] != "_")
+
+
+TOPICS = {topic.__name__: topic for topic in (library, elements, commands, results, python)}
 
 
 def stored(topic):

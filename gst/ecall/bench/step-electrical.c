@@ -117,8 +117,8 @@ ecall_step_loop_back (const EcallStepRun *run, GstEcallRole role, GError **error
   if (fabs (gain_db) > MOST_LOOP_GAIN_DB)
     return ECALL_PROBE_FAIL (error,
         "The uplink returns the downlink with a gain of %s dB, so this may be the car's echo. "
-        "Switch "
-        "the network simulator to loop-back, and calibrate uplink and downlink-loopback first.",
+        "Switch the network simulator to loop-back, and calibrate uplink and downlink-loopback "
+        "first.",
         ecall_fixed (gain_db, 1).text);
   if (loop_ms < -0.05)
     return ECALL_PROBE_FAIL (error,

@@ -55,16 +55,16 @@ typedef struct {
 typedef struct {
   DspSpectra *meant, *heard, *background;
   double meant_to_heard_db; /* turns the ratio of their powers into the error in level */
-} Reading;
+} LoudspeakerReading;
 
 static void
-reading_clear (Reading *reading)
+reading_clear (LoudspeakerReading *reading)
 {
   g_clear_pointer (&reading->meant, dsp_spectra_free);
   g_clear_pointer (&reading->heard, dsp_spectra_free);
   g_clear_pointer (&reading->background, dsp_spectra_free);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Reading, reading_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (LoudspeakerReading, reading_clear)
 
 static DspSpectra *
 analyse (DspSignal signal)
@@ -86,8 +86,8 @@ play (const Loudspeaker *speaker, P1140Sound sound, GError **error)
 /* Plays @sound, whose RMS is 1, at what should be @level_dbpa. The whole capture holds the whole
  * response, so their energies can be compared without knowing the latency. */
 static gboolean
-read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbpa, Reading *reading,
-    GError **error)
+read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbpa,
+    LoudspeakerReading *reading, GError **error)
 {
   GstEcallRig *rig = speaker->run->probe->rig;
   g_auto (P1140Sound) played = p1140_sound_resample (p1140_sound_view (sound), sound.rate_hz);
@@ -103,7 +103,7 @@ read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbp
 
   const DspSignal heard = p1140_sound_view (at_monitor);
 
-  *reading = (Reading){ analyse (p1140_sound_view (sound)), analyse (heard),
+  *reading = (LoudspeakerReading){ analyse (p1140_sound_view (sound)), analyse (heard),
     analyse (dsp_signal_slice (heard, 0, dsp_signal_count (heard, 0.8 * ECALL_PROBE_SILENCE_S))),
     ecall_probe_scale_db (rig, speaker->monitor) - level_dbpa +
         dsp_db ((double) heard.length / sound.length) };
@@ -112,7 +112,7 @@ read_loudspeaker (const Loudspeaker *speaker, P1140Sound sound, double level_dbp
 
 /* How much louder @range was than meant; NAN if the background hides it. */
 static double
-error_db (const Reading *reading, DspRange range)
+error_db (const LoudspeakerReading *reading, DspRange range)
 {
   const double heard = dsp_spectra_sum (reading->heard, reading->heard->x, range);
   const double background = dsp_spectra_sum (reading->background, reading->background->x, range);
@@ -144,7 +144,7 @@ find_rough_scale (Loudspeaker *speaker, P1140Sound noise, GError **error)
 
   for (int below_db = FIRST_TRY_BELOW_CEILING_DB; below_db >= LAST_TRY_BELOW_CEILING_DB;
        below_db -= TRY_STEP_DB) {
-    g_auto (Reading) reading = { 0 };
+    g_auto (LoudspeakerReading) reading = { 0 };
 
     /* While the scale is 0, a level in dBPa is one in dBFS. */
     if (!read_loudspeaker (speaker, noise, ceiling_dbfs - below_db, &reading, error))
@@ -182,7 +182,7 @@ read_band_errors (const Loudspeaker *speaker, P1140Sound noise, double *errors_d
 {
   const double level_dbpa =
       p1140_stimulus_clause_level_db (P1140_SIGNAL_PINK_NOISE, (P1140Output) speaker->output);
-  g_auto (Reading) reading = { 0 };
+  g_auto (LoudspeakerReading) reading = { 0 };
 
   if (!read_loudspeaker (speaker, noise, level_dbpa, &reading, error))
     return FALSE;
@@ -310,7 +310,7 @@ read_hfrp_error (const Loudspeaker *speaker, double *hfrp_error_db, GError **err
   const guint rate_hz = gst_ecall_rig_get_rate (speaker->run->probe->rig);
   g_auto (P1140Sound) css = ecall_probe_sound_new (
       p1140_css_new (P1140_CSS_PN_S, rate_hz), HFRP_CSS_PERIODS * P1140_CSS_PERIOD_S);
-  g_auto (Reading) reading = { 0 };
+  g_auto (LoudspeakerReading) reading = { 0 };
 
   if (!read_loudspeaker (speaker, css, P1140_SEND_LEVEL_DBPA, &reading, error))
     return FALSE;
@@ -321,8 +321,7 @@ read_hfrp_error (const Loudspeaker *speaker, double *hfrp_error_db, GError **err
   return fabs (*hfrp_error_db) <= MOST_HFRP_CHANGE_DB ||
       ECALL_PROBE_FAIL (error,
           "The mrp microphone reads %s dBPa, where about %s dBPa are expected. Check that it "
-          "stands "
-          "at the HFRP, and calibrate the mouth first.",
+          "stands at the HFRP, and calibrate the mouth first.",
           ecall_fixed (P1140_HFRP_LEVEL_DBPA + *hfrp_error_db, 1).text,
           ecall_fixed (P1140_HFRP_LEVEL_DBPA, 1).text);
 }

@@ -73,8 +73,7 @@ check_counts (const EcallNoiseField *field, GError **error)
   return field->has_unit_microphones || count >= 2 * field->n_microphones ||
       ECALL_PROBE_FAIL (error,
           "%u measuring microphones need %u loudspeakers (B.2), and the rig has %u. If they are "
-          "the "
-          "unit's own, set unit-microphones=true in [noise].",
+          "the unit's own, set unit-microphones=true in [noise].",
           field->n_microphones, 2 * field->n_microphones, count);
 }
 

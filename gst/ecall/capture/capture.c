@@ -13,7 +13,7 @@ typedef struct {
   SipReader *sip;
   guint64 frames, transported;
   int unknown_link_type; /* the last one met, or -1 */
-} Reading;
+} CaptureReader;
 
 void
 capture_free (Capture *capture)
@@ -29,7 +29,7 @@ capture_free (Capture *capture)
 static gboolean
 take_frame (const CaptureFrame *frame, gpointer data, GError **error)
 {
-  Reading *reading = data;
+  CaptureReader *reading = data;
   Capture *capture = reading->capture;
   CapturePacket packet;
 
@@ -51,7 +51,7 @@ take_frame (const CaptureFrame *frame, gpointer data, GError **error)
 }
 
 static char *
-explain_no_call (const Reading *reading, const guint16 *ports)
+explain_no_call (const CaptureReader *reading, const guint16 *ports)
 {
   const Capture *capture = reading->capture;
 
@@ -81,7 +81,7 @@ capture_read (const char *path, const guint16 *ports, GError **error)
 
   g_autoptr (PacketReader) packets = packet_reader_new ();
   g_autoptr (SipReader) sip = sip_reader_new (media_offers_note, capture->offers);
-  Reading reading = { capture, packets, sip, .unknown_link_type = -1 };
+  CaptureReader reading = { capture, packets, sip, .unknown_link_type = -1 };
 
   if (!capture_read_frames (path, take_frame, &reading, &capture->damage, error))
     return NULL;

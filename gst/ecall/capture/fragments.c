@@ -11,7 +11,7 @@
 
 typedef struct {
   CaptureFlow hosts;
-  Fragment first;
+  IpFragment first;
   gint64 time_us;
   GByteArray *bytes;
   gsize size; /* 0 until the last fragment has come */
@@ -46,7 +46,7 @@ fragments_free (Fragments *fragments)
 }
 
 static Datagram *
-find_datagram (Fragments *self, const Fragment *fragment, const CapturePacket *packet)
+find_datagram (Fragments *self, const IpFragment *fragment, const CapturePacket *packet)
 {
   for (guint i = 0; i < self->unfinished->len; i++) {
     Datagram *datagram = self->unfinished->pdata[i];
@@ -66,7 +66,7 @@ find_datagram (Fragments *self, const Fragment *fragment, const CapturePacket *p
 }
 
 GBytes *
-fragments_add (Fragments *fragments, const Fragment *fragment, const CapturePacket *packet)
+fragments_add (Fragments *fragments, const IpFragment *fragment, const CapturePacket *packet)
 {
   gsize end = fragment->offset + packet->size;
 

@@ -9,7 +9,7 @@ typedef struct {
   int protocol;
   guint offset; /* bytes */
   gboolean has_more;
-} Fragment;
+} IpFragment;
 
 typedef struct Fragments Fragments;
 
@@ -18,4 +18,5 @@ void fragments_free (Fragments *fragments);
 
 /* @packet has the fragment's time, hosts and bytes. Returns the whole payload with its last part.
  */
-GBytes *fragments_add (Fragments *fragments, const Fragment *fragment, const CapturePacket *packet);
+GBytes *fragments_add (
+    Fragments *fragments, const IpFragment *fragment, const CapturePacket *packet);

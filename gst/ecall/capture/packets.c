@@ -167,7 +167,7 @@ pass_link (CapturePacket *packet, int link_type)
 }
 
 static gboolean
-pass_ipv4 (CapturePacket *packet, Fragment *fragment)
+pass_ipv4 (CapturePacket *packet, IpFragment *fragment)
 {
   const guint8 *head = packet->data;
 
@@ -182,7 +182,7 @@ pass_ipv4 (CapturePacket *packet, Fragment *fragment)
     memcpy (address, ipv4_prefix, sizeof ipv4_prefix);
     memcpy (address + sizeof ipv4_prefix, head + (end ? 16 : 12), 4);
   }
-  *fragment = (Fragment){ .id = GST_READ_UINT16_BE (head + 4),
+  *fragment = (IpFragment){ .id = GST_READ_UINT16_BE (head + 4),
     .protocol = head[9],
     .offset = (GST_READ_UINT16_BE (head + 6) & 0x1fffU) * 8,
     .has_more = (head[6] & 0x20) != 0 };
@@ -190,7 +190,7 @@ pass_ipv4 (CapturePacket *packet, Fragment *fragment)
 }
 
 static gboolean
-pass_ipv6 (CapturePacket *packet, Fragment *fragment)
+pass_ipv6 (CapturePacket *packet, IpFragment *fragment)
 {
   const guint8 *head = packet->data;
 
@@ -200,7 +200,7 @@ pass_ipv6 (CapturePacket *packet, Fragment *fragment)
     end_after (packet, GST_READ_UINT16_BE (head + 4));
   memcpy (packet->flow.from.address, head + 8, CAPTURE_ADDRESS_BYTES);
   memcpy (packet->flow.to.address, head + 24, CAPTURE_ADDRESS_BYTES);
-  *fragment = (Fragment){ .protocol = head[6] };
+  *fragment = (IpFragment){ .protocol = head[6] };
   while (fragment->protocol == IPPROTO_HOPOPTS || fragment->protocol == IPPROTO_ROUTING ||
       fragment->protocol == IPPROTO_DSTOPTS) {
     head = packet->data;
@@ -213,7 +213,7 @@ pass_ipv6 (CapturePacket *packet, Fragment *fragment)
   head = packet->data;
   if (!skip (packet, 8))
     return FALSE;
-  *fragment = (Fragment){ .id = GST_READ_UINT32_BE (head + 4),
+  *fragment = (IpFragment){ .id = GST_READ_UINT32_BE (head + 4),
     .protocol = head[0],
     .offset = GST_READ_UINT16_BE (head + 2) & ~7U,
     .has_more = head[3] & 1 };
@@ -225,7 +225,7 @@ static int
 pass_ip (PacketReader *self, CapturePacket *packet, int depth)
 {
   int version = packet->size > 0 ? packet->data[0] >> 4 : 0;
-  Fragment fragment;
+  IpFragment fragment;
 
   packet->flow = (CaptureFlow){ 0 };
   if (!(version == 4 ? pass_ipv4 (packet, &fragment)

@@ -12,14 +12,14 @@
 typedef struct {
   CapturePacket packet;
   GBytes *bytes; /* holds the packet's data */
-} Segment;
+} TcpSegment;
 
 /* One direction of a TCP connection. */
 typedef struct {
   CaptureFlow flow;
   guint32 next_sequence;
   GByteArray *stream; /* from the start of a message on */
-  GPtrArray *early; /* of Segment: those that came before their turn */
+  GPtrArray *early; /* of TcpSegment: those that came before their turn */
 } TcpStream;
 
 struct SipReader {
@@ -142,10 +142,10 @@ static void
 drain (SipReader *self, TcpStream *tcp, guint keep)
 {
   while (tcp->early->len > 0) {
-    Segment *first = tcp->early->pdata[0];
+    TcpSegment *first = tcp->early->pdata[0];
 
     for (guint i = 1; i < tcp->early->len; i++) {
-      Segment *segment = tcp->early->pdata[i];
+      TcpSegment *segment = tcp->early->pdata[i];
 
       if (bytes_ahead (tcp, &segment->packet) < bytes_ahead (tcp, &first->packet))
         first = segment;
@@ -160,7 +160,7 @@ drain (SipReader *self, TcpStream *tcp, guint keep)
 static void
 segment_free (gpointer segment)
 {
-  g_bytes_unref (((Segment *) segment)->bytes);
+  g_bytes_unref (((TcpSegment *) segment)->bytes);
   g_free (segment);
 }
 
@@ -216,9 +216,9 @@ sip_reader_take (SipReader *reader, const CapturePacket *packet)
 
   TcpStream *tcp = packet->size > 0 || packet->opens_tcp ? find_stream (reader, packet) : NULL;
   if (tcp && packet->size > 0) {
-    Segment *segment = g_new (Segment, 1);
+    TcpSegment *segment = g_new (TcpSegment, 1);
 
-    *segment = (Segment){ *packet, g_bytes_new (packet->data, packet->size) };
+    *segment = (TcpSegment){ *packet, g_bytes_new (packet->data, packet->size) };
     segment->packet.data = g_bytes_get_data (segment->bytes, NULL);
     g_ptr_array_add (tcp->early, segment);
     drain (reader, tcp, MAX_EARLY_SEGMENTS);

@@ -20,12 +20,12 @@ typedef struct {
   GArray *starts; /* of gint64: where its messages and bursts begin */
   float amplitude;
   float quality; /* the sum of theirs, 0 to 1 each */
-} Heard;
+} HeardDirection;
 
 typedef struct {
   InbandMonitor *monitor;
   gint16 frame[INBAND_FRAME_SAMPLES];
-  Heard heard[2];
+  HeardDirection heard[2];
   GBytes *msd; /* the first, or NULL */
 } SearchedChannel;
 
@@ -81,7 +81,7 @@ note_events (SearchedChannel *channel)
   InbandEvent event;
 
   while (inband_monitor_next_event (channel->monitor, &event)) {
-    Heard *heard = &channel->heard[event.direction];
+    HeardDirection *heard = &channel->heard[event.direction];
 
     if (event.kind == INBAND_EVENT_MSD && !channel->msd)
       channel->msd = g_bytes_new (event.msd, sizeof event.msd);

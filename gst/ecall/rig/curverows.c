@@ -18,7 +18,7 @@ typedef struct {
   const char *text; /* the last line before the rows, or the first after them */
   guint text_line;
   GError **error;
-} Reader;
+} RowReader;
 
 /* The fields of a row. A comma parts them only where nothing else can: it may be a decimal mark. */
 static GStrv
@@ -85,7 +85,7 @@ is_nearly_number (const char *field)
 
 /* Whether a line that touches the rows was meant as one. A date or a serial number was not. */
 static gboolean
-is_mistyped_row (const Reader *reader, const char *line, gboolean is_under_title)
+is_mistyped_row (const RowReader *reader, const char *line, gboolean is_under_title)
 {
   g_auto (GStrv) fields = split_numbers (line);
   const guint count = g_strv_length (fields);
@@ -103,7 +103,7 @@ is_mistyped_row (const Reader *reader, const char *line, gboolean is_under_title
 }
 
 static gboolean
-refuse_row (const Reader *reader, guint line)
+refuse_row (const RowReader *reader, guint line)
 {
   return ecall_text_fail (reader->error, reader->name, line,
       "expected two numbers, Hz and dB. With decimal commas, part them by a semicolon. Start a "
@@ -111,7 +111,7 @@ refuse_row (const Reader *reader, guint line)
 }
 
 static gboolean
-check_title (const Reader *reader)
+check_title (const RowReader *reader)
 {
   const char *title = reader->columns_title;
 
@@ -126,7 +126,7 @@ check_title (const Reader *reader)
 }
 
 static gboolean
-add_row (Reader *reader, EcallCurveRow row, const char *line, GStrv fields)
+add_row (RowReader *reader, EcallCurveRow row, const char *line, GStrv fields)
 {
   const guint count = g_strv_length (fields);
 
@@ -154,7 +154,7 @@ add_row (Reader *reader, EcallCurveRow row, const char *line, GStrv fields)
 }
 
 static gboolean
-add_text (Reader *reader, const char *line, guint number)
+add_text (RowReader *reader, const char *line, guint number)
 {
   if (reader->rows->len > 0 && reader->text)
     return TRUE;
@@ -168,7 +168,7 @@ add_text (Reader *reader, const char *line, guint number)
 }
 
 static gboolean
-read_line (Reader *reader, const char *line, guint number)
+read_line (RowReader *reader, const char *line, guint number)
 {
   if (is_comment (line))
     return TRUE;
@@ -186,7 +186,7 @@ read_line (Reader *reader, const char *line, guint number)
 }
 
 static gboolean
-check_commas (const Reader *reader)
+check_commas (const RowReader *reader)
 {
   g_auto (GStrv) titles = reader->columns_title ? split_row (reader->columns_title) : NULL;
 
@@ -201,7 +201,7 @@ ecall_curve_read_rows (const char *text, const char *name, GError **error)
   g_autoptr (GArray) rows = g_array_new (FALSE, FALSE, sizeof (EcallCurveRow));
   g_autofree char *scratch = g_strdup (text);
   EcallLines lines = { scratch, 0 };
-  Reader reader = { name, rows, .error = error };
+  RowReader reader = { name, rows, .error = error };
 
   for (const char *line; (line = ecall_lines_next (&lines));)
     if (!read_line (&reader, line, lines.number))

@@ -1,5 +1,4 @@
 ecall_headers += ['util/job.h']
 ecall_sources += files('job.c', 'json-read.c')
-ecall_private_sources += files('child.c', 'file.c', 'graph.c', 'jsonfile.c', 'keyfile.c', 'number.c', 'parallel.c',
-  'property.c', 'settings.c', 'text.c', 'work.c')
-ecall_private_sources += files('csv.c')
+ecall_private_sources += files('child.c', 'csv.c', 'file.c', 'graph.c', 'jsonfile.c', 'keyfile.c',
+  'number.c', 'parallel.c', 'property.c', 'settings.c', 'text.c', 'work.c')

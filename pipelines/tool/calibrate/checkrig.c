@@ -74,9 +74,8 @@ run (int argc, char **argv)
   };
 
   if (!tool_parse_options (&argc, &argv, entries, "--rig FILE",
-          "Plays bursts of noise on each output in turn, and looks for dead, swapped, inverted "
-          "and\n"
-          "clipping channels and for clock drift. Set up a call first.",
+          "Plays bursts of noise on each output in turn, and looks for dead, swapped, inverted\n"
+          "and clipping channels and for clock drift. Set up a call first.",
           "  gst-ecall check-rig --rig lab.rig"))
     return TOOL_EXIT_ERROR;
   if (argc > 1)

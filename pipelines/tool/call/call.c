@@ -72,6 +72,7 @@ run (int argc, char **argv)
     { "modem", 0, 0, G_OPTION_ARG_FILENAME, &options.modem, "Properties for ecallmodem",
         "'PROP=VALUE ...'" },
     TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
+    TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
   };
   ToolExit status = TOOL_EXIT_ERROR;

@@ -91,11 +91,9 @@ manifest (int argc, char **argv)
   g_auto (RunFlags) flags = { 0 };
   if (!run_flags_parse (COMMAND_MANIFEST, &flags, &argc, &argv,
           "Prints a table of the tests and the channels that they need. Fill in your own files\n"
-          "and their channels, counted from 0, and give it to \"gst-ecall analyse --manifest\". "
-          "Rows\n"
-          "without a file are skipped. A microphone needs its scale-db, there or in a rig: the "
-          "dBPa\n"
-          "of a signal with RMS 1.0.",
+          "and their channels, counted from 0, and give it to \"gst-ecall analyse --manifest\".\n"
+          "Rows without a file are skipped. A microphone needs its scale-db, there or in a rig:\n"
+          "the dBPa of a signal with RMS 1.0.",
           "  gst-ecall manifest --only 8.2,8.3 > recordings.csv\n"))
     return TOOL_EXIT_ERROR;
 

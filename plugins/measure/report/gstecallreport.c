@@ -20,12 +20,12 @@
  * and with it the other branches. Applications read `verdict`, or the results themselves.
  */
 #include "ending.h"
-#include <gst/ecall/util/graph.h>
 
 #include <gst/base/gstbasesink.h>
 #include <gst/ecall/report/finding.h>
 #include <gst/ecall/report/journal.h>
 #include <gst/ecall/util/debug.h>
+#include <gst/ecall/util/graph.h>
 #include <gst/ecall/util/property.h>
 
 ECALL_DEBUG_CATEGORY ("ecallreport", "Results, reports and their verdicts")

@@ -162,8 +162,7 @@ explain_no_item (
   }
   ecall_text_fail (error, path, row->line,
       "the %sband plan has no test \"%.40s\". \"gst-ecall manifest\" lists them, and clause 9 "
-      "needs "
-      "--band wide",
+      "needs --band wide",
       p1140_band_name (schedule->options.band), row->test);
 }
 
