@@ -198,6 +198,24 @@ def test_a_call_that_stays_down_is_invalid_until_a_resumed_run(heard, tmp_path):
     assert run_plan(tmp_path, "--only", "8.7.1", "--resume", rig=rig)["verdict"] == "pass"
 
 
+@pytest.mark.long
+def test_broken_captures_do_not_use_up_the_redials(heard, tmp_path):
+    for attempt, state in enumerate(["up", "up", "down", "up"], 1):
+        samples, rate = soundfile.read(heard / f"send-idle-noise.{state}.wav")
+        rest = np.tile(samples[-rate // 10:], (30, 1))
+        samples = np.r_[rest[:rate // 4], samples, rest]
+        samples[2 * rate:2 * rate + 4800 * (attempt < 3)] = 0
+        soundfile.write(tmp_path / f"{attempt}.wav", samples, rate, "FLOAT")
+    live = SIM_RIG.replace("scale-db=0", "scale-db=30", 1).replace(
+        "device=ivssim", "playback=fakesink sync=true\nmax-stall-ms=9000\n"
+        f"capture=filesrc location={tmp_path}/heard.wav ! wavparse ! clocksync")
+    rig = bench(tmp_path, live, LOGGER + "\nln -sf ${ECALL_ATTEMPT:-1}.wav heard.wav",
+                ["before-test", "redial"])
+    report = run_plan(tmp_path, "--only", "8.7.1", "--prompts", "assume", rig=rig)
+    assert [call[6] or call[0] for call in calls(tmp_path)] == ["1", "2", "3", "redial", "4"]
+    assert report["results"][0]["verdict"] == "pass"
+
+
 def test_a_redial_repeats_a_test_and_its_baseline(tmp_path):
     GstEcall = library()[1]
     rig = GstEcall.Rig.new_from_file(str(bench(tmp_path, SIM_RIG, hooks=["before-test", "redial"])))

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 from support import msd
-from support.launch import launch, tool
+from support.launch import launch, run, tool
 from support.msd import EXAMPLE, EXAMPLE_HEX
 
 MAS = 3600000
@@ -175,6 +175,12 @@ def test_answers_from_a_file_as_windows_saves_it(tmp_path):
 
     form.write_text("[voice]\n\nsend-grad=4\n")
     assert 'line 3: there is no item "send-grad"' in post_crash(tmp_path, "--answers", form).stderr
+
+
+def test_endless_wrong_answers_end_the_interview(tmp_path):
+    done = run("sh", "-c", 'yes 77 | gst-ecall post-crash --prompt --msd "$0" --out "$1"',
+               EXAMPLE_HEX, tmp_path, timeout=60)
+    assert done.returncode == 1 and "5 wrong answers, send-grade stays open" in done.stderr
 
 
 def test_prompts_ask_again_and_their_answers_can_be_completed(tmp_path):

@@ -33,6 +33,7 @@ typedef struct {
   const EcallAcquisition *acquisition;
   GCancellable *cancellable;
   int attempt;
+  int gaps, drops; /* counted apart, so that a busy computer does not use up the redials */
   char *repeated; /* why this is not the first */
 } Attempt;
 
@@ -205,18 +206,19 @@ rest (GCancellable *cancellable)
 
 /* Readies the bench for another attempt, if one may help. */
 static gboolean
-remedy (const Attempt *attempt, const Mishap *mishap, gboolean *repeats, GError **error)
+remedy (Attempt *attempt, const Mishap *mishap, gboolean *repeats, GError **error)
 {
   EcallSession *session = attempt->session;
 
   *repeats = FALSE;
-  if (mishap->kind == MISHAP_NONE || mishap->kind == MISHAP_WRONG_FIELD ||
-      attempt->attempt >= (mishap->kind == MISHAP_NOTHING_ARRIVED ? 2 : MAX_ATTEMPTS))
+  if (mishap->kind == MISHAP_NONE || mishap->kind == MISHAP_WRONG_FIELD)
     return TRUE;
   if (mishap->kind == MISHAP_GAP) {
-    *repeats = session->is_live;
+    *repeats = session->is_live && ++attempt->gaps < MAX_ATTEMPTS;
     return TRUE;
   }
+  if (++attempt->drops >= (mishap->kind == MISHAP_NOTHING_ARRIVED ? 2 : MAX_ATTEMPTS))
+    return TRUE;
   return !ecall_operator_can_redial (session->operator, mishap->kind == MISHAP_CALL_DOWN) ||
       ecall_operator_redial (
           session->operator, attempt->acquisition, mishap->reason, repeats, error);

@@ -7,6 +7,9 @@
 
 ECALL_DEBUG_CATEGORY ("ecallpostcrash", "The post-crash test")
 
+/* A script may give the same wrong answer for ever. */
+#define MAX_WRONG_ANSWERS 5
+
 #define GRADE_SCALE \
   "How would you judge the effort required to understand words and sentences of your remote " \
   "partner?\n  5 none   4 none to speak of   3 moderate   2 considerable   1 nothing understood\n"
@@ -40,7 +43,7 @@ interview_save_report (Interview *interview, EcallWork *work, GError **error)
   return TRUE;
 }
 
-/* Asks until the answer is good or blank. FALSE if none comes. */
+/* Asks until the answer is good or blank, or has been wrong too often. FALSE if none comes. */
 static gboolean
 ask (Form *form, FormItemId id, EcallWork *work)
 {
@@ -48,7 +51,7 @@ ask (Form *form, FormItemId id, EcallWork *work)
   g_autofree char *question =
       g_strconcat (is_grade ? GRADE_SCALE : "", form_items[id].question, NULL);
 
-  for (;;) {
+  for (int wrong = 0; wrong < MAX_WRONG_ANSWERS; wrong++) {
     g_autoptr (GError) error = NULL;
     g_autofree char *text =
         ecall_work_ask_text (work, ECALL_TOPIC ("answer", "item", form_items[id].key), question);
@@ -57,6 +60,9 @@ ask (Form *form, FormItemId id, EcallWork *work)
       return text != NULL;
     ecall_work_notice (work, "%s", error->message);
   }
+  ecall_work_notice (
+      work, "After %d wrong answers, %s stays open.", MAX_WRONG_ANSWERS, form_items[id].key);
+  return TRUE;
 }
 
 gboolean
