@@ -59,6 +59,11 @@ def call(ivs=IVS, psap=PSAP, up=UP, down=DOWN, ssrc=1, **options):
             + rtp(frames(down), psap, ivs, ssrc=ssrc + 1, **options))
 
 
+def wireshark(*command):
+    """Without ASan's runtime, which deadlocks as these programs start."""
+    return run(*command, env={"LD_PRELOAD": ""}, timeout=60, check=True)
+
+
 def same(found, expected):
     np.testing.assert_array_equal(found, expected)
 
@@ -80,9 +85,9 @@ def test_wireshark_reads_these_captures_as_they_are_meant(tmp_path, link, host):
     stored = capture.amr(tmp_path, SWEEP, "voamrwbenc band-mode=2", True)
     write(tmp_path / "c", dialog("a", "rtpmap:97 AMR-WB/16000", **ends) + rtp(
         capture.amr_frames(stored, False, True, 2), *ends.values(), rate=16000), link, mtu=40)
-    rows = run("tshark", "-r", tmp_path / "c", "-Y", "amr", "-o", "amr.mode:Wideband AMR", "-o",
-               "amr.encoding.version:RFC 3267 BW-efficient", "-T", "fields", "-e",
-               "amr.wb.toc.ft").stdout.split("\n")
+    rows = wireshark("tshark", "-r", tmp_path / "c", "-Y", "amr", "-o", "amr.mode:Wideband AMR",
+                     "-o", "amr.encoding.version:RFC 3267 BW-efficient", "-T", "fields",
+                     "-e", "amr.wb.toc.ft").stdout.split("\n")
     assert rows == ["2,2"] * 50 + [""]
 
 
@@ -92,10 +97,10 @@ def test_each_form_of_file(tmp_path, form):
     if form == "gzip":
         path.write_bytes(gzip.compress(plain.read_bytes()))
     elif form == "two interfaces":
-        run("mergecap", "-w", path, write(tmp_path / "up", call()[:150], "cooked"),
-            write(tmp_path / "down", delayed(call()[150:], [1e-6] * 150)), check=True)
+        wireshark("mergecap", "-w", path, write(tmp_path / "up", call()[:150], "cooked"),
+                  write(tmp_path / "down", delayed(call()[150:], [1e-6] * 150)))
     else:
-        run("editcap", "-F", form, plain, path, check=True)
+        wireshark("editcap", "-F", form, plain, path)
     same(Source(path).samples, BOTH)
 
 
@@ -334,8 +339,8 @@ def test_too_many_streams(read):
 
 
 def test_files_that_are_no_use(tmp_path):
-    run("editcap", "-s", "96", write(tmp_path / "c", call()), tmp_path / "short", check=True)
-    run("editcap", "-T", "ieee-802-11", tmp_path / "c", tmp_path / "radio", check=True)
+    wireshark("editcap", "-s", "96", write(tmp_path / "c", call()), tmp_path / "short")
+    wireshark("editcap", "-T", "ieee-802-11", tmp_path / "c", tmp_path / "radio")
     assert "snapshot length" in Source(tmp_path / "short").error
     assert "link type, 105," in Source(tmp_path / "radio").error
     assert "not a pcap" in Source("/dev/zero").error

@@ -1,4 +1,5 @@
 """gst-ecall call, on calls that are built from the text of the standard."""
+import gzip
 import json
 import subprocess
 
@@ -73,6 +74,13 @@ def test_a_capture_gives_the_ladder_the_msd_and_the_verdict(tmp_path, call):
     again = call(packets(), properties="expect-vin=ECALLEXAMPLE02021", status=1)
     assert again["verdict"] == "fail" and "superseded/1" in again["said"]
     assert json.loads((tmp_path / "superseded/1/report.json").read_text())["verdict"] == "pass"
+
+
+def test_a_capture_is_told_by_its_content(tmp_path, call):
+    plain = write(tmp_path / "big-endian.wav", packets(), order=">")
+    (tmp_path / "packed").write_bytes(gzip.compress(plain.read_bytes()))
+    assert_read(call(plain))
+    assert_read(call(tmp_path / "packed"))
 
 
 def test_an_uplink_that_begins_late(call):

@@ -42,6 +42,19 @@ struct PacketReader {
   GBytes *whole[MAX_TUNNELS + 1]; /* the reassembled datagrams that the last packet lies in */
 };
 
+/* Byte by byte, since a header may lie at any address. */
+static guint16
+read_16 (const guint8 *data)
+{
+  return (guint16) (data[0] << 8 | data[1]);
+}
+
+static guint32
+read_32 (const guint8 *data)
+{
+  return (guint32) read_16 (data) << 16 | read_16 (data + 2);
+}
+
 gboolean
 capture_endpoint_equal (gconstpointer a, gconstpointer b)
 {
@@ -160,9 +173,9 @@ pass_link (CapturePacket *packet, int link_type)
   if (links[link].type_at == NO_TYPE_FIELD)
     return TRUE;
 
-  guint type = GST_READ_UINT16_BE (head + links[link].type_at);
+  guint type = read_16 (head + links[link].type_at);
   while ((type == 0x8100 || type == 0x88a8 || type == 0x9100) && skip (packet, 4)) /* VLAN tags */
-    type = GST_READ_UINT16_BE (packet->data - 2);
+    type = read_16 (packet->data - 2);
   return type == ETHER_IPV4 || type == ETHER_IPV6;
 }
 
@@ -174,17 +187,17 @@ pass_ipv4 (CapturePacket *packet, IpFragment *fragment)
   if (packet->size < IPV4_HEAD_BYTES || (head[0] & 15) * 4 < IPV4_HEAD_BYTES)
     return FALSE;
   /* A card that cuts segments itself is handed them with a length of 0. */
-  if (GST_READ_UINT16_BE (head + 2) != 0)
-    end_after (packet, GST_READ_UINT16_BE (head + 2));
+  if (read_16 (head + 2) != 0)
+    end_after (packet, read_16 (head + 2));
   for (int end = 0; end < 2; end++) {
     guint8 *address = (end ? &packet->flow.to : &packet->flow.from)->address;
 
     memcpy (address, ipv4_prefix, sizeof ipv4_prefix);
     memcpy (address + sizeof ipv4_prefix, head + (end ? 16 : 12), 4);
   }
-  *fragment = (IpFragment){ .id = GST_READ_UINT16_BE (head + 4),
+  *fragment = (IpFragment){ .id = read_16 (head + 4),
     .protocol = head[9],
-    .offset = (GST_READ_UINT16_BE (head + 6) & 0x1fffU) * 8,
+    .offset = (read_16 (head + 6) & 0x1fffU) * 8,
     .has_more = (head[6] & 0x20) != 0 };
   return skip (packet, (gsize) (head[0] & 15) * 4);
 }
@@ -196,8 +209,8 @@ pass_ipv6 (CapturePacket *packet, IpFragment *fragment)
 
   if (!skip (packet, IPV6_HEAD_BYTES))
     return FALSE;
-  if (GST_READ_UINT16_BE (head + 4) != 0)
-    end_after (packet, GST_READ_UINT16_BE (head + 4));
+  if (read_16 (head + 4) != 0)
+    end_after (packet, read_16 (head + 4));
   memcpy (packet->flow.from.address, head + 8, CAPTURE_ADDRESS_BYTES);
   memcpy (packet->flow.to.address, head + 24, CAPTURE_ADDRESS_BYTES);
   *fragment = (IpFragment){ .protocol = head[6] };
@@ -213,9 +226,9 @@ pass_ipv6 (CapturePacket *packet, IpFragment *fragment)
   head = packet->data;
   if (!skip (packet, 8))
     return FALSE;
-  *fragment = (IpFragment){ .id = GST_READ_UINT32_BE (head + 4),
+  *fragment = (IpFragment){ .id = read_32 (head + 4),
     .protocol = head[0],
-    .offset = GST_READ_UINT16_BE (head + 2) & ~7U,
+    .offset = read_16 (head + 2) & ~7U,
     .has_more = head[3] & 1 };
   return TRUE;
 }
@@ -247,15 +260,15 @@ pass_transport (CapturePacket *packet, gboolean is_tcp)
 
   if (packet->size < (is_tcp ? TCP_HEAD_BYTES : UDP_HEAD_BYTES))
     return FALSE;
-  packet->flow.from.port = GST_READ_UINT16_BE (head);
-  packet->flow.to.port = GST_READ_UINT16_BE (head + 2);
+  packet->flow.from.port = read_16 (head);
+  packet->flow.to.port = read_16 (head + 2);
   packet->is_tcp = is_tcp;
   if (!is_tcp) {
-    end_after (packet, GST_READ_UINT16_BE (head + 4));
+    end_after (packet, read_16 (head + 4));
     return skip (packet, UDP_HEAD_BYTES);
   }
   packet->opens_tcp = (head[13] & TCP_SYN) != 0;
-  packet->tcp_sequence = GST_READ_UINT32_BE (head + 4) + packet->opens_tcp;
+  packet->tcp_sequence = read_32 (head + 4) + packet->opens_tcp;
   return skip (packet, MAX ((head[12] >> 4) * 4, TCP_HEAD_BYTES));
 }
 

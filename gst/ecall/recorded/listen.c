@@ -71,18 +71,18 @@ is_capture (const char *path)
 {
   static const guint32 marks[] = { 0xa1b2c3d4, 0xa1b23c4d, 0xa1b2cd34, 0x0a0d0d0a };
   FILE *file = fopen (path, "rbe");
-  guint8 start[4] = { 0 };
+  guint32 start = 0;
 
   if (file) {
-    if (fread (start, sizeof start, 1, file) != 1)
-      start[0] = 0;
+    if (fread (&start, sizeof start, 1, file) != 1)
+      start = 0;
     fclose (file);
   }
   for (gsize i = 0; i < G_N_ELEMENTS (marks); i++) {
-    if (GST_READ_UINT32_LE (start) == marks[i] || GST_READ_UINT32_BE (start) == marks[i])
+    if (start == marks[i] || start == GUINT32_SWAP_LE_BE (marks[i]))
       return TRUE;
   }
-  return start[0] == 0x1f && start[1] == 0x8b;
+  return GUINT32_FROM_BE (start) >> 16 == 0x1f8b;
 }
 
 static EcallPipeline *
