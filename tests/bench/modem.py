@@ -72,6 +72,8 @@ def main() -> int:
         folder = Path(name)
         time_transfers(folder, arguments.calls)
         own = f"ecallmodem tables-location={modem.write_rom(folder / 'rom.c', tables)}"
+        # A PSAP would skip the bursts that come while it acknowledges.
+        monitor = f"{own} role=monitor"
         noise = record(folder / "noise.wav", 2000 * rng.standard_normal(100000), seconds)
         good = record(folder / "good.wav", bursts(1), seconds, "gsmenc ! gsmdec")
         poor = record(folder / "poor.wav", bursts(2), seconds, "amrnbenc band-mode=0 ! amrnbdec")
@@ -79,8 +81,8 @@ def main() -> int:
         starts = record(folder / "starts.wav", modem.message("start"), seconds)
         cases = [
             ("PSAP, asking on a noisy line", noise, own),
-            ("PSAP, one MSD after another through GSM", good, own),
-            ("PSAP, one MSD after another through AMR 4.75", poor, own),
+            ("Monitor, one MSD after another through GSM", good, monitor),
+            ("Monitor, one MSD after another through AMR 4.75", poor, monitor),
             ("PSAP, bursts that never decode", whole, "ecallmodem"),
             ("IVS, sending", starts, "ecallmodem role=ivs msd=00"),
             ("gsmenc ! gsmdec", noise, "gsmenc ! gsmdec"),
