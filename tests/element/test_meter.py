@@ -330,6 +330,7 @@ def test_measuring_in_memory_names_a_wrong_setting(meter, named):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_intervals_run_in_constant_memory(tmp_path):
     def peak_kib(minutes):
         process = subprocess.Popen(

@@ -66,6 +66,7 @@ def test_the_development_shell(tmp_path):
     assert "gst-ecall 0." in found and "reference-channel" in found
 
 
+@pytest.mark.long
 def test_the_meters_benchmark(tmp_path):
     table = run_script(f"{ROOT}/tests/bench/meters.py --only silentcall --repeats 1", tmp_path)
     assert re.search(r"`silentcall` (\| [\d.]+ ){7}", table)

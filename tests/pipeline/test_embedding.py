@@ -66,6 +66,7 @@ def test_all_of_the_library_can_be_called_from_python():
 
 
 @foreign
+@pytest.mark.long
 def test_a_thousand_cycles_leave_memory_flat(tmp_path):
     # Blocks that an allocator keeps for reuse would count as growth.
     done = run(sys.executable, ROOT / "tests/support/cycles.py", tmp_path, 1000,

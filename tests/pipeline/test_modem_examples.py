@@ -54,6 +54,7 @@ def free_ports():
         return one.getsockname()[1], other.getsockname()[1]
 
 
+@pytest.mark.long
 def test_two_processes_complete_a_call_over_rtp(tmp_path):
     script, (psap_port, ivs_port) = EXAMPLES / "modem-rtp.sh", free_ports()
     hosts = {"ADDRESS": "127.0.0.1", "PEER": "127.0.0.1"}
@@ -68,6 +69,7 @@ def test_two_processes_complete_a_call_over_rtp(tmp_path):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_psap_on_a_sound_card(tmp_path):
     with live.pulseaudio() as server:
         for name in ("uplink", "downlink"):
@@ -84,6 +86,7 @@ def test_psap_on_a_sound_card(tmp_path):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_the_library_builds_and_tests_alone(tmp_path):
     run("meson", "setup", tmp_path, ROOT / "subprojects/inband", check=True)
     done = run("meson", "test", "-C", tmp_path)
@@ -92,6 +95,7 @@ def test_the_library_builds_and_tests_alone(tmp_path):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_the_benchmark_runs():
     done = run(ROOT / "tests/bench/modem.py", "--seconds", 3, "--calls", 1)
 

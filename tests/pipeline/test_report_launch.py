@@ -141,6 +141,7 @@ def test_a_german_locale_changes_nothing(delay, tmp_path, ending):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_a_long_run_needs_the_memory_of_a_short_one(path):
     def peak_mb(intervals):
         line = (f"audiotestsrc wave=white-noise volume=0.0001 samplesperbuffer=16000 "

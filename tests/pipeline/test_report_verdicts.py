@@ -230,6 +230,9 @@ def test_require_complete_on_a_campaign(tmp_path):
 
 def test_require_complete_after_a_crash(tmp_path):
     words = ["post-crash", "--answers", SAMPLES / "1/answers.ini", "--out", tmp_path]
+    assert tool(*words, "--msd", EXAMPLE_HEX, "--require-complete").returncode == 1
+    words += [f"--{item}=yes" for item in ("send-understood", "receive-understood",
+                                           "status-sequence", "power-inspection", "power-duration")]
     car = f"ecallloopsrc loop=call ! ecallmodem role=ivs mode=push msd={EXAMPLE_HEX}"
     call = ["--line-in", car, "--line-out", "ecallloopsink loop=call", "--voice-s", "0.1"]
     assert tool(*words, "--msd", EXAMPLE_HEX, "--require-complete").returncode == 0

@@ -49,7 +49,8 @@ def copied_run(short_run, tmp_path):
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("band, clause", [("narrow", "8"), ("wide", "9")])
+@pytest.mark.parametrize("band, clause", [
+    ("narrow", "8"), pytest.param("wide", "9", marks=pytest.mark.long)])
 def test_whole_plan_recovers_the_simulator(tmp_path, band, clause):
     report = run_plan(tmp_path, "--band", band, "--sim", TRUTH)
     shutil.rmtree(tmp_path / "recordings")

@@ -87,13 +87,15 @@ def test_the_meters_read_what_is_set(tmp_path):
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("band, codec", [("narrow", "amr"), ("wide", "amr-wb")])
+@pytest.mark.parametrize("band, codec", [
+    ("narrow", "amr"), pytest.param("wide", "amr-wb", marks=pytest.mark.long)])
 def test_speex_and_amr_get_a_verdict_in_every_clause(tmp_path, band, codec):
     results = run_whole_plan(tmp_path, band, f"canceller=speex codec={codec}")
     assert {"2.1", "3.2", "3.3", "5.1", "5.2", "8.1"} <= clauses(results, "pass")
 
 
 @pytest.mark.unsanitized
+@pytest.mark.long
 def test_webrtcdsp_gets_a_verdict_in_echo_and_double_talk(tmp_path):
     done = run(ROOT / "pipelines/examples/webrtcdsp.sh", tmp_path)
     results = read_report(tmp_path / "report.json")["results"]
