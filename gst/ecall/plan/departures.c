@@ -55,11 +55,13 @@ ecall_plan_describe_departures (const EcallPlan *plan)
   for (guint i = 0; i < plan->keys->sections->len; i++) {
     const EcallKeySection *section = plan->keys->sections->pdata[i];
     const EcallKeySection *twin = ecall_key_file_section (built_in, section->name);
-    g_auto (GStrv) keys = twin ? list_changed_keys (section, twin) : NULL;
-    g_autofree char *names = keys ? g_strjoinv (", ", keys) : NULL;
-    if (!twin)
+    if (!twin) {
       add_to_list (added, ". Added: ", section->name, NULL);
-    else if (*keys)
+      continue;
+    }
+    g_auto (GStrv) keys = list_changed_keys (section, twin);
+    g_autofree char *names = g_strjoinv (", ", keys);
+    if (*keys)
       add_to_list (changed, ". Changed: ", section->name, names);
   }
   for (guint i = 0; i < built_in->sections->len; i++) {
