@@ -271,7 +271,8 @@ def post_crash(folder, card, *options):
                 card.sink, "--wait-s=12", "--voice-s=0.2", *options, env=card.env)
 
 
-@pytest.mark.parametrize("sockets", [pytest.param(8, marks=pytest.mark.long), 10])
+@pytest.mark.long
+@pytest.mark.parametrize("sockets", [8, 10])
 def test_post_crash_uses_the_chosen_sockets(tmp_path, sockets):
     with card_with_a_call(tmp_path, sockets, noise_peak=0.9) as card:
         done = post_crash(tmp_path, card, "--line-in-channel=2", "--line-out-channel=5")

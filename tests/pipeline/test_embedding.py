@@ -117,6 +117,7 @@ def test_psap():
 
 
 @foreign
+@pytest.mark.long
 def test_firmware_guard_finds_a_change_within_the_limits(tmp_path):
     tool("run", "--rig", "sim", "--only", "8.2,8.3,8.5,8.7", "--out", tmp_path / "release")
     guard = shutil.copy(EXAMPLES / "python/test_firmware.py", tmp_path)

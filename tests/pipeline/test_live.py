@@ -114,6 +114,7 @@ def room_noise_line(report):
             f"! idlenoise test=room rig={RIG} duration-s=5 ! ecallreport location={report}")
 
 
+@pytest.mark.long
 def test_plain_line_ends_by_itself(server, tmp_path):
     done = launch(room_noise_line(tmp_path / "room.json") + " stop-after=1", env=server.env)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -152,7 +152,10 @@ def test_run_load_and_analyse(gstecall, tmp_path):
 
 @pytest.mark.unsanitized
 def test_ctrl_c_ends_a_run_in_order(tmp_path):
-    with subprocess.Popen(["/usr/bin/python3", "-c", "import gstecall; gstecall.run(out='.')"],
+    """A shell's background job starts with SIGINT ignored."""
+    script = ("import gstecall, signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+              "gstecall.run(out='.')")
+    with subprocess.Popen(["/usr/bin/python3", "-c", script],
                           cwd=tmp_path, stderr=subprocess.PIPE, text=True) as child:
         while child.poll() is None and not list(tmp_path.glob("recordings/*.wav")):
             time.sleep(0.02)

@@ -63,6 +63,7 @@ def outcomes(report):
     # 8.10 asks for a constant delay, and 8.8.1.2 for a low idle noise.
     ("send-double-talk", "jitter-steps=50:20", "info"),
     ("8.8.1", "echo-loss-db=140 send-noise-dbm0=-64", "info")])
+@pytest.mark.long
 def test_the_verdict(tmp_path, only, car, outcome):
     report = measured(tmp_path, only, car)
     shutil.rmtree(tmp_path / "recordings")

@@ -178,6 +178,7 @@ def test_a_slow_unit_on_a_rig_that_cannot_time_it(tmp_path):
     assert missing(report) == [("8.2.1", "not-run"), ("8.2.2", "not-run")]
 
 
+@pytest.mark.long
 def test_a_prompt_that_meets_the_end_of_input(tmp_path):
     rig = write(tmp_path / "live.rig",
                 "[rig]\nplayback=fakesink sync=true\nmax-stall-ms=2000\n"

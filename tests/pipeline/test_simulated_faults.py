@@ -87,8 +87,8 @@ def test_the_meters_read_what_is_set(tmp_path):
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("band, codec", [
-    ("narrow", "amr"), pytest.param("wide", "amr-wb", marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("band, codec", [("narrow", "amr"), ("wide", "amr-wb")])
 def test_speex_and_amr_get_a_verdict_in_every_clause(tmp_path, band, codec):
     results = run_whole_plan(tmp_path, band, f"canceller=speex codec={codec}")
     assert {"2.1", "3.2", "3.3", "5.1", "5.2", "8.1"} <= clauses(results, "pass")
