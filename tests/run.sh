@@ -11,12 +11,13 @@ if (($# == 0)); then
   selection=(-m "not long")
 elif [[ $1 == --long ]]; then
   shift
-  (($#)) || set -- -n 3
+  (($#)) || set -- -n 4
   selection=(-m long) folder=long-test-results
 elif [[ $1 == --sanitize ]]; then
   shift
   build="build-sanitize"
-  options=("-Db_sanitize=address,undefined" -Db_lundef=false)
+  # Line numbers are all that a report needs, and the rest takes long to compile.
+  options=("-Db_sanitize=address,undefined" -Db_lundef=false -Dc_args=-g1)
   selection=(-m "not unsanitized and not long")
   export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1:exitcode=99
   export LSAN_OPTIONS=suppressions=$PWD/tests/leaks.supp:print_suppressions=0
