@@ -19,6 +19,7 @@ ecall_private_sources += files(
   'sound/chunks.c',
   'sound/decoder.c',
   'sound/doubt.c',
+  'sound/excerpt.c',
   'sound/header.c',
   'sound/track.c',
   'sound/unpack.c',
