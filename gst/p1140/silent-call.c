@@ -5,6 +5,7 @@
 #include "trace.h"
 
 #include <gst/dsp/filter.h>
+#include <gst/dsp/level.h>
 
 #define LIMIT_DB 10.0
 #define TIME_CONSTANT_S 0.125
@@ -97,6 +98,29 @@ check_evidence (
   return TRUE;
 }
 
+/* The uplink's level, and the two levels against time, as Serafimov, Kettler and Poschen show them
+ * in "Detection of Silent Calls in Emergency Call Scenarios". Neither has a limit. */
+static void
+show_levels (const P1140Input *input, const DspAlignment *alignment, DspSpan span,
+    const P1140Trace *cabin, P1140Result *result)
+{
+  const P1140Channel *reference = p1140_reference (input), *uplink = p1140_measured (input);
+  const DspSignal x = reference->signal;
+  const P1140Limit none = { NAN, NAN };
+  const double power = dsp_mean_power (dsp_signal_slice (uplink->signal,
+      dsp_alignment_map (alignment, x, span.first), dsp_alignment_map (alignment, x, span.end)));
+  g_auto (P1140Trace) sent = p1140_aligned_trace (reference, uplink, alignment, span,
+      TIME_CONSTANT_S, p1140_level_db (input, P1140_MEASURED, 1));
+
+  if (power > 0)
+    p1140_detail (result, "uplink-level-dbm0", p1140_level_db (input, P1140_MEASURED, power));
+  p1140_draw_trace (input,
+      reference->calibrated ? "Cabin noise through the IRS send filter, in dBPa"
+                            : "Cabin noise through the IRS send filter, uncalibrated",
+      "dB", cabin, span.first, none, result);
+  p1140_draw_trace (input, "Uplink, in dBm0", "dB", &sent, span.first, none, result);
+}
+
 static void
 analyse (const P1140Input *input, P1140Result *result)
 {
@@ -141,6 +165,7 @@ analyse (const P1140Input *input, P1140Result *result)
   p1140_detail (result, "drift-ppm", alignment.related ? 1e6 * alignment.drift : NAN);
   p1140_draw_trace (input, "Uplink against cabin noise", "dBV/Pa", &gain, span.first,
       P1140_WITHIN ((extremes.max + extremes.min) / 2, LIMIT_DB / 2), result);
+  show_levels (input, &alignment, span, &cabin, result);
 }
 
 const P1140Test p1140_test_silent_call = {

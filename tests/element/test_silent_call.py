@@ -59,3 +59,19 @@ def test_a_gate_to_digital_silence_fails():
 def test_noise_that_ends_early_is_too_short(after_s):
     channels = [audio.padded(part[:17 * 16000], 0, after_s) for part in stepped(0)]
     assert measure("silentcall", channels).invalid_code == "too-short"
+
+
+def test_the_uplinks_level_and_the_two_level_curves():
+    cabin, uplink = stepped(6)
+    result = measure("silentcall reference-scale-db=10", [cabin, uplink])
+    sent = uplink[round(0.09 * 16000):]
+    assert result.details["uplink-level-dbm0"] == approx(
+        oracle.db(np.mean(sent[11 * 16000:19 * 16000] ** 2)) + audio.DBM0_AT_FULL_SCALE, abs=0.02)
+
+    in_cabin, on_line = result["curves"][1:]
+    assert in_cabin["y-unit"] == on_line["y-unit"]  # which puts them on one plot
+    for curve, samples, scale_db in ((in_cabin, audio.coloured(cabin, 16000, oracle.IRS_SEND), 10),
+                                     (on_line, sent, audio.DBM0_AT_FULL_SCALE)):
+        levels_db = oracle.level_against_time_db(samples, 16000, 0.125) + scale_db
+        assert curve["y"] == approx(levels_db[np.rint(np.array(curve["x"]) * 16000).astype(int)],
+                                    abs=0.2)

@@ -9,7 +9,7 @@
  * gst-launch-1.0 -q ecallfilesrc location=traffic.wav ! silentcall ! ecallreport
  * ]|
  *
- * Details: `noise-start-s`, `delay-ms`, `drift-ppm`.
+ * Details: `noise-start-s`, `delay-ms`, `drift-ppm`, and `uplink-level-dbm0` over that span.
  */
 #include <gst/ecall/meter/meter-private.h>
 #include <gst/ecall/util/property.h>
