@@ -133,6 +133,18 @@ dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size
 }
 
 DspSpectra *
+dsp_spectra_whole (DspSignal x)
+{
+  const gsize size = MAX (x.length, 2);
+  Averager averager = averager_begin (x.rate_hz, size, size);
+
+  for (gsize i = 0; i < size; i++)
+    averager.window[i] = 1;
+  averager_add (&averager, x, 0, DSP_NO_SIGNAL, 0);
+  return averager_end (&averager, (double) x.length);
+}
+
+DspSpectra *
 dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts, gsize n_starts,
     gsize length, gsize size)
 {

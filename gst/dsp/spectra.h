@@ -27,6 +27,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (DspSpectra, dsp_spectra_free)
  * n + lag + drift * n of @y, and samples that either lacks are 0. The mean is over @x's length. */
 DspSpectra *dsp_spectra_even (DspSignal x, DspSignal y, double lag, double drift, gsize size);
 
+/* One transform of all of @x, with no window. */
+DspSpectra *dsp_spectra_whole (DspSignal x);
+
 /* Hann frames of @length samples, filled up to @size, that start at @starts in @x and @lag later
  * in @y. */
 DspSpectra *dsp_spectra_at (DspSignal x, DspSignal y, gssize lag, const gssize *starts,

@@ -13,6 +13,8 @@ p1140_sources = files(
   'g122.c',
   'idle-window.c',
   'idle.c',
+  'intelligibility-receive.c',
+  'intelligibility-send.c',
   'loudness-in-noise.c',
   'loudness.c',
   'mask.c',

@@ -111,6 +111,8 @@ typedef struct {
   double to_s;
   gboolean annex_b;
   guint microphones;
+  double fixed_delay_ms;
+  gboolean free_field;
 } P1140Settings;
 
 typedef struct P1140Test P1140Test;
@@ -164,3 +166,6 @@ extern const P1140Test p1140_test_tcl, p1140_test_stability_css, p1140_test_stab
 extern const P1140Test p1140_test_moving_path, p1140_test_activation, p1140_test_silent_call;
 extern const P1140Test p1140_test_send_double_talk, p1140_test_receive_double_talk;
 extern const P1140Test p1140_test_double_talk_echo;
+extern const P1140Test p1140_test_send_intelligibility, p1140_test_send_intelligibility_in_noise;
+extern const P1140Test p1140_test_receive_intelligibility;
+extern const P1140Test p1140_test_receive_intelligibility_in_noise;

@@ -11,7 +11,8 @@ from support.meter import launch_meters, measure
 SCALES = "reference-scale-db=20 measured-scale-db=4"
 FOLLOWING = ["p1140delay", "loudnessrating", "loudnessrating test=receive", "freqmask",
              "freqmask test=receive", "freqmask test=sound-field", "doubletalk",
-             "doubletalk test=receive", "silentcall"]
+             "doubletalk test=receive", "silentcall", "intelligibility",
+             "intelligibility test=receive"]
 ECHO = ["echoloss", "echoloss test=stability-css", "echoloss test=stability-speech"]
 EVERY = FOLLOWING + ECHO + ["echoloss test=moving-path", "doubletalk test=echo", "p1140activation",
                             "loudnessrating test=receive-in-noise", "idlenoise",

@@ -12,7 +12,7 @@ from support.meter import launch_meters, measure, to_json
 from support.report import library
 
 METERS = ["p1140delay", "loudnessrating", "freqmask", "idlenoise", "echoloss", "doubletalk",
-          "p1140activation", "silentcall"]
+          "p1140activation", "silentcall", "intelligibility"]
 CAPS = "audio/x-raw,format={},rate={},channels={},layout=interleaved"
 
 

@@ -132,7 +132,7 @@ def test_what_is_not_listed_is_missing(takes):
     assert {"8.2.2", "8.2.3"} <= {entry["clause"] for entry in report["missing"]}
     assert [entry["code"] for entry in report["deviations"]] == ["fewer-seats"]
     assert [r["clause"]
-            for r in analyse(takes, HEADING + PLAIN)[1]["results"]] == ["8.3.2", "8.5.1"]
+            for r in analyse(takes, HEADING + PLAIN)[1]["results"]] == ["8.3.2", "8.5.1", "8.6.1"]
 
 
 def test_the_labs_own_conditions(takes):

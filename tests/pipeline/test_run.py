@@ -70,9 +70,11 @@ def test_whole_plan_recovers_the_simulator(tmp_path, band, clause):
         (".8.2", "stability-speech", None), (".8.3", "moving-path", None), (".9.1", "send", None),
         (".10.1", "send", "nominal level"), (".10.1", "send", "send level -6 dB"),
         (".10.2", "receive", None), (".10.3", "echo", None), (".11.1", "send", None),
-        ("6.2", "sound-field", None)}
-    assert [entry["clause"] for entry in report["further-study"]] == [
-        clause + rest for rest in (".6.1", ".6.2", ".10.4", ".11.2")]
+        ("6.2", "sound-field", None), (".6.1", "send", None), (".6.2", "receive", None),
+        (".11.2", "send-in-noise", None), (".11.2", "receive-in-noise", None)}
+    assert [entry["clause"] for entry in report["further-study"]] == [clause + ".10.4"]
+    assert found[".11.2", "send-in-noise", None] < found[".6.1", "send", None] - 0.3
+    assert found[".11.2", "receive-in-noise", None] < found[".6.2", "receive", None] - 0.1
 
     assert found[".2.2", "send", None] == pytest.approx(61.5, abs=0.02)
     assert found[".2.3", "receive", None] == pytest.approx(48.25, abs=0.02)
@@ -227,7 +229,7 @@ def test_limited_stimulus_is_reported(tmp_path):
 @pytest.mark.parametrize("arguments, message", [
     (["--only", "8.1"], 'no clause or test "8.1"'),
     (["--only", "9.2"], "Clause 8 is narrow and clause 9 is wide"),
-    (["--only", "8.6"], "no test to run"),
+    (["--only", "8.10.4"], "no test to run"),
     (["--band", "super"], "Choose narrow or wide"),
     (["--sim", "send-delay-ms=-5"], "ivssim cannot take send-delay-ms=-5"),
     (["--sim", "fault=gremlins"], "ivssim cannot take fault=gremlins"),

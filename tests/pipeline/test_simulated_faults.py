@@ -44,13 +44,19 @@ def clauses(results, verdict):
     return {clause(result) for result in results if result["verdict"] == verdict}
 
 
-def run_whole_plan(folder, band, car, seats="driver"):
+def run_whole_plan(folder, band, car, seats="driver", informs=True):
     """At the lowest rate and one volume, which takes a fifth of the time."""
+    only = [] if informs else ["--only", ",".join(
+        name if name[0] == "6" else f"{8 + (band == 'wide')}.{name}" for name in CLAUSES - {"2.1"})]
     text = (ROOT / "pipelines/rigs/sim.rig").read_text().replace("rate=48000", "rate=16000")
     (folder / "car.rig").write_text(re.sub("volumes=.*", f"seats={seats}", text))
-    done = tool("run", "--rig", folder / "car.rig", "--band", band, "--sim", car, "--out", folder)
+    done = tool("run", "--rig", folder / "car.rig", "--band", band, "--sim", car, "--out", folder,
+                *only)
     results = read_report(folder / "report.json")["results"]
     shutil.rmtree(folder / "recordings")
+    assert [result["verdict"] for result in results if result["element"] == "intelligibility"] == [
+        "info"] * 4 * informs, done.stdout
+    results = [result for result in results if result["element"] != "intelligibility"]
     assert {clause(result) for result in results} == CLAUSES, done.stdout + done.stderr
     assert clauses(results, "invalid") == set(), done.stdout
     assert done.returncode == bool(clauses(results, "fail"))
@@ -61,7 +67,9 @@ def run_whole_plan(folder, band, car, seats="driver"):
 @pytest.mark.parametrize("band", BANDS)
 @pytest.mark.parametrize("car", FAILURES)
 def test_each_fault_fails_its_own_clause(tmp_path, band, car):
-    assert clauses(run_whole_plan(tmp_path, band, car), "fail") == FAILURES[car]
+    # For time, intelligibility is measured only where the fault bears on it most.
+    informs = car in ("fault=slow-gate", "fault=noise-reduction")
+    assert clauses(run_whole_plan(tmp_path, band, car, informs=informs), "fail") == FAILURES[car]
 
 
 def test_the_docs_give_the_same_table():

@@ -4,6 +4,7 @@
 
 #include <gst/ecall/plan/departures.h>
 #include <gst/ecall/plan/vetting.h>
+#include <gst/ecall/rig/builtin.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/util/text.h>
 
@@ -156,14 +157,26 @@ has_text (const EcallArchive *archive, const char *name, const char *text)
   return g_strcmp0 (found, text) == 0;
 }
 
+/* An earlier release's built-in plan is this one's, if it only lacks informative tests. */
+static gboolean
+has_plan (const EcallArchive *archive, const EcallPlan *plan)
+{
+  g_autoptr (EcallKeyFile) keys = ecall_archive_load_plan (archive);
+  g_autofree char *departures =
+      keys ? ecall_plan_describe_departures (&(EcallPlan){ .keys = keys }) : NULL;
+  g_autofree char *built_in = ecall_builtin_text (ECALL_BUILT_IN_PLAN);
+  return has_text (archive, ARCHIVE_PLAN, plan->keys->text) ||
+      (keys && !departures && ecall_plan_text_is_built_in (keys->text) &&
+          g_str_equal (plan->keys->text, built_in));
+}
+
 gboolean
 ecall_archive_has_setup (const EcallArchive *archive, const EcallSchedule *schedule)
 {
   g_autofree char *rig_text = ecall_rig_copy_text (schedule->options.rig, NULL);
   g_autofree char *band = get_text (archive, "band");
   return g_strcmp0 (band, p1140_band_name (schedule->options.band)) == 0 &&
-      has_text (archive, ARCHIVE_RIG, rig_text) &&
-      has_text (archive, ARCHIVE_PLAN, schedule->plan->keys->text);
+      has_text (archive, ARCHIVE_RIG, rig_text) && has_plan (archive, schedule->plan);
 }
 
 /* The rig of live recordings has their calibration and the lab's notes. */

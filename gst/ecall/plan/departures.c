@@ -4,6 +4,7 @@
 #include <gst/ecall/rig/builtin.h>
 
 #define FIRST_RELEASE_SHA256 "5446f54e76e3b221b999647229c493ee5f5cb8e31488168537d527877b5d3d88"
+#define SECOND_RELEASE_SHA256 "51e8fea1b36ed7ab5c1425062f68ef984321f2a2c11ab7d95daac46830a595a9"
 
 static gboolean
 says_the_same (const char *a, const char *b)
@@ -66,7 +67,9 @@ ecall_plan_describe_departures (const EcallPlan *plan)
   }
   for (guint i = 0; i < built_in->sections->len; i++) {
     const EcallKeySection *section = built_in->sections->pdata[i];
-    if (!ecall_key_section_entry (section, "meter"))
+    /* The standard asks for no informative test, and earlier releases had none. */
+    if (!ecall_key_section_entry (section, "meter") ||
+        ecall_key_section_entry (section, "informative"))
       continue;
     if (ecall_key_file_section (plan->keys, section->name))
       shares_a_test = TRUE;
@@ -84,7 +87,8 @@ ecall_plan_describe_departures (const EcallPlan *plan)
 gboolean
 ecall_plans_play_alike (const EcallKeyFile *a, const EcallKeyFile *b, const char *test)
 {
-  static const char *const unheard[] = { "clause", "condition", "meter", "repeat", "title", NULL };
+  static const char *const unheard[] = { "clause", "condition", "informative", "meter", "repeat",
+    "title", NULL };
   const EcallKeySection *first = ecall_key_file_section (a, test);
   const EcallKeySection *second = ecall_key_file_section (b, test);
   g_auto (GStrv) keys = first && second ? list_changed_keys (first, second) : NULL;
@@ -102,5 +106,6 @@ ecall_plan_text_is_built_in (const char *text)
   g_autofree char *built_in = ecall_builtin_text (ECALL_BUILT_IN_PLAN);
   g_autofree char *digest = g_compute_checksum_for_string (G_CHECKSUM_SHA256, text, -1);
 
-  return g_str_equal (text, built_in) || g_str_equal (digest, FIRST_RELEASE_SHA256);
+  return g_str_equal (text, built_in) || g_str_equal (digest, FIRST_RELEASE_SHA256) ||
+      g_str_equal (digest, SECOND_RELEASE_SHA256);
 }

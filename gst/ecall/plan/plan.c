@@ -128,6 +128,9 @@ read_key (PlanReader *reader)
     return read_roles (reader, TRUE, &test->probe);
   if (g_str_equal (key, "repeat"))
     return read_repeat (reader);
+  if (g_str_equal (key, "informative"))
+    return ecall_boolean_parse (reader->entry->value, &test->is_informative) ||
+        refuse (reader, "expected true or false");
   if (g_str_equal (key, "duration-s"))
     return read_time (reader, &test->duration_s);
   if (g_str_equal (key, "moving-from-s"))
@@ -136,7 +139,7 @@ read_key (PlanReader *reader)
       refuse (reader,
           "a test has no such key. Its keys are clause, title, condition, repeat, mouth, downlink, "
           "noise, duration-s, moving-from-s, baseline, baseline-with, record, optional, "
-          "file-reference, probe, meter");
+          "file-reference, probe, informative, meter");
 }
 
 static const char *

@@ -28,6 +28,7 @@ typedef struct {
   EcallRoles file_reference; /* the output whose stimulus may stand in for a captured reference */
   EcallRoles probe; /* the output that closes the test with a probe */
   EcallRepeat repeat;
+  gboolean is_informative; /* see informative.h */
   double duration_s; /* at least this long */
   double moving_from_s; /* negative for a steady echo path */
 } EcallPlanEntry;

@@ -282,6 +282,7 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement
     .index = schedule->items->len,
     .section = entry->name,
     .meter = expand (rig, entry->meter, &arrangement),
+    .is_informative = entry->is_informative,
     .file_reference = -1 };
   g_ptr_array_add (schedule->items, item);
 

@@ -43,6 +43,7 @@ typedef struct {
   EcallAcquisition *acquisition, *baseline;
   int file_reference; /* the output whose saved stimulus is the reference, or -1 */
   gboolean has_probe;
+  gboolean is_informative;
   gboolean is_selected; /* it is to be done now */
   gboolean is_covered; /* it is in the report: selected, or part of the folder already */
 } EcallItem;

@@ -2,6 +2,7 @@
 #include "session.h"
 #include "session-private.h"
 
+#include <gst/ecall/plan/informative.h>
 #include <gst/ecall/plan/measure.h>
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/plan/summary.h>
@@ -236,6 +237,38 @@ expect (EcallSession *session, GPtrArray *stored)
             session->schedule, session->stimuli, session->to_record->pdata[i]));
 }
 
+/* Gives up the recordings that only informative tests read. Returns whether there were any. */
+static gboolean
+skip_informative (EcallSession *session, const char *reason)
+{
+  const guint count = session->to_record->len;
+  for (guint i = count; i-- > 0;) {
+    const EcallAcquisition *acquisition = session->to_record->pdata[i];
+    EcallRecord *record = &session->records[acquisition->index];
+    if (!ecall_acquisition_only_informs (session->schedule, acquisition))
+      continue;
+    g_free (record->skipped);
+    record->skipped = g_strdup (reason);
+    g_ptr_array_remove_index (session->to_record, i);
+  }
+  return session->to_record->len < count;
+}
+
+/* A signal that only an informative test plays must not keep the others from running. */
+static EcallStimuli *
+make_stimuli (EcallSession *session, GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GError) failure = NULL;
+  EcallStimuli *stimuli =
+      ecall_stimuli_new (session->schedule, session->to_record, cancellable, &failure);
+  if (stimuli)
+    return stimuli;
+  if (skip_informative (session, failure->message))
+    return ecall_stimuli_new (session->schedule, session->to_record, cancellable, error);
+  g_propagate_error (error, g_steal_pointer (&failure));
+  return NULL;
+}
+
 /* All that can be found wrong beforehand is found before the first sound, and before the folder's
  * earlier content is touched. */
 static gboolean
@@ -250,7 +283,7 @@ get_ready (EcallSession *session, GCancellable *cancellable, GError **error)
       ecall_operator_new (session->schedule, session->archive, session->work, cancellable, error);
   if (!session->operator|| !ecall_session_take_stock (session, cancellable, error))
     return FALSE;
-  session->stimuli = ecall_stimuli_new (session->schedule, session->to_record, cancellable, error);
+  session->stimuli = make_stimuli (session, cancellable, error);
   return session->stimuli != NULL;
 }
 

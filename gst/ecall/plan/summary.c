@@ -4,6 +4,7 @@
 #include <gst/ecall/report/deviation.h>
 #include <gst/ecall/report/keep.h>
 #include <gst/ecall/plan/departures.h>
+#include <gst/ecall/plan/informative.h>
 #include <gst/ecall/plan/measure.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/rig/rigfile.h>
@@ -147,14 +148,21 @@ why_skipped (const EcallAcquisition *acquisition, const EcallRecord *const *reco
   return acquisition && records[acquisition->index] ? records[acquisition->index]->skipped : NULL;
 }
 
+/* NULL if nothing kept the test from being measured. */
+static const char *
+why_not_run (const EcallItem *item, const EcallRecord *const *records)
+{
+  const char *obstacle = item->test->obstacle;
+  const char *reason = obstacle ? obstacle : why_skipped (item->acquisition, records);
+  return reason ? reason : why_skipped (item->baseline, records);
+}
+
 /* Whether the test was due to be measured, and is not. */
 static gboolean
 add_not_run (GstEcallReport *report, const EcallItem *item, const EcallRecord *const *records)
 {
   const GstEcallTest *test = item->test;
-  const char *reason = test->obstacle ? test->obstacle : why_skipped (item->acquisition, records);
-  if (!reason)
-    reason = why_skipped (item->baseline, records);
+  const char *reason = why_not_run (item, records);
   g_autofree char *title = g_strjoin (", ", test->title, test->condition, NULL);
   gst_ecall_report_add_not_run (
       report, test->clause, title, reason ? reason : "There is no recording of it yet.");
@@ -183,6 +191,10 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   guint missing = 0;
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
+    if (item->is_covered && ecall_item_only_informs (schedule, item)) {
+      ecall_report_inform (report, item, results[i], why_not_run (item, records));
+      continue;
+    }
     for (guint k = 0; results[i] && k < results[i]->len; k++)
       gst_ecall_report_add_result (report, results[i]->pdata[k]);
     if (item->is_covered && !results[i])
@@ -193,7 +205,8 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
         "The folder holds this recording, but with this rig and plan no test reads it.");
   for (guint i = 0; i < schedule->plan->entries->len; i++) {
     const EcallPlanEntry *entry = schedule->plan->entries->pdata[i];
-    if (!entry->meter && ecall_schedule_covers (schedule, entry->clause))
+    if (!entry->meter && ecall_schedule_covers (schedule, entry->clause) &&
+        !ecall_schedule_informs_on (schedule, entry->clause))
       gst_ecall_report_add_further_study (report, entry->clause, entry->title);
   }
 

@@ -206,7 +206,9 @@ ecall_tally_add (EcallTally *tally, const GstEcallResult *result)
   tally->counts[count]++;
   if (count == ECALL_COUNT_WITHHELD)
     take_withheld (tally, result);
-  take_deviations (tally, result);
+  if (count != ECALL_COUNT_INFO ||
+      !ecall_field_flag (gst_ecall_result_get_settings (result), ECALL_INFORMATIVE_SETTING))
+    take_deviations (tally, result);
   if (is_one_way_delay (result, &band, &direction))
     take_delay (tally, result, band, direction);
 }

@@ -262,11 +262,11 @@ add_row (const EcallSchedule *schedule, GPtrArray *tests, const EcallManifestRow
   return apply_settings (test, row, path, error);
 }
 
-/* The recording of another test that plays the same, as a run would share it. */
-static const EcallListedRecording *
+/* Another test that plays the same, and whose recording a run would share. */
+static const EcallListedTest *
 find_shared (const GPtrArray *tests, guint n_listed, const EcallAcquisition *acquisition)
 {
-  const EcallListedRecording *found = NULL;
+  const EcallListedTest *found = NULL;
 
   for (guint i = 0; i < n_listed; i++) {
     const EcallListedTest *test = tests->pdata[i];
@@ -275,7 +275,7 @@ find_shared (const GPtrArray *tests, guint n_listed, const EcallAcquisition *acq
       continue;
     if (found)
       return NULL;
-    found = &test->recording;
+    found = test;
   }
   return found;
 }
@@ -296,17 +296,21 @@ share_recordings (const EcallSchedule *schedule, GPtrArray *tests)
 
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
-    const EcallListedRecording *shared = find_shared (tests, n_listed, item->acquisition);
+    const EcallListedTest *shared = find_shared (tests, n_listed, item->acquisition);
 
-    if (shared && !has_test (tests, item))
-      add_test (tests, item, item->test->condition)->recording = *shared;
+    if (!shared || has_test (tests, item))
+      continue;
+    EcallListedTest *test = add_test (tests, item, item->test->condition);
+    test->recording = shared->recording;
+    if (item->baseline == shared->item->baseline)
+      test->baseline = shared->baseline;
   }
   for (guint i = 0; i < tests->len; i++) {
     EcallListedTest *test = tests->pdata[i];
-    const EcallListedRecording *shared = find_shared (tests, n_listed, test->item->baseline);
+    const EcallListedTest *shared = find_shared (tests, n_listed, test->item->baseline);
 
     if (shared && !ecall_listed_roles (&test->baseline))
-      test->baseline = *shared;
+      test->baseline = shared->recording;
   }
 }
 
