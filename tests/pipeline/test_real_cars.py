@@ -96,5 +96,5 @@ def test_the_first_releases_plan_gives_every_figure(tmp_path):
     """It has no probes in most tests, records no evidence, and has no baseline for 8.9."""
     report = measured(tmp_path, None, "fault=none", RIG, "--plan", SAMPLES / "1/p1140.plan")
     shutil.rmtree(tmp_path / "recordings")
-    assert len(report["results"]) == 26 and None not in figures(report).values()
+    assert len(report["results"]) == 22 and None not in figures(report).values()
     assert [entry["clause"] for entry in report["missing"]] == ["8.9.1"]
