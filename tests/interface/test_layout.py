@@ -8,7 +8,7 @@ from support import ROOT
 
 LAYERS = ["subprojects/inband", "gst/dsp", "gst/p1140", "gst/sim", *(
     f"gst/ecall/{part}" for part in
-    "prelude.h util rig msd tables report meter stimulus bench plan call rtp capture "
+    "prelude.h util rig msd tables report meter stimulus bench plan call rtp sip capture "
     "recorded campaign postcrash".split()
 )]
 

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #define MAX_SDP_BYTES 16384
-#define MAX_NAME_BYTES 120
 /* Early media may flow this long before the SDP that answers for it is captured. */
 #define EARLY_MEDIA_US (5 * G_USEC_PER_SEC)
 /* Of an endpoint that is used again and again, so many offers before a time are looked at. */
@@ -76,7 +75,7 @@ media_offers_get_bytes (const MediaOffers *offers)
 
 /* The SDP of a body that may be multipart: from the line "v=0" to the next boundary. */
 static GstSDPMessage *
-parse_sdp (const SipMessage *message, gsize *size)
+parse_sdp (const CapturedSip *message, gsize *size)
 {
   const guint8 *start = message->body, *end = message->body + message->body_size;
   GstSDPMessage *sdp;
@@ -96,29 +95,19 @@ parse_sdp (const SipMessage *message, gsize *size)
   return sdp;
 }
 
-char *
-capture_printable (const char *text)
-{
-  char *copy = g_strndup (text, MAX_NAME_BYTES);
-
-  for (char *at = copy; at && *at; at++)
-    *at = g_ascii_isprint (*at) ? *at : '?';
-  return copy;
-}
-
 static SipDialog *
-ensure_dialog (MediaOffers *self, const SipMessage *message, const char *call_id)
+ensure_dialog (MediaOffers *self, const CapturedSip *message, const char *call_id)
 {
   SipDialog *dialog = g_hash_table_lookup (self->dialogs, call_id);
 
   if (!dialog) {
-    g_autofree char *from = sip_message_get_header (message, "From", 'f');
+    g_autofree char *from = sip_header_get (message->head, "From");
     char *parameters = from ? g_strrstr (from, ";tag=") : NULL;
 
     if (parameters)
       *parameters = '\0';
     dialog = g_new (SipDialog, 1);
-    *dialog = (SipDialog){ capture_printable (call_id), capture_printable (from) };
+    *dialog = (SipDialog){ sip_printable (call_id), sip_printable (from) };
     g_hash_table_insert (self->dialogs, g_strdup (call_id), dialog);
   }
   return dialog;
@@ -157,10 +146,10 @@ add_offer (MediaOffers *self, MediaOffer offer, const GstSDPMedia *media)
 }
 
 void
-media_offers_note (const SipMessage *message, gpointer data)
+media_offers_note (const CapturedSip *message, gpointer data)
 {
   MediaOffers *self = data;
-  g_autofree char *call_id = sip_message_get_header (message, "Call-ID", 'i');
+  g_autofree char *call_id = sip_header_get (message->head, "Call-ID");
   gsize size = 0;
   g_autoptr (GstSDPMessage) sdp = call_id ? parse_sdp (message, &size) : NULL;
 

@@ -30,8 +30,8 @@ typedef struct MediaOffers MediaOffers;
 MediaOffers *media_offers_new (void);
 void media_offers_free (MediaOffers *offers);
 
-/* A SipMessageFunc, whose @data is the offers. */
-void media_offers_note (const SipMessage *message, gpointer data);
+/* A CapturedSipFunc, whose @data is the offers. */
+void media_offers_note (const CapturedSip *message, gpointer data);
 
 /* Roughly how much memory they take. */
 gsize media_offers_get_bytes (const MediaOffers *offers);
@@ -43,6 +43,3 @@ const SipDialog *media_offers_find_dialog (
 /* The MediaOffers of @dialog for the flow's receiver, latest first, and then for its sender. */
 GPtrArray *media_offers_list (
     const MediaOffers *offers, const SipDialog *dialog, const CaptureFlow *flow);
-
-/* The start of a peer's text in printable ASCII, for messages. NULL for NULL. */
-char *capture_printable (const char *text);

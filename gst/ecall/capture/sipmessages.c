@@ -23,29 +23,10 @@ typedef struct {
 } TcpStream;
 
 struct SipReader {
-  SipMessageFunc func;
+  CapturedSipFunc func;
   gpointer data;
   GQueue streams; /* of TcpStream, the latest used first */
 };
-
-char *
-sip_message_get_header (const SipMessage *message, const char *name, char compact)
-{
-  for (const char *line = strchr (message->head, '\n'); line; line = strchr (line, '\n')) {
-    gsize length = strcspn (++line, ": \t\r\n");
-    const char *colon = line + length + strspn (line + length, " \t"), *end = colon;
-
-    if (*colon != ':' ||
-        !(length == 1 ? g_ascii_tolower (*line) == compact
-                      : length == strlen (name) && g_ascii_strncasecmp (line, name, length) == 0))
-      continue;
-    do
-      end += 1 + strcspn (end + 1, "\n");
-    while (*end && (end[1] == ' ' || end[1] == '\t'));
-    return g_strstrip (g_strdelimit (g_strndup (colon + 1, end - colon - 1), "\r\n", ' '));
-  }
-  return NULL;
-}
 
 /* RFC 3261 7.1 and 7.2. */
 static gboolean
@@ -60,31 +41,20 @@ starts_message (const guint8 *data, gsize size)
           memcmp (data + length - mark, " " VERSION, mark) == 0);
 }
 
-/* Up to and with the empty line; 0 if there is none. */
-static gsize
-head_size (const guint8 *data, gsize size)
-{
-  for (gsize i = 2; i < size; i++) {
-    if (data[i] == '\n' && (data[i - 1] == '\n' || (data[i - 1] == '\r' && data[i - 2] == '\n')))
-      return i + 1;
-  }
-  return 0;
-}
-
 /* Gives the message at the start of @data, and returns its size; 0 if it is not yet whole. A
  * datagram's body is all that follows the headers. */
 static gsize
 give_message (SipReader *self, const CapturePacket *packet, const guint8 *data, gsize size)
 {
-  gsize head_bytes = head_size (data, size);
+  gsize head_bytes = sip_head_size (data, size);
   g_autofree char *head = g_strndup ((const char *) data, head_bytes);
-  SipMessage message = { packet->time_us, packet->flow, head, data + head_bytes,
+  CapturedSip message = { packet->time_us, packet->flow, head, data + head_bytes,
     size - head_bytes };
 
   if (head_bytes == 0)
     return 0;
   if (packet->is_tcp) {
-    g_autofree char *length = sip_message_get_header (&message, "Content-Length", 'l');
+    g_autofree char *length = sip_header_get (head, "Content-Length");
     guint64 stated = length ? g_ascii_strtoull (length, NULL, 10) : 0;
 
     if (stated > message.body_size)
@@ -234,7 +204,7 @@ sip_reader_finish (SipReader *reader)
 }
 
 SipReader *
-sip_reader_new (SipMessageFunc func, gpointer data)
+sip_reader_new (CapturedSipFunc func, gpointer data)
 {
   SipReader *reader = g_new (SipReader, 1);
 

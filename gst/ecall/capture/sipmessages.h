@@ -4,22 +4,21 @@
 
 #include "packets.h"
 
+#include <gst/ecall/sip/message.h>
+
 typedef struct {
   gint64 time_us;
   CaptureFlow flow;
   const char *head; /* the start line and the headers, as bytes that end in NUL */
   const guint8 *body;
   gsize body_size;
-} SipMessage;
+} CapturedSip;
 
-/* The value of the first header with this name or its compact form, unfolded; or NULL. */
-char *sip_message_get_header (const SipMessage *message, const char *name, char compact);
-
-typedef void (*SipMessageFunc) (const SipMessage *message, gpointer data);
+typedef void (*CapturedSipFunc) (const CapturedSip *message, gpointer data);
 
 typedef struct SipReader SipReader;
 
-SipReader *sip_reader_new (SipMessageFunc func, gpointer data);
+SipReader *sip_reader_new (CapturedSipFunc func, gpointer data);
 void sip_reader_free (SipReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SipReader, sip_reader_free)
 

@@ -214,7 +214,7 @@ find_format (const RtpCollector *self, RtpStream *stream, const GPtrArray *offer
 static char *
 explain_unreadable (const RtpRecord *record, const char *name)
 {
-  g_autofree char *printable = capture_printable (name);
+  g_autofree char *printable = sip_printable (name);
 
   if (record->is_cut)
     return g_strdup ("packets cut short by the snapshot length");
