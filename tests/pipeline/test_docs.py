@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from support import ROOT
+from support import ROOT, manual
 from support.launch import run
 
 pytestmark = pytest.mark.unsanitized
@@ -12,34 +12,61 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 METERS = sorted((ROOT / "plugins/measure/meters").glob("*.c"))
 
 
-def blocks(page):
-    """Each shell block, with the test that it names if it is not run here."""
-    return re.findall(r"^```sh(?: test=(\S+))?\n(.*?)^```", page.read_text(), re.M | re.S)
-
-
 def run_script(script, folder):
     done = run("bash", "-euo", "pipefail", "-c", script, cwd=folder)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(
-    not test for test, _ in blocks(page))], ids=lambda page: page.name)
+def plain_commands(page):
+    return "".join(block.script for block in manual.blocks(page.read_text()) if not block.claim)
+
+
+@pytest.mark.parametrize("page", filter(plain_commands, PAGES), ids=lambda page: page.name)
 def test_the_commands_of_a_page(page, workplace):
-    run_script("".join(script for test, script in blocks(page) if not test), workplace)
+    run_script(plain_commands(page), workplace)
 
 
-def test_every_other_block_names_a_test_that_exists():
-    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
-    named = {test for page in PAGES for test, _ in blocks(page) if test}
-    assert {test for test in named if f"def {test}(" not in tests} == set()
+def test_every_other_block_is_run_by_what_it_names_or_says_that_it_is_not():
+    faults = [f"{page.name}: {fault}" for page in PAGES
+              for fault in manual.false_claims(page.name, page.read_text())]
+    assert not faults, "\n".join([*faults, "See docs/architecture.md#the-manuals-commands."])
 
 
-def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
-    links = {page: {(page.parent / target).resolve() for target in
-                    re.findall(r"\]\((?!http)([^)#]+)", page.read_text())} for page in PAGES}
-    assert [path for targets in links.values() for path in targets if not path.exists()] == []
-    assert set(PAGES[1:]) - links[PAGES[0]] == set()
+@pytest.mark.parametrize("claim, script, fault", [
+    ("test=test_that_nobody_wrote", "gst-ecall run", "there is no test"),
+    ("test=test_every_fuzz_target_has_seeds", "tests/fuzz/run.sh", "starts no process"),
+    ("test=test_an_installed_copy_works", "sudo dpkg-buildpackage", "not name dpkg-buildpackage"),
+    ("test=test_suite", "gst-ecall calibrate", "not name calibrate"),
+    ("test=test_suite", "gst-ecall campaign \\\n  --suite --speech p501", "not name --speech"),
+    ("run-by=.ci/run", "tests/fuzz/run.sh --seconds 300", "lacks the line"),
+    ("not-run", "gst-ecall run", "No test runs"),
+    ("tested", "gst-ecall run", "unknown")])
+def test_a_false_claim_is_found(claim, script, fault):
+    found, = manual.false_claims("page.md", f"Type this:\n\n```sh {claim}\n{script}\n```\n")
+    assert fault in found
+
+
+def test_every_link_leads_to_its_heading_and_the_readme_lists_every_page():
+    assert [f"{page.name}: {link}" for page in PAGES for link in manual.links(page.read_text())
+            if not manual.resolves(page, link)] == []
+    listed = {ROOT / link.partition("#")[0] for link in manual.links(PAGES[0].read_text())}
+    assert set(PAGES[1:]) - listed == set()
+
+
+def test_a_broken_link_is_found():
+    page = ROOT / "docs/architecture.md"
+    text = "[a](#tests) [b\nc](glossary.md#gst-ecalls-own-words) [d](#test) [e](no.md) [f](images)"
+    assert [manual.resolves(page, link) for link in manual.links(text)] == [
+        True, True, False, False, True]
+
+
+def test_every_page_that_the_source_names_exists():
+    named = {(source, link) for folder in ("gst", "plugins", "pipelines", "subprojects", "debian")
+             for source in (ROOT / folder).rglob("*") if source.is_file()
+             for link in re.findall(rb"docs/[\w-]+\.md(?:#[\w-]+)?", source.read_bytes())}
+    assert named
+    assert [pair for pair in named if not manual.resolves(PAGES[0], pair[1].decode())] == []
 
 
 @pytest.mark.parametrize("source", METERS, ids=lambda source: source.stem)
@@ -53,10 +80,6 @@ def test_the_demo(tmp_path):
     table = run_script(f"{ROOT}/pipelines/demo.sh --only 8.2,8.3.2 --out {tmp_path}", tmp_path)
     assert re.search(r"Round-trip delay +12[45]\.\d+ ms .* PASS", table)
     assert "AMR 12.2" in (tmp_path / "report.html").read_text()
-
-
-def test_ci_calls_the_readmes_test_command():
-    assert "\ntests/run.sh\n" in (ROOT / ".ci/run").read_text()
 
 
 def test_the_development_shell(tmp_path):
