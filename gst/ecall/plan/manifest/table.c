@@ -10,7 +10,6 @@
 
 #define MAX_SCALE_DB 200
 #define MAX_TIME_S 1e7
-#define MAX_LINE_BYTES 8192
 
 typedef enum {
   TEST,
@@ -26,23 +25,17 @@ typedef enum {
   N_COLUMNS
 } Column;
 
-static const char *const column_names[N_COLUMNS] = { "test", "role", "file", "condition", "channel",
-  "scale-db", "start-s", "duration-s", "settings" };
+static const char *const column_names[N_COLUMNS + 1] = { "test", "role", "file", "condition",
+  "channel", "scale-db", "start-s", "duration-s", "settings", NULL };
 
 typedef struct {
-  const char *path;
+  EcallCsvTable table;
   GstEcallRole inboard_ear;
-  char separator; /* 0 before the heading */
-  int places[N_COLUMNS]; /* -1 for a column that the table lacks */
-  guint n_cells; /* of the heading */
+  GPtrArray *rows;
   char *test, *condition; /* of the row above */
-  GStrv cells;
-  guint line;
-  GError **error;
 } ManifestReader;
 
-#define REFUSE(reader, ...) \
-  ecall_text_fail ((reader)->error, (reader)->path, (reader)->line, __VA_ARGS__)
+#define REFUSE(reader, ...) ECALL_CSV_REFUSE (&(reader)->table, __VA_ARGS__)
 
 static void
 row_free (gpointer data)
@@ -57,47 +50,10 @@ row_free (gpointer data)
   g_free (row);
 }
 
-/* "Scale dB", "scale_db" and "scale-db" are one name. */
-static char *
-to_name (const char *text)
-{
-  return g_strdelimit (g_ascii_strdown (text, -1), " _", '-');
-}
-
-/* Lines above the heading are titles. A column of another name is the lab's own. */
-static gboolean
-try_heading (ManifestReader *reader, const char *line, char separator)
-{
-  g_auto (GStrv) cells = ecall_csv_split (line, separator);
-  const char *twice = NULL;
-
-  for (Column column = 0; column < N_COLUMNS; column++) {
-    reader->places[column] = -1;
-    for (int i = 0; cells && cells[i]; i++) {
-      g_autofree char *name = to_name (cells[i]);
-
-      if (!g_str_equal (name, column_names[column]))
-        continue;
-      twice = reader->places[column] >= 0 ? column_names[column] : twice;
-      reader->places[column] = i;
-    }
-    if (column < N_REQUIRED && reader->places[column] < 0)
-      return TRUE;
-  }
-  reader->separator = separator;
-  reader->n_cells = g_strv_length (cells);
-  return !twice || REFUSE (reader, "there are two columns \"%s\". Remove one", twice);
-}
-
-/* Without the mark that keeps a spreadsheet from taking it for a formula. */
 static const char *
 cell (const ManifestReader *reader, Column column)
 {
-  const int place = reader->places[column];
-  const char *text =
-      place >= 0 && (guint) place < g_strv_length (reader->cells) ? reader->cells[place] : "";
-
-  return text + (text[0] == '\'' && text[1] && strchr ("=+-@", text[1]));
+  return ecall_csv_cell (&reader->table, column);
 }
 
 static gboolean
@@ -124,7 +80,7 @@ read_channel (const ManifestReader *reader, EcallManifestRow *row)
 static gboolean
 read_role (const ManifestReader *reader, EcallManifestRow *row)
 {
-  g_autofree char *whole = to_name (cell (reader, ROLE));
+  g_autofree char *whole = ecall_csv_to_name (cell (reader, ROLE));
 
   row->is_baseline = g_str_has_prefix (whole, ECALL_BASELINE_PREFIX);
 
@@ -179,14 +135,12 @@ note_test (ManifestReader *reader)
 }
 
 static gboolean
-read_row (ManifestReader *reader, GPtrArray *rows)
+read_row (gpointer data)
 {
+  ManifestReader *reader = data;
+  GPtrArray *rows = reader->rows;
+
   note_test (reader);
-  for (guint i = reader->n_cells; i < g_strv_length (reader->cells); i++)
-    if (*reader->cells[i])
-      return REFUSE (reader,
-          "the row has more cells than the heading. Put a text with \"%c\" in quotes",
-          reader->separator);
   if (!*cell (reader, FILE_NAME))
     return TRUE;
   if (!reader->test)
@@ -195,9 +149,9 @@ read_row (ManifestReader *reader, GPtrArray *rows)
     return REFUSE (reader, "more than %d rows", ECALL_MANIFEST_MAX_ROWS);
 
   EcallManifestRow *row = g_new0 (EcallManifestRow, 1);
-  *row = (EcallManifestRow){ reader->line, g_strdup (reader->test), g_strdup (reader->condition),
-    .file = g_strdup (cell (reader, FILE_NAME)),
-    .path = ecall_side_file_find (cell (reader, FILE_NAME), reader->path), .scale_db = NAN };
+  *row = (EcallManifestRow){ reader->table.line, g_strdup (reader->test),
+    g_strdup (reader->condition), .file = g_strdup (cell (reader, FILE_NAME)),
+    .path = ecall_side_file_find (cell (reader, FILE_NAME), reader->table.path), .scale_db = NAN };
   g_ptr_array_add (rows, row);
   return read_role (reader, row) && read_channel (reader, row) &&
       read_number (reader, SCALE, -MAX_SCALE_DB, MAX_SCALE_DB, &row->scale_db) &&
@@ -206,42 +160,16 @@ read_row (ManifestReader *reader, GPtrArray *rows)
       read_settings (reader, row);
 }
 
-static gboolean
-read_line (ManifestReader *reader, const char *line, GPtrArray *rows)
-{
-  if (line[line[0] == '"'] == '#')
-    return TRUE;
-  if (strlen (line) > MAX_LINE_BYTES)
-    return REFUSE (reader, "the line is longer than %d bytes", MAX_LINE_BYTES);
-  if (!reader->separator) {
-    for (const char *separator = "\t;,"; *separator && !reader->separator; separator++)
-      if (!try_heading (reader, line, *separator))
-        return FALSE;
-    return TRUE;
-  }
-
-  g_auto (GStrv) cells = ecall_csv_split (line, reader->separator);
-  reader->cells = cells;
-  return cells ? read_row (reader, rows)
-               : REFUSE (reader, "a quote is not closed. Keep each cell on one line");
-}
-
 GPtrArray *
 ecall_manifest_parse (const char *text, const char *path, GstEcallRole inboard_ear, GError **error)
 {
   g_autoptr (GPtrArray) rows = g_ptr_array_new_with_free_func (row_free);
-  g_autofree char *scratch = g_strdup (text);
-  ManifestReader reader = { path, inboard_ear, .error = error };
-  gboolean ok = TRUE;
+  ManifestReader reader = { { path, column_names, N_REQUIRED, error }, inboard_ear, rows };
+  gboolean ok = ecall_csv_read (&reader.table, text, read_row, &reader);
 
-  /* Not by EcallLines, which would strip the tab of an empty first cell. */
-  for (char *rest = scratch, *line; ok && (line = strsep (&rest, "\n"));) {
-    reader.line++;
-    ok = read_line (&reader, line, rows);
-  }
   g_free (reader.test);
   g_free (reader.condition);
-  if (ok && !reader.separator)
+  if (ok && !reader.table.separator)
     ok = ecall_text_fail (error, path, 0,
         "no heading has the columns test, role and file. \"gst-ecall manifest\" prints a table to "
         "fill in");
