@@ -18,6 +18,13 @@ static const DspPoint irs_send[] = {
   { 3150, 2.1 }, { 3500, -0.3 }, { 4000, -3.5 }, { 5000, -9.0 }, { 6300, -23 }, { 8000, -40 },
 };
 
+static const DspPoint irs_receive[] = {
+  { 100, -27.2 }, { 125, -18.8 }, { 160, -10.8 }, { 200, -2.7 }, { 250, 2.7 }, { 315, 7.2 },
+  { 400, 9.9 }, { 500, 11.3 }, { 630, 11.9 }, { 800, 12.3 }, { 1000, 12.6 }, { 1250, 12.5 },
+  { 1600, 13.0 }, { 2000, 13.1 }, { 2500, 13.1 }, { 3150, 12.6 }, { 4000, -31.6 }, { 5000, -54.9 },
+  { 6300, -67.5 }, { 8000, -90 },
+};
+
 static const DspPoint free_field[] = {
   { 200, 0 }, { 250, 0.5 }, { 315, 1 }, { 400, 1.5 }, { 500, 2 }, { 630, 2.5 }, { 800, 3.5 },
   { 1000, 3.5 }, { 1250, 3.5 }, { 1600, 5 }, { 2000, 12.5 }, { 2500, 18.5 }, { 3150, 15.5 },
@@ -54,4 +61,10 @@ double
 dsp_weighting_irs_send_db (double hz)
 {
   return dsp_curve_skirted_db ((DspCurve) DSP_CURVE (irs_send), hz);
+}
+
+double
+dsp_weighting_irs_receive_db (double hz)
+{
+  return dsp_curve_skirted_db ((DspCurve) DSP_CURVE (irs_receive), hz);
 }

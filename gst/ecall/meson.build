@@ -4,7 +4,7 @@ ecall_sources = files('prelude.c')
 ecall_headers = ['prelude.h']
 ecall_private_sources = []
 foreach part : ['util', 'rig', 'report', 'msd', 'tables', 'call', 'meter', 'stimulus', 'bench',
-                'plan', 'sip', 'recorded', 'postcrash']
+                'plan', 'sip', 'recorded', 'postcrash', 'listening']
   subdir(part)
 endforeach
 

@@ -4,6 +4,7 @@ fuzz_targets = {
   'campaign-table': [],
   'curve': [],
   'error-pattern': [],
+  'listening-answers': [],
   'manifest': [],
   'modem': [],
   'msd': [],

@@ -9,7 +9,7 @@ from support import ROOT
 LAYERS = ["subprojects/inband", "gst/dsp", "gst/p1140", "gst/sim", *(
     f"gst/ecall/{part}" for part in
     "prelude.h util rig msd tables report meter stimulus bench plan call rtp sip capture "
-    "recorded campaign postcrash".split()
+    "recorded campaign postcrash listening".split()
 )]
 
 

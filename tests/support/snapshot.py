@@ -2,6 +2,7 @@
 import inspect
 import json
 import re
+import shutil
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -117,19 +118,22 @@ def _fields(value, path):
 
 
 def make_reports(folder):
-    """One JSON report each of the speech tests, a modem call and a post-crash test, and two
-    with a qualified verdict."""
+    """One JSON report each of the speech tests, a modem call, a post-crash test and a listening
+    test, and two with a qualified verdict."""
     tool("run", "--rig", "sim", "--out", folder / "run")
     launch(f"ecallloopsrc loop=call duration-s=10 ! ecallmodem role=ivs msd={EXAMPLE_HEX} "
            "! ecallmodem role=psap ! tee name=t ! ecallloopsink loop=call "
            f"t. ! queue ! ecallreport location={folder}/call.json")
     tool("post-crash", "--msd", EXAMPLE_HEX, "--answers", SAMPLES / "1/answers.ini",
          "--out", folder / "crash", "--regulation=un")
+    panel = shutil.copytree(SAMPLES / "4/listening", folder / "panel")
+    tool("listening", "--judge", panel, panel / "answers.csv")
     qualified = ["incomplete.json", "noisy-lab.json"]
     for name in qualified:
         tool("report", SAMPLES / "2" / name, "--out", folder / name)
     return [folder / name
-            for name in ("run/report.json", "call.json", "crash/report.json", *qualified)]
+            for name in ("run/report.json", "call.json", "crash/report.json", "panel/report.json",
+                         *qualified)]
 
 
 def results():

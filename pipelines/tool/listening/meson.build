@@ -1,0 +1,2 @@
+tool_sources += files('listening.c')
+tool_commands += ['listening']
