@@ -135,14 +135,17 @@ def test_gui(tmp_path):
     live = tmp_path / "live.rig"
     live.write_text("[rig]\nplayback=fakesink sync=true\ncapture=audiotestsrc is-live=true\n"
                     "[mouth]\nchannel=0\nscale-db=30\n[mrp]\nchannel=0\n[uplink]\nchannel=1\n")
+    tool("run", "--rig", "sim", "--only", "8.2.2,8.5.1", "--out", tmp_path / "good")
     done = run("xvfb-run", "-a", "-s", "-screen 0 1280x800x24", sys.executable,
                ROOT / "tests/support/drive_bench.py", tmp_path, live,
                env={"NO_AT_BRIDGE": "1", "GSETTINGS_BACKEND": "memory", "GDK_BACKEND": "x11",
                     "G_DEBUG": "fatal-criticals"})
-    for recording in tmp_path.rglob("*.wav"):
-        recording.unlink()
     assert done.returncode == 0, done.stderr
     seen = json.loads(done.stdout)
+    uplink = soundfile.read(
+        Path(seen["run"]["folder"]) / "recordings/send-loudness_driver.wav")[0][:, 1]
+    for recording in tmp_path.rglob("*.wav"):
+        recording.unlink()
 
     assert (seen["start"]["enabled"], seen["running"]["enabled"]) == (["run"], ["cancel"])
     finished = seen["run"]
@@ -153,6 +156,28 @@ def test_gui(tmp_path):
 
     assert "simulation" in finished["caveats"] and "Missing" not in finished["caveats"]
     assert not seen["start"]["caveats"] and not seen["prompt"]["caveats"]
+
+    assert finished["limits"] == {"8.2.1": "max 170", "8.2.2": "", "8.2.3": "", "8.3.2": "max 22",
+                                  "8.5.1": "min 0", "8.5.2": "min 0"}
+
+    opened, overlaid = seen["opened"], seen["overlay"]
+    assert opened["verdicts"] == {"8.2.2": "INFO", "8.5.1": "PASS"}
+    assert opened["ticked"] == finished["ticked"] and opened["status"].startswith("good: PASS")
+    response = "Send frequency response"
+    assert overlaid["values"][response] == [
+        opened["values"][response][1], finished["values"][response][1]]
+    assert overlaid["verdicts"] == finished["verdicts"] and not overlaid["error"]
+    assert overlaid["overlay-drawn"] and not finished["overlay-drawn"]
+    assert overlaid["sounds"][2:] == ["Measured: good", "Reference: good"]
+    assert finished["sounds"] and not seen["live"]["sounds"]
+    assert "none/report.json" in seen["no run"]["error"]
+    assert seen["no run"]["values"] == finished["values"]
+
+    played, rate = soundfile.read(tmp_path / "played.sound")
+    assert np.corrcoef(played, uplink)[0, 1] > 0.9999
+    loudest = np.convolve((played[:len(played) // 480 * 480].reshape(-1, 480) ** 2).mean(axis=1),
+                          np.ones(40) / 40).max()
+    assert (rate, 10 * np.log10(loudest)) == (48000, pytest.approx(-23, abs=0.1))
 
     cancelled = seen["cancel"]
     assert "Missing" in cancelled["caveats"]

@@ -1,6 +1,7 @@
 """Works the example's window as a person would, and prints what it showed as JSON.
 
-Run it under a display: drive_bench.py FOLDER LIVE_RIG. It leaves screenshots in the folder.
+Run it under a display: drive_bench.py FOLDER LIVE_RIG. The folder holds an earlier run, "good",
+and gets screenshots.
 """
 import json
 import os
@@ -18,6 +19,7 @@ from gi.repository import Gdk, Gst, Gtk  # noqa: E402
 
 PATIENCE_S = 200
 FIREBRICK = bytes([178, 34, 34, 255])
+DIM_GREY = bytes([105, 105, 105, 255])
 
 
 def fail(*error):
@@ -54,6 +56,12 @@ def state(window):
                     if getattr(window, f"{name}_button").get_sensitive()],
         "verdicts": {row[tests.CLAUSE]: re.sub("<.*?>| ", "", row[tests.VERDICT])
                      for row in tests.rows if row[tests.RESULT]},
+        "limits": {row[tests.CLAUSE]: row[tests.LIMIT] for row in tests.rows if row[tests.RESULT]},
+        "values": {row[tests.NAME]: [row[tests.EARLIER], row[tests.VALUE]]
+                   for row in tests.rows if row[tests.RESULT]},
+        "ticked": tests.ticked(),
+        "sounds": [sound.name for sound in window.sounds.sounds],
+        "overlay-drawn": bool(picture) and 8 * DIM_GREY in picture.get_pixels(),
         "levels": {role.value_nick: label.get_text()
                    for role, (_, label) in window.levels.meters.items()},
         "limit-drawn": bool(picture) and FIREBRICK in picture.get_pixels(),
@@ -74,7 +82,8 @@ def main():
     folder = Path(sys.argv[1])
     sys.excepthook = fail
     Gst.init(None)
-    window = bench.Bench(bench.SIMULATOR, folder)
+    window = bench.Bench(bench.SIMULATOR, folder,
+                         f"wavenc ! filesink location={folder}/played.sound")
     window.show_all()
     tests, seen = window.tests, {"start": state(window)}
 
@@ -87,6 +96,20 @@ def main():
     tests.set_cursor(next(row.path for row in tests.rows if row[tests.CLAUSE] == "8.5.1"))
     screenshot(window, folder / "run.png")
     seen["run"] = state(window)
+
+    muffled = window.folder
+    window.open_run(folder / "good")
+    seen["opened"] = state(window)
+    window.open_run(muffled)
+    window.overlay_run(folder / "good")
+    tests.set_cursor(next(row.path for row in tests.rows if row[tests.CLAUSE] == "8.5.1"))
+    window.sounds.button.clicked()
+    wait_until(lambda: not window.sounds.player.job)
+    screenshot(window, folder / "overlay.png")
+    seen["overlay"] = state(window)
+    window.overlay_run(folder / "none")
+    window.clear_button.clicked()
+    seen["no run"] = state(window)
 
     tests.get_column(0).clicked()
     window.run_button.clicked()

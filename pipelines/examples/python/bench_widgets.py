@@ -5,6 +5,7 @@ import tempfile
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import Callable, Sequence
 
 import cairo
 import gi
@@ -16,12 +17,18 @@ from gi.repository import Gdk, GdkPixbuf, GLib, GstEcall, Gtk, Pango  # noqa: E4
 from matplotlib.backends.backend_agg import FigureCanvasAgg  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from plot_file import draw  # noqa: E402
+from bench_runs import Player, Run, Sound  # noqa: E402
+from plot_file import array, draw  # noqa: E402
 
 SIMULATOR = "sim"
 COLOURS = {"pass": "#17703a", "fail": "#b3261e", "invalid": "#8a5200", "info": "#4a5666",
            "withheld": "#5b3f9e"}
 METER_RANGE_DB = 90
+# None is a colour of the result's own curves or limits.
+OVERLAY_COLOURS = ["dimgrey", "darkviolet", "darkcyan", "olive"]
+
+# The same test in earlier runs, by the names of those.
+Overlays = Sequence[tuple[str, GstEcall.Result]]
 
 
 def box(orientation: Gtk.Orientation, *children: Gtk.Widget, grow: Gtk.Widget = None) -> Gtk.Box:
@@ -37,13 +44,50 @@ def scrolled(child: Gtk.Widget) -> Gtk.ScrolledWindow:
     return window
 
 
+def standing(result: GstEcall.Result) -> str:
+    return "withheld" if result.get_withheld() else result.get_verdict().value_nick
+
+
 def verdict_markup(result: GstEcall.Result) -> str:
-    name = "withheld" if result.get_withheld() else result.get_verdict().value_nick
+    name = standing(result)
     return f'<span color="white" background="{COLOURS[name]}"><b> {name.upper()} </b></span>'
 
 
 def figure_text(value: float, unit: str) -> str:
     return "" if math.isnan(value) else f"{value:.2f} {unit}"
+
+
+def name_text(title: str, condition: str | None) -> str:
+    return f"{title} ({condition})" if condition else title
+
+
+def limit_text(check: GstEcall.Check) -> str:
+    low, high = check.get_min(), check.get_max()
+    if math.isnan(low) == math.isnan(high):
+        return check.get_expected() or ("" if math.isnan(low) else f"{low:g} to {high:g}")
+    return f"min {low:g}" if math.isnan(high) else f"max {high:g}"
+
+
+def headline_limit(result: GstEcall.Result) -> str:
+    """The limit on the result's own value, as in the report's summary."""
+    return next((limit_text(check) for check in result.get_checks() if check.is_binding() and (
+        check.get_value(), check.get_unit()) == (result.get_value(), result.get_unit())), "")
+
+
+def ask_for_path(widget: Gtk.Widget, title: str, action: Gtk.FileChooserAction, start: Path | None,
+                 on_chosen: Callable[[str], object]) -> Gtk.FileChooserNative:
+    """Keep what it returns, or the dialog goes away."""
+    def on_response(dialog: Gtk.FileChooserNative, response: int) -> None:
+        if response == Gtk.ResponseType.ACCEPT:
+            on_chosen(dialog.get_filename())
+
+    chooser = Gtk.FileChooserNative(title=title, action=action, modal=True,
+                                    transient_for=widget.get_toplevel())
+    if start and start.is_dir():
+        chooser.set_current_folder(str(start))
+    chooser.connect("response", on_response)
+    chooser.show()
+    return chooser
 
 
 class Setup(Gtk.Grid):
@@ -79,14 +123,8 @@ class Setup(Gtk.Grid):
             self.rig.set_active_id(path)
 
     def on_browse(self, button: Gtk.Button) -> None:
-        def on_response(dialog: Gtk.FileChooserNative, response: int) -> None:
-            if response == Gtk.ResponseType.ACCEPT:
-                self.choose_rig(dialog.get_filename())
-
-        self.chooser = Gtk.FileChooserNative(title="Open a rig", modal=True,
-                                             transient_for=self.get_toplevel())
-        self.chooser.connect("response", on_response)
-        self.chooser.show()
+        self.chooser = ask_for_path(self, "Open a rig", Gtk.FileChooserAction.OPEN, None,
+                                    self.choose_rig)
 
     def make_runner(self) -> GstEcall.Runner:
         """Reads the rig anew, since it may have been calibrated meanwhile. Raises GLib.Error."""
@@ -100,8 +138,11 @@ class Setup(Gtk.Grid):
             runner.props.notes = [f"notes={self.notes.get_text()}"]
         return runner
 
+    def results_folder(self) -> Path:
+        return Path(self.out.get_text()).expanduser().absolute()
+
     def make_folder(self) -> Path:
-        parent = Path(self.out.get_text()).expanduser().absolute()
+        parent = self.results_folder()
         parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H%M%S_"), dir=parent))
         folder.chmod(parent.stat().st_mode & 0o7777)
@@ -111,10 +152,10 @@ class Setup(Gtk.Grid):
 class TestList(Gtk.TreeView):
     """The tests of the plan, each with a tick box and its result."""
 
-    TICKED, ID, CLAUSE, NAME, VALUE, VERDICT, RUNNABLE, TIP, RESULT = range(9)
+    TICKED, ID, CLAUSE, NAME, VALUE, VERDICT, RUNNABLE, TIP, RESULT, LIMIT, EARLIER = range(11)
 
     def __init__(self) -> None:
-        self.rows = Gtk.ListStore(bool, str, str, str, str, str, bool, str, object)
+        self.rows = Gtk.ListStore(bool, str, str, str, str, str, bool, str, object, str, str)
         super().__init__(model=self.rows, tooltip_column=self.TIP)
         self.locked = False
         tick = Gtk.CellRendererToggle()
@@ -125,9 +166,14 @@ class TestList(Gtk.TreeView):
         shortened = Gtk.CellRendererText(ellipsize=Pango.EllipsizeMode.MIDDLE)
         name = Gtk.TreeViewColumn("Test", shortened, text=self.NAME)
         name.set_expand(True)
+        self.earlier = Gtk.TreeViewColumn("Earlier", Gtk.CellRendererText(xalign=1),
+                                          text=self.EARLIER)
+        self.earlier.set_visible(False)
         for column in (
                 ticks, Gtk.TreeViewColumn("Clause", Gtk.CellRendererText(), text=self.CLAUSE), name,
+                self.earlier,
                 Gtk.TreeViewColumn("Value", Gtk.CellRendererText(xalign=1), text=self.VALUE),
+                Gtk.TreeViewColumn("Limit", Gtk.CellRendererText(), text=self.LIMIT),
                 Gtk.TreeViewColumn("Verdict", Gtk.CellRendererText(), markup=self.VERDICT)):
             self.append_column(column)
 
@@ -136,12 +182,11 @@ class TestList(Gtk.TreeView):
         unticked = {row[self.ID] for row in self.rows if row[self.RUNNABLE]} - set(self.ticked())
         self.rows.clear()
         for test in tests:
-            condition, obstacle = test.get_condition(), test.get_obstacle()
-            name = test.get_title() + (f" ({condition})" if condition else "")
+            name, obstacle = name_text(test.get_title(), test.get_condition()), test.get_obstacle()
             self.rows.append([
                 not obstacle and test.get_id() not in unticked, test.get_id(), test.get_clause(),
                 name, "", "not run" if obstacle else "", not obstacle,
-                GLib.markup_escape_text(obstacle or name), None])
+                GLib.markup_escape_text(obstacle or name), None, "", ""])
 
     def ticked(self) -> list[str]:
         return [row[self.ID] for row in self.rows if row[self.TICKED]]
@@ -160,6 +205,23 @@ class TestList(Gtk.TreeView):
         for row in [] if self.locked else self.rows:
             row[self.TICKED] = tick and row[self.RUNNABLE]
 
+    def test_of(self, result: GstEcall.Result) -> str | None:
+        """The listed test that a stored result is of. The lab's own plan may have others."""
+        condition = result.get_condition()
+        rows = [row for row in self.rows if row[self.CLAUSE] == result.get_clause()
+                and row[self.ID] and not row[self.RESULT]
+                and (row[self.NAME].endswith(f"({condition})") if condition
+                     else not row[self.NAME].endswith(")"))]
+        if len(rows) > 1:
+            rows = [row for row in rows if result.get_title().startswith(row[self.NAME])]
+        return rows[0][self.ID] if rows else None
+
+    def show_earlier(self, run: Run | None) -> None:
+        self.earlier.set_visible(run is not None)
+        for row in self.rows:
+            twin = run.find(row[self.RESULT]) if run and row[self.RESULT] else None
+            row[self.EARLIER] = figure_text(twin.get_value(), twin.get_unit()) if twin else ""
+
     def show_result(self, test_id: str | None, result: GstEcall.Result) -> Gtk.TreePath:
         """A result of no test, as the round trip is, gets a row of its own."""
         row = next((row for row in self.rows if test_id and row[self.ID] == test_id), None)
@@ -167,8 +229,10 @@ class TestList(Gtk.TreeView):
             parent = result.get_clause().rpartition(".")[0] + "."
             sibling = next((r.iter for r in self.rows if r[self.CLAUSE].startswith(parent)), None)
             row = self.rows[self.rows.insert_before(sibling)]
-            row[self.CLAUSE], row[self.NAME] = result.get_clause(), result.get_title()
+            row[self.CLAUSE], row[self.NAME] = result.get_clause(), name_text(
+                result.get_title(), result.get_condition())
         row[self.VALUE] = figure_text(result.get_value(), result.get_unit())
+        row[self.LIMIT] = headline_limit(result)
         row[self.VERDICT] = verdict_markup(result)
         row[self.RESULT] = result
         return row.path
@@ -184,29 +248,48 @@ class Plot(Gtk.DrawingArea):
     def __init__(self) -> None:
         super().__init__(width_request=400, height_request=240)
         self.result: GstEcall.Result | None = None
+        self.overlays: Overlays = ()
         self.picture: GdkPixbuf.Pixbuf | None = None
         self.painter = ThreadPoolExecutor(max_workers=1)
         self.job: Future | None = None
-        self.connect("configure-event", lambda area, event: self.show_result(self.result))
+        self.connect("configure-event",
+                     lambda area, event: self.show_result(self.result, self.overlays))
         self.connect("draw", self.on_draw)
 
     @staticmethod
-    def render(result: GstEcall.Result, width: int, height: int) -> GdkPixbuf.Pixbuf:
+    def overlay(figure: Figure, name: str, result: GstEcall.Result, colour: str) -> None:
+        """Draws each curve behind the one of its name."""
+        for axes in figure.axes:
+            names = {line.get_label() for line in axes.lines}
+            curves = [curve for curve in result.get_curves() if curve.get_name() in names
+                      and curve.get_y_unit() == axes.get_ylabel()]
+            lines = [axes.plot(array(curve.get_x()), array(curve.get_y()), color=colour,
+                               linewidth=1.4, zorder=1.9)[0] for curve in curves]
+            if lines:
+                # matplotlib hides a label that starts with _, and takes $ for a formula.
+                lines[0].set_label("Earlier: " + name.replace("$", r"\$"))
+                axes.legend(loc="best", fontsize="small")
+
+    @classmethod
+    def render(cls, result: GstEcall.Result, overlays: Overlays, width: int,
+               height: int) -> GdkPixbuf.Pixbuf:
         canvas = FigureCanvasAgg(Figure((width / 100, height / 100), 100, layout="constrained"))
         draw(canvas.figure, result)
+        for (name, earlier), colour in zip(overlays, OVERLAY_COLOURS):
+            cls.overlay(canvas.figure, name, earlier, colour)
         pixels, (width, height) = canvas.print_to_buffer()
         return GdkPixbuf.Pixbuf.new_from_bytes(GLib.Bytes.new(pixels), GdkPixbuf.Colorspace.RGB,
                                                True, 8, width, height, 4 * width)
 
-    def show_result(self, result: GstEcall.Result | None) -> None:
+    def show_result(self, result: GstEcall.Result | None, overlays: Overlays) -> None:
         if self.job:
             self.job.cancel()
         if result is not self.result:
             self.picture = None
-        self.result, self.job = result, None
+        self.result, self.overlays, self.job = result, overlays, None
         if result:
-            self.job = self.painter.submit(self.render, result, self.get_allocated_width(),
-                                           self.get_allocated_height())
+            self.job = self.painter.submit(self.render, result, overlays,
+                                           self.get_allocated_width(), self.get_allocated_height())
             self.job.add_done_callback(lambda job: GLib.idle_add(self.on_rendered, job))
         self.queue_draw()
 
@@ -241,15 +324,13 @@ class ResultView(Gtk.Box):
 
     @staticmethod
     def describe(check: GstEcall.Check) -> str:
-        limits = [f"{word} {limit:g}" for word, limit in
-                  (("min", check.get_min()), ("max", check.get_max())) if not math.isnan(limit)]
-        limits += [] if check.is_binding() else ["not binding"]
+        limits = [limit_text(check), *([] if check.is_binding() else ["not binding"])]
         mark = "\u2713" if check.is_ok() else "\u2717"
         return (f"{mark} {check.get_name()}: {figure_text(check.get_value(), check.get_unit())}"
                 f" ({', '.join(limits)})")
 
-    def show_result(self, result: GstEcall.Result | None) -> None:
-        self.plot.show_result(result)
+    def show_result(self, result: GstEcall.Result | None, overlays: Overlays = ()) -> None:
+        self.plot.show_result(result, overlays)
         self.heading.set_markup("<big>No result is selected</big>")
         self.remarks.set_text("")
         if result:
@@ -257,8 +338,52 @@ class ResultView(Gtk.Box):
             self.heading.set_markup(f"<big>{verdict_markup(result)}  {title}</big>")
             lines = [result.get_reason(), result.get_withheld(),
                      *map(self.describe, result.get_checks())]
+            lines += [f"Earlier, in {name}: {figure_text(twin.get_value(), twin.get_unit())} "
+                      f"{standing(twin).upper()}" for name, twin in overlays]
             lines += [f"Warning: {result.get_warning(code)}" for code in result.get_warning_codes()]
             self.remarks.set_text("\n".join(filter(None, lines)))
+
+
+class SoundBar(Gtk.Box):
+    """A choice of recordings, and a button that plays and stops."""
+
+    def __init__(self, sink: str, complain: Callable[[str], None]) -> None:
+        super().__init__(spacing=8)
+        self.complain = complain
+        self.player = Player(sink, self.on_end)
+        self.sounds: list[Sound] = []
+        self.choice = Gtk.ComboBoxText()
+        self.choice.get_cells()[0].props.ellipsize = Pango.EllipsizeMode.END
+        self.choice.connect("changed", lambda combo: self.stop())
+        self.button = Gtk.Button(use_underline=True, width_request=70)
+        self.button.connect("clicked", self.on_click)
+        self.pack_start(self.button, False, True, 0)
+        self.pack_start(self.choice, True, True, 0)
+        self.offer([])
+
+    def offer(self, sounds: list[Sound]) -> None:
+        self.stop()
+        self.sounds = sounds
+        self.choice.remove_all()
+        for name in [sound.name for sound in sounds] or ["No recording to play"]:
+            self.choice.append_text(name)
+        self.choice.set_active(0)
+        self.set_sensitive(bool(sounds))
+
+    def stop(self) -> None:
+        self.player.stop()
+        self.button.set_label("_Play")
+
+    def on_click(self, button: Gtk.Button) -> None:
+        if self.player.job:
+            return self.stop()
+        self.player.play(self.sounds[self.choice.get_active()])
+        self.button.set_label("Sto_p")
+
+    def on_end(self, trouble: str) -> None:
+        self.stop()
+        if trouble:
+            self.complain(trouble)
 
 
 class Levels(Gtk.Grid):
