@@ -13,8 +13,9 @@
 /* Ours, not the authors': the bands from 332 to 3398 Hz, which a narrowband call carries. */
 #define NARROWBAND ((DspStoiBands){ 4, 14 })
 
-/* The pauses of the reference, against its loud parts. Above the first, noise counts as speech to
- * be sent; above the second, there is no speech to be seen. */
+/* The pauses of the reference, against its loud parts. Above the first, their noise begins to count
+ * as speech to be sent; above the second, it is no quiet recording; above the third, no speech. */
+#define AUDIBLE_PAUSES_DB (-50.0)
 #define NOISY_PAUSES_DB (-35.0)
 #define NO_PAUSES_DB (-8.0)
 /* A word of the baseline may be lost in the noise at the mouth, but not a sentence. */
@@ -79,27 +80,11 @@ check_reference (const P1140Input *input, gboolean is_baselines, P1140Result *re
         "The signal on %s is steady, so it is not clean speech. Check the mouth. In noise, give a "
         "quiet recording of the same speech as baseline-location.",
         reference->name);
-  if (noise_db > NOISY_PAUSES_DB)
+  if (noise_db > AUDIBLE_PAUSES_DB)
     p1140_warn (result, "reference-noisy",
         "The pauses on %s are only %.0f dB below the speech, and noise there counts as speech. "
         "Give a quiet recording of the same speech as baseline-location.",
         reference->name, -noise_db);
-  return TRUE;
-}
-
-static gboolean
-take_quiet_delay (const P1140Input *input, DspAlignment *alignment, P1140Result *result)
-{
-  const P1140Channel *quiet = input->baseline.channels;
-  const DspAlignment found = p1140_align (&quiet[P1140_REFERENCE], &quiet[P1140_MEASURED]);
-
-  if (!p1140_require_related (&found, &quiet[P1140_REFERENCE], &quiet[P1140_MEASURED], result))
-    return FALSE;
-  *alignment = (DspAlignment){ .lag_s = found.lag_s };
-  p1140_warn (result, "delay-from-baseline",
-      "The speech cannot be found on %s, so it is scored at the baseline's delay of %.1f ms. "
-      "Listen to the recording: a call that was down scores as low.",
-      p1140_measured (input)->name, 1000 * found.lag_s);
   return TRUE;
 }
 
@@ -119,6 +104,23 @@ move_to_strongest_tap (const P1140Channel *x, const P1140Channel *y, DspAlignmen
   if (fabs (peak.value) >
       CLEAR_TAP * sqrt (dsp_dot (taps, taps, spectra->size) / (double) spectra->size))
     alignment->lag_s = lag_s + (peak.position - (double) middle) / x->signal.rate_hz;
+}
+
+static gboolean
+take_quiet_delay (const P1140Input *input, DspAlignment *alignment, P1140Result *result)
+{
+  const P1140Channel *quiet = input->baseline.channels;
+  DspAlignment found = p1140_align (&quiet[P1140_REFERENCE], &quiet[P1140_MEASURED]);
+
+  if (!p1140_require_related (&found, &quiet[P1140_REFERENCE], &quiet[P1140_MEASURED], result))
+    return FALSE;
+  move_to_strongest_tap (&quiet[P1140_REFERENCE], &quiet[P1140_MEASURED], &found);
+  *alignment = (DspAlignment){ .lag_s = found.lag_s };
+  p1140_warn (result, "delay-from-baseline",
+      "The speech cannot be found on %s, so it is scored at the baseline's delay of %.1f ms. "
+      "Listen to the recording: a call that was down scores as low.",
+      p1140_measured (input)->name, 1000 * found.lag_s);
+  return TRUE;
 }
 
 static gboolean

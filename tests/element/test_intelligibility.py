@@ -160,6 +160,9 @@ def test_noise_at_the_mouth_does_not_count_as_speech(quiet):
 
     alone = measure("intelligibility", channels)
     assert alone.warnings == {"reference-noisy"} and alone.value > truth["estoi"] + 0.05
+    for ratio_db, warnings in (35, {"reference-noisy"}), (52, set()):
+        channels[0] = mix(clean, road_noise(clean), ratio_db)
+        assert measure("intelligibility", channels).warnings == warnings
 
 
 def test_a_dead_mouth_in_noise_gets_no_score(quiet):

@@ -117,3 +117,9 @@ def test_it_cannot_hide_a_failure(tmp_path):
     plan = write(tmp_path / "my.plan", PLAN.replace("=true", "=perhaps"))
     assert "expected true or false" in refusal(
         "run", "--rig", "sim", "--plan", plan, "--out", tmp_path)
+
+
+def test_a_stored_plan_with_such_tests_opens():
+    done = tool("run", "--rig", "sim", "--plan", SAMPLES / "4/informative.plan", "--only", "8.6.1",
+                "--list")
+    assert done.returncode == 0 and "send-estoi" in done.stdout

@@ -53,7 +53,8 @@ def as_another_lab(tmp_path, only, early_s):
     report = json.loads((run / "report.json").read_text())
     rows = list(csv.reader(io.StringIO(tool("manifest", "--rig", "sim", "--only", only).stdout)))
     for row in rows[1:]:
-        same = [r for r in report["results"] if r["clause"] == row[-1].split()[0]]
+        same = [r for r in report["results"] if r["clause"] == row[-1].split()[0] and (
+            "11.2" not in r["clause"] or r["test"][0] == row[0][0])]
         settings = next(r for r in same if r.get("condition", "") == row[1].lstrip("'") and (
             "speech" in r["test"]) == ("speech" in row[0]))["settings"]
         if row[2] == "noise":

@@ -33,8 +33,8 @@ def test_lists_tests_with_their_obstacles(GstEcall, tmp_path):
     runner = GstEcall.Runner(rig=rig, band="wide")
     tests = {test.get_id(): test for test in runner.list_tests()}
     assert {name for name, test in tests.items() if test.get_obstacle()} == {
-        "noise-field", "loudness-in-noise", "silent-call", "send-intelligibility-in-noise",
-        "receive-intelligibility-in-noise"}
+        "noise-field", "loudness-in-noise", "silent-call", "send-estoi-in-noise",
+        "receive-sii-in-noise"}
     test = tests["send-loudness_co-driver"]
     assert (test.get_clause(), test.get_title(), test.get_condition()) == (
         "9.3.2", "Send loudness rating", "co-driver seat")
