@@ -6,6 +6,8 @@
 /**
  * gst_ecall_error_quark:
  *
+ * Gives the domain of the library's errors, which %GST_ECALL_ERROR stands for.
+ *
  * Returns: the domain of the library's errors
  */
 GQuark
@@ -16,6 +18,8 @@ gst_ecall_error_quark (void)
 
 /**
  * gst_ecall_version:
+ *
+ * Tells which release of the library the program is running with.
  *
  * Returns: the library's version, such as "0.1.0"
  */

@@ -404,7 +404,7 @@ gst_ecall_sockets_class_init (GstEcallSocketsClass *klass)
           0, MAX_CHANNELS, 0, FLAGS));
   ecall_property_install (object_class, offsetof (GstEcallSockets, mask),
       g_param_spec_uint ("channel-mask", "Channel mask",
-          "The positions for an element that does not state its own; 0: the usual ones", 0,
+          "Loudspeaker positions, for a device's element that states none; 0: the usual ones", 0,
           G_MAXUINT, 0, FLAGS));
   gst_element_class_add_static_pad_template (klass, &sink_template);
   gst_element_class_add_static_pad_template (klass, &src_template);

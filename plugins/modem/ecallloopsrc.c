@@ -223,7 +223,7 @@ gst_ecall_loop_src_class_init (GstEcallLoopSrcClass *klass)
           "End after this many seconds of audio; 0: never", 0, 1e7, 0, FLAGS));
   ecall_property_install (object_class, offsetof (GstEcallLoopSrc, timeout_s),
       g_param_spec_double ("timeout-s", "Time-out",
-          "Seconds of real time without a sample after which the loop counts as starved", 0.1, 3600,
+          "Seconds of real time without a sample after which the loop counts as stuck", 0.1, 3600,
           5, FLAGS));
 
   gst_element_class_add_static_pad_template (GST_ELEMENT_CLASS (klass), &src_template);

@@ -482,8 +482,9 @@ gst_ecall_modem_class_init (GstEcallModemClass *klass)
 
   modem_properties_install (object_class, offsetof (GstEcallModem, properties));
   g_object_class_install_property (object_class, PROP_RESULT,
-      g_param_spec_boxed ("result", "Result", "The last transfer's ecall-result",
-          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+      g_param_spec_boxed ("result", "Result",
+          "The result of the last transfer, as an ecall-result structure", GST_TYPE_STRUCTURE,
+          G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
 
   /**
    * GstEcallModem::request:

@@ -66,7 +66,8 @@ modem_properties_install (GObjectClass *klass, gsize offset)
       g_param_spec_enum ("role", "Role", "Which end of the call this is",
           g_enum_register_static ("GstEcallModemRole", roles), CALL_ROLE_PSAP, FLAGS));
   INSTALL (mode,
-      g_param_spec_enum ("mode", "Mode", "Which end begins the transfer",
+      g_param_spec_enum ("mode", "Mode",
+          "Which end begins the transfer: the PSAP (pull) or the IVS (push)",
           g_enum_register_static ("GstEcallModemMode", modes), MODEM_MODE_PULL, FLAGS));
   INSTALL (msd, text_spec ("msd", "MSD", "What an IVS sends: up to 140 bytes in hexadecimal"));
   INSTALL (msd_location,
@@ -96,7 +97,7 @@ modem_properties_install (GObjectClass *klass, gsize offset)
           FLAGS));
   INSTALL (tables_location,
       text_spec ("tables-location", "Tables",
-          "The ROM file of TS 26.268; unset: what \"gst-ecall tables import\" stored, or else "
+          "The tables of TS 26.268; unset: what \"gst-ecall tables import\" stored, or else "
           "stand-ins"));
   INSTALL (expect_vin, text_spec ("expect-vin", "Expected VIN", "The VIN that the MSD must have"));
   INSTALL (expect_latitude,

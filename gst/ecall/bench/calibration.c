@@ -139,6 +139,31 @@ install_properties (GObjectClass *class)
   g_object_class_install_properties (class, N_PROPERTIES, specs);
 }
 
+/**
+ * GstEcallCalibration:steps:
+ *
+ * The steps to take, such as "mrp" or "mouth". %NULL takes all that the rig has roles for.
+ */
+
+/**
+ * GstEcallCalibration:calibrator-dbspl:
+ *
+ * The level of the sound calibrator that is put on each microphone, in dB SPL.
+ */
+
+/**
+ * GstEcallCalibration:tone-dbm0:
+ *
+ * The level of the test tone that is fed to each electrical input, in dBm0.
+ */
+
+/**
+ * GstEcallCalibration:prompts:
+ *
+ * Whether each step first asks a person to arrange it, and asks again after a failure.
+ * gst_ecall_calibration_new() sets it if the rig is live.
+ */
+
 static void
 gst_ecall_calibration_class_init (GstEcallCalibrationClass *class)
 {

@@ -93,6 +93,12 @@ conclude (GstEcallJob *job, gpointer state)
   GST_ECALL_WIRING_CHECK (job)->last = *run;
 }
 
+/**
+ * GstEcallWiringCheck:rig:
+ *
+ * The bench whose cables are checked. Until it is set, that is the simulated car.
+ */
+
 static void
 gst_ecall_wiring_check_class_init (GstEcallWiringCheckClass *class)
 {

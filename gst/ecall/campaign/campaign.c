@@ -51,6 +51,106 @@ dispose (GObject *object)
 
 #define FIELD(name) offsetof (GstEcallCampaign, settings.name)
 
+/**
+ * GstEcallCampaign:out-dir:
+ *
+ * The folder that receives the tables of trials, the journal of finished calls, and the reports.
+ */
+
+/**
+ * GstEcallCampaign:trials:
+ *
+ * How many calls to make in each of the standard's conditions. A pass needs its 100.
+ */
+
+/**
+ * GstEcallCampaign:seed:
+ *
+ * Chooses the random MSDs, delays and radio errors. The same seed gives the same calls.
+ */
+
+/**
+ * GstEcallCampaign:config-location:
+ *
+ * A file with a 12-column table of trials, in place of #GstEcallCampaign:trials and
+ * #GstEcallCampaign:seed.
+ */
+
+/**
+ * GstEcallCampaign:rows:
+ *
+ * Makes only the table's rows with these indices, such as "101-200". %NULL makes all.
+ */
+
+/**
+ * GstEcallCampaign:suite:
+ *
+ * Whether to make all the runs: pull, push, noise, the four gains, and tones.
+ */
+
+/**
+ * GstEcallCampaign:runs:
+ *
+ * The runs to make, with commas between them. %NULL is "pull,push".
+ */
+
+/**
+ * GstEcallCampaign:acks:
+ *
+ * How many acknowledgements (ACK) the PSAP sends before its five higher-layer ones (HLACK).
+ */
+
+/**
+ * GstEcallCampaign:receiver:
+ *
+ * When our PSAP tries to decode. "earliest", or %NULL, is with every frame. "reference" is only
+ * when 3GPP's reference modem does, which does not flatter an IVS under test.
+ */
+
+/**
+ * GstEcallCampaign:tones-location:
+ *
+ * The signal for the tone test, as raw 16-bit samples at 8 kHz. With %NULL, generated tones stand
+ * in.
+ */
+
+/**
+ * GstEcallCampaign:ivs-command:
+ *
+ * A program, with its arguments, to be the vehicle's modem (IVS). %NULL takes our own.
+ */
+
+/**
+ * GstEcallCampaign:psap-command:
+ *
+ * A program, with its arguments, to be the emergency centre's modem (PSAP). %NULL takes our own.
+ */
+
+/**
+ * GstEcallCampaign:timeout-s:
+ *
+ * How many seconds such a program may take over one frame before that call fails.
+ */
+
+/**
+ * GstEcallCampaign:tables-location:
+ *
+ * The file with the tables of 3GPP TS 26.268 for our modem. %NULL takes the imported file, or else
+ * the stand-ins.
+ */
+
+/**
+ * GstEcallCampaign:jobs:
+ *
+ * How many calls are made at a time, which changes no result. 0 makes one on each core.
+ */
+
+/**
+ * GstEcallCampaign:restart:
+ *
+ * Whether to make again the calls that an interrupted campaign in the folder has finished.
+ */
+
 static void
 install_properties (GObjectClass *class)
 {

@@ -184,6 +184,74 @@ dispose (GObject *object)
 
 #define FIELD(name) offsetof (GstEcallImsTest, settings.name)
 
+/**
+ * GstEcallImsTest:out-dir:
+ *
+ * The folder that receives the reports.
+ */
+
+/**
+ * GstEcallImsTest:peer:
+ *
+ * Where the unit receives RTP, as "ADDRESS:PORT". "sim" tests a simulated unit instead.
+ */
+
+/**
+ * GstEcallImsTest:listen:
+ *
+ * The UDP port that the unit sends to. Our packets are sent from it too.
+ */
+
+/**
+ * GstEcallImsTest:payload-type:
+ *
+ * The RTP payload type that the call's session description (SDP) gives to AMR.
+ */
+
+/**
+ * GstEcallImsTest:bandwidth-efficient:
+ *
+ * Whether AMR is packed in the bandwidth-efficient format. Set it if the SDP lacks `octet-align=1`.
+ */
+
+/**
+ * GstEcallImsTest:jitter-ms:
+ *
+ * Holds each packet to the unit back by a random time of up to this many ms. Above 0, the test is
+ * that of clause 6.4, which allows 50 tries.
+ */
+
+/**
+ * GstEcallImsTest:time-warping:
+ *
+ * Declares that the set-up has jitter of its own, so that clause 6.4 applies, with 50 tries.
+ */
+
+/**
+ * GstEcallImsTest:seed:
+ *
+ * Chooses the random jitter. The same seed gives the same jitter.
+ */
+
+/**
+ * GstEcallImsTest:trigger-command:
+ *
+ * A program that makes the unit place its call. It is started with each try, and gets SIGTERM at
+ * the try's end. With %NULL, a person is prompted.
+ */
+
+/**
+ * GstEcallImsTest:ivs-command:
+ *
+ * A program, with its arguments, to be the simulated unit. %NULL takes our own modem.
+ */
+
+/**
+ * GstEcallImsTest:timeout-s:
+ *
+ * How many seconds that program may take over one frame.
+ */
+
 static void
 install_properties (GObjectClass *class)
 {

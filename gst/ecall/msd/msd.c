@@ -245,7 +245,7 @@ gst_ecall_msd_new_from_file (const char *path, GError **error)
  * gst_ecall_msd_ref:
  * @msd: an MSD
  *
- * Takes a reference.
+ * Takes a reference, which keeps the MSD until gst_ecall_msd_unref().
  *
  * Returns: (transfer full): @msd
  */
@@ -259,7 +259,7 @@ gst_ecall_msd_ref (GstEcallMsd *msd)
  * gst_ecall_msd_unref:
  * @msd: (transfer full): an MSD
  *
- * Gives up a reference.
+ * Gives up a reference. The MSD is freed with its last one.
  */
 void
 gst_ecall_msd_unref (GstEcallMsd *msd)
@@ -285,7 +285,7 @@ gst_ecall_msd_get_bytes (const GstEcallMsd *msd)
  * gst_ecall_msd_to_hex:
  * @msd: an MSD
  *
- * Writes out gst_ecall_msd_get_bytes().
+ * Spells the bytes of gst_ecall_msd_get_bytes() as text, with two digits for each.
  *
  * Returns: (transfer full): upper-case hexadecimal
  */

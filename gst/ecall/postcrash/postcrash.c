@@ -154,6 +154,100 @@ add_channel (GObjectClass *class, gsize offset, const char *name, const char *bl
           G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS));
 }
 
+/**
+ * GstEcallPostCrash:out-dir:
+ *
+ * The folder that receives the report, the call's recording and the answers.
+ */
+
+/**
+ * GstEcallPostCrash:recording-location:
+ *
+ * A sound file or packet capture of the call, to take the MSD from.
+ */
+
+/**
+ * GstEcallPostCrash:call:
+ *
+ * Which call of a packet capture to read, counted from 1. Leave it at 0 if there is only one.
+ */
+
+/**
+ * GstEcallPostCrash:ports:
+ *
+ * The UDP ports that a captured call's two streams go to, such as "5004,5006". With %NULL, the
+ * streams are paired by their addresses.
+ */
+
+/**
+ * GstEcallPostCrash:channels:
+ *
+ * The one or two channels of a sound file that hold the call, counted from 0, such as "2,3". With
+ * %NULL, they are found by their modem signals.
+ */
+
+/**
+ * GstEcallPostCrash:modem:
+ *
+ * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...".
+ */
+
+/**
+ * GstEcallPostCrash:line-in:
+ *
+ * For a live call: the source of the audio from the vehicle, as a gst-launch fragment such as
+ * `alsasrc device=hw:1`.
+ */
+
+/**
+ * GstEcallPostCrash:line-out:
+ *
+ * For a live call: the sink for the audio to the vehicle, as a gst-launch fragment.
+ */
+
+/**
+ * GstEcallPostCrash:line-in-channel:
+ *
+ * The socket of #GstEcallPostCrash:line-in that has the call, counted from 0. -1 mixes them all.
+ */
+
+/**
+ * GstEcallPostCrash:line-out-channel:
+ *
+ * The socket of #GstEcallPostCrash:line-out that takes the call, counted from 0. -1 plays on the
+ * left and the right one.
+ */
+
+/**
+ * GstEcallPostCrash:operator-in:
+ *
+ * The operator's microphone, or a file of sentences, as a gst-launch fragment.
+ */
+
+/**
+ * GstEcallPostCrash:operator-out:
+ *
+ * The operator's earpiece, as a gst-launch fragment.
+ */
+
+/**
+ * GstEcallPostCrash:wait-s:
+ *
+ * After how many seconds a live call goes on without the MSD. 0 sets no limit.
+ */
+
+/**
+ * GstEcallPostCrash:voice-s:
+ *
+ * After how many seconds the voice check of a live call ends. 0 sets no limit.
+ */
+
+/**
+ * GstEcallPostCrash:ask-items:
+ *
+ * Whether a run prompts for each item that has no answer yet.
+ */
+
 static void
 install_properties (GObjectClass *class)
 {

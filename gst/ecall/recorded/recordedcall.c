@@ -114,6 +114,44 @@ dispose (GObject *object)
 
 #define FIELD(name) offsetof (GstEcallRecordedCall, name)
 
+/**
+ * GstEcallRecordedCall:location:
+ *
+ * The sound file or packet capture that holds the call.
+ */
+
+/**
+ * GstEcallRecordedCall:out-dir:
+ *
+ * The folder that receives the reports. With %NULL, none are written.
+ */
+
+/**
+ * GstEcallRecordedCall:call:
+ *
+ * Which call of a packet capture to read, counted from 1. Leave it at 0 if there is only one.
+ */
+
+/**
+ * GstEcallRecordedCall:ports:
+ *
+ * The UDP ports that a captured call's two streams go to, such as "5004,5006". With %NULL, the
+ * streams are paired by their addresses.
+ */
+
+/**
+ * GstEcallRecordedCall:channels:
+ *
+ * The one or two channels of a sound file that hold the call, counted from 0, such as "2,3". With
+ * %NULL, they are found by their modem signals.
+ */
+
+/**
+ * GstEcallRecordedCall:modem:
+ *
+ * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...".
+ */
+
 static void
 gst_ecall_recorded_call_class_init (GstEcallRecordedCallClass *class)
 {

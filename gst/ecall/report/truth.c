@@ -44,7 +44,7 @@ gst_ecall_msd_truth_new (void)
  * gst_ecall_msd_truth_copy:
  * @truth: a truth
  *
- * Copies it.
+ * Copies the true values, so that either can be changed alone.
  *
  * Returns: (transfer full): the copy
  */
@@ -58,7 +58,7 @@ gst_ecall_msd_truth_copy (const GstEcallMsdTruth *truth)
  * gst_ecall_msd_truth_free:
  * @truth: (transfer full): a truth
  *
- * Frees it.
+ * Frees the true values, which must not be used afterwards.
  */
 void
 gst_ecall_msd_truth_free (GstEcallMsdTruth *truth)

@@ -130,7 +130,8 @@ new_task (GstEcallJob *job, GCancellable *cancellable, GAsyncReadyCallback callb
  * @callback: (scope async): called when the run is over
  * @user_data: (closure): for @callback
  *
- * Starts a run.
+ * Starts a run and returns at once. The signals, and then @callback, come in the calling thread's
+ * main context. Call gst_ecall_job_run_finish() from @callback.
  */
 void
 gst_ecall_job_run_async (

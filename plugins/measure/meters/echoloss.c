@@ -28,7 +28,7 @@ add_properties (GObjectClass *klass)
 
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.css_level),
       g_param_spec_enum ("css-level", "CSS level",
-          "Which of the two levels of 8.8.2 is meant, for test=stability-css",
+          "Which of the two levels of 8.8.2 was played, for test=stability-css",
           g_enum_register_static ("GstEchoLossCssLevel", levels), P1140_CSS_LEVEL_NEARER,
           ECALL_METER_PARAM));
 }

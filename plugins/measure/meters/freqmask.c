@@ -21,7 +21,7 @@ add_properties (GObjectClass *klass)
 {
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.annex_b),
       g_param_spec_boolean ("annex-b", "Annex B",
-          "The sound field is made by the multi-point method, so the checks of B.5 bind too", FALSE,
+          "The sound field is made by the multi-point method, so B.5's limits apply too", FALSE,
           ECALL_METER_PARAM));
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.microphones),
       g_param_spec_uint ("microphones", "Microphones",

@@ -33,9 +33,10 @@ add_properties (GObjectClass *klass)
   add_delay (klass, ECALL_METER_OFFSET (p1140.system_delay_ms), "system-delay-ms", "System delay",
       "The delay of the test equipment, in ms, which is taken off", -LONGEST_MS, 0);
   add_delay (klass, ECALL_METER_OFFSET (p1140.min_delay_ms), "min-delay-ms", "Shortest delay",
-      "Peaks before this many ms, system delay included, are passed over", -LONGEST_MS, 0);
+      "Paths with a shorter delay, in ms and with the system delay, are ignored", -LONGEST_MS, 0);
   add_delay (klass, ECALL_METER_OFFSET (p1140.max_delay_ms), "max-delay-ms", "Longest delay",
-      "Peaks after this many ms, system delay included, are passed over", -LONGEST_MS, 10000);
+      "Paths with a longer delay, in ms and with the system delay, are ignored", -LONGEST_MS,
+      10000);
   add_delay (klass, ECALL_METER_OFFSET (p1140.access_delay_ms), "access-delay-ms", "Access delay",
       "The radio access's share of a round trip, in ms. If set, the rest is held against the "
       "recommended 70 ms",

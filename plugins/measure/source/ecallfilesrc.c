@@ -287,11 +287,11 @@ install_properties (GObjectClass *klass)
       g_param_spec_string ("location", "File", "The sound file to read", NULL, PARAM));
   g_object_class_install_property (klass, PROP_LOCATIONS,
       gst_param_spec_array ("locations", "Files",
-          "In place of location: files of one take, whose channels follow one another",
+          "In place of location: files recorded together, whose channels follow one another",
           g_param_spec_string ("file", "File", "A sound file", NULL, PARAM), PARAM));
   ecall_property_install (klass, G_STRUCT_OFFSET (GstEcallFileSrc, sample_format),
       g_param_spec_enum ("sample-format", "Sample format",
-          "What a file with whole numbers of four bytes holds, where that is ambiguous",
+          "Whether a file with four bytes a sample holds 24 or 32 bits, where that is unclear",
           g_enum_register_static ("GstEcallSampleFormat", ecall_sample_formats),
           ECALL_SAMPLE_FORMAT_AUTO, PARAM));
 }

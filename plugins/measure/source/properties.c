@@ -30,7 +30,7 @@ static void
 install_signal (GObjectClass *klass, gsize offset)
 {
   INSTALL (stimulus.signal,
-      g_param_spec_enum ("signal", "Signal", "The test signal",
+      g_param_spec_enum ("signal", "Signal", "Which test signal to play",
           g_enum_register_static ("GstP1140SrcSignal", source_signals), P1140_SIGNAL_SPEECH,
           FLAGS));
   INSTALL (stimulus.output,
@@ -59,7 +59,9 @@ install_signal (GObjectClass *klass, gsize offset)
       g_param_spec_double (
           "frequency-hz", "Frequency", "The tone's frequency, in Hz", 20, 20000, 1000, FLAGS));
   INSTALL (seed,
-      g_param_spec_uint ("seed", "Seed", "Chooses the generated noise", 0, G_MAXUINT16, 1, FLAGS));
+      g_param_spec_uint ("seed", "Seed",
+          "Chooses the generated noise; the same seed gives the same one", 0, G_MAXUINT16, 1,
+          FLAGS));
 }
 
 static void
@@ -94,8 +96,8 @@ install_levels (GObjectClass *klass, gsize offset)
           "The average level in dBPa, dBm0 or dBPa(A), by role; unset, the clause's", -120, 40,
           P1140_RECEIVE_LEVEL_DBM0, UNSET_FLAGS));
   INSTALL (stimulus.level_offset_db,
-      g_param_spec_double (
-          "level-offset-db", "Level offset", "Added to the level, in dB", -80, 40, 0, FLAGS));
+      g_param_spec_double ("level-offset-db", "Level offset",
+          "Is added to the test signal's level, in dB", -80, 40, 0, FLAGS));
   INSTALL (stimulus.lombard_noise_dba,
       g_param_spec_double ("lombard-noise-dba", "Lombard noise",
           "The noise at the driver's head, in dB SPL(A), which raises the mouth's level (6.5)", 0,

@@ -213,7 +213,8 @@ install_path_properties (GObjectClass *klass)
       g_param_spec_boolean (
           "alaw", "A-law", "Code with G.711 A-law in the fixed network", defaults.alaw, FLAGS));
   ecall_property_install (klass, FIELD (settings.invert),
-      g_param_spec_boolean ("invert", "Invert", "Negate the samples", defaults.invert, FLAGS));
+      g_param_spec_boolean (
+          "invert", "Invert", "Invert the sound's polarity", defaults.invert, FLAGS));
   ecall_property_install (klass, FIELD (settings.delay1_samples),
       g_param_spec_uint ("delay1-samples", "Delay 1",
           "Delay before the encoder, in samples: moves the signal against the codec's frames", 0,
@@ -223,7 +224,7 @@ install_path_properties (GObjectClass *klass)
           "Delay after the decoder, in samples, on top of network-delay-ms", 0,
           VOICE_MAX_DELAY2_SAMPLES, defaults.delay2_samples, FLAGS));
   ecall_property_install (klass, FIELD (network_delay_ms),
-      g_param_spec_uint ("network-delay-ms", "Network delay", "The fixed delay, in ms",
+      g_param_spec_uint ("network-delay-ms", "Network delay", "The network's fixed delay, in ms",
           1000 / SPEECH_FRAMES_PER_S, 2000, defaults.network_delay_samples / SAMPLES_PER_MS,
           FLAGS));
   ecall_property_install (klass, FIELD (gain_db),
@@ -246,7 +247,7 @@ install_error_properties (GObjectClass *klass)
           VOICE_MIN_CI_DB, VOICE_ERROR_FREE_CI_DB, defaults.ci_db, FLAGS));
   ecall_property_install (klass, FIELD (settings.receiver_loss_db),
       g_param_spec_double ("receiver-loss-db", "Receiver loss",
-          "How far Es/N0 lies below C/I in the radio model, in dB", -10, 20,
+          "How far the radio receiver falls short of an ideal one (C/I less Es/N0), in dB", -10, 20,
           defaults.receiver_loss_db, FLAGS));
   ecall_property_install (klass, FIELD (settings.frame_loss),
       g_param_spec_double ("frame-loss", "Frame loss",

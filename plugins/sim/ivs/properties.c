@@ -128,10 +128,10 @@ install_unit (GObjectClass *klass, gsize offset)
       g_param_spec_enum ("codec", "Codec", "The speech codec of both directions",
           register_codecs (), SPEECH_CODEC_NONE, FLAGS));
   INSTALL (canceller,
-      g_param_spec_enum ("canceller", "Canceller", "The echo canceller",
+      g_param_spec_enum ("canceller", "Canceller", "Which echo canceller the unit has",
           g_enum_register_static ("GstIvsSimCanceller", cancellers), IVS_CANCELLER_IDEAL, FLAGS));
   INSTALL (fault,
-      g_param_spec_enum ("fault", "Fault", "The one thing that is broken",
+      g_param_spec_enum ("fault", "Fault", "What is broken in the unit, so that one test fails",
           g_enum_register_static ("GstIvsSimFault", faults), IVS_FAULT_NONE, FLAGS));
 }
 
@@ -167,7 +167,8 @@ install_processing (GObjectClass *klass, gsize offset)
           "The send loss while only the far end talks, in dB", 0, 100, 0, FLAGS));
   INSTALL (suppressor_hangover_ms,
       g_param_spec_double ("suppressor-hangover-ms", "Suppressor hangover",
-          "How long that loss stays after the far end stops, in ms", 0, 10000, 100, FLAGS));
+          "How long the suppressor's loss stays after the far end stops, in ms", 0, 10000, 100,
+          FLAGS));
   INSTALL (double_talk_send_db,
       g_param_spec_double ("double-talk-send-db", "Double-talk send loss",
           "The send loss while both ends talk, in dB", 0, 100, 0, FLAGS));
@@ -190,7 +191,8 @@ install_call (GObjectClass *klass, gsize offset)
           "Changes of both directions' delay as SECONDS:MS, such as 14.1:20,20:-10", NULL, FLAGS));
   INSTALL (jitter_stretch_s,
       g_param_spec_double ("jitter-stretch-s", "Jitter stretch",
-          "The time over which each step is spread, in s; 0 for at once", 0, 60, 0, FLAGS));
+          "The time over which each of jitter-steps is spread, in s; 0 for at once", 0, 60, 0,
+          FLAGS));
   INSTALL (network_drift_ppm,
       g_param_spec_double ("network-drift-ppm", "Network drift",
           "How fast both directions' delay grows, in ppm", -1000, 1000, 0, FLAGS));
@@ -206,7 +208,7 @@ install_car (GObjectClass *klass, gsize offset)
       g_param_spec_enum ("seat", "Seat", "Where the head sits",
           g_enum_register_static ("GstIvsSimSeat", seats), IVS_SEAT_DRIVER, FLAGS));
   INSTALL (cabin,
-      g_param_spec_enum ("cabin", "Cabin", "The cabin's response",
+      g_param_spec_enum ("cabin", "Cabin", "The cabin's acoustics, with or without reflections",
           g_enum_register_static ("GstIvsSimCabin", cabins), IVS_CABIN_SEDAN, FLAGS));
   INSTALL_TEXT (cabin_location,
       g_param_spec_string ("cabin-location", "Cabin location",
@@ -258,7 +260,8 @@ install_bench (GObjectClass *klass, gsize offset)
       g_param_spec_boolean ("loop-back", "Loop-back",
           "Whether the network simulator returns the downlink on the uplink", FALSE, FLAGS));
   INSTALL (disconnected,
-      g_param_spec_enum ("disconnected", "Disconnected", "The one cable of the bench that is out",
+      g_param_spec_enum ("disconnected", "Disconnected",
+          "The one cable of the bench that is unplugged",
           g_enum_register_static ("GstIvsSimDisconnected", cables), IVS_DISCONNECTED_NONE, FLAGS));
   INSTALL (line_noise_dbm0,
       g_param_spec_double ("line-noise-dbm0", "Line noise",
@@ -268,8 +271,10 @@ install_bench (GObjectClass *klass, gsize offset)
       g_param_spec_double ("speaker-mic-gain-db", "Speaker microphone gain",
           "How much louder the loudspeaker is at speaker-mic than at the ear, in dB", -20, 40, 20,
           FLAGS));
-  INSTALL (
-      seed, g_param_spec_uint ("seed", "Seed", "Chooses the noises", 0, G_MAXUINT16, 1, FLAGS));
+  INSTALL (seed,
+      g_param_spec_uint ("seed", "Seed",
+          "Chooses the random noises; the same seed gives the same ones", 0, G_MAXUINT16, 1,
+          FLAGS));
 }
 
 void
