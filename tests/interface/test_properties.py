@@ -79,6 +79,25 @@ def test_a_false_table_is_found():
     assert any(fault.startswith("page: ecallmodem hlack: the default") for fault in faults)
 
 
+def rows_without_a_meaning(page):
+    rows = [row.split("|") for _, table in interface.MARKER.findall(page)
+            for row in table.splitlines()[2:]]
+    return [row[1].strip() for row in rows if len(re.sub("`.*?`,?", "", row[4]).split()) < 3]
+
+
+def test_every_row_says_what_its_property_means():
+    assert {page.name: rows for page in (ROOT / "docs").glob("*.md")
+            if (rows := rows_without_a_meaning(page.read_text()))} == {}
+    assert rows_without_a_meaning(f"""<!-- properties: echoloss -->
+
+{interface.TABLE_HEAD}
+|---|---|---|---|
+| `band` | `narrow` | `narrow`, `wide` | |
+| `test` | `tcl` | `tcl` | `echoloss`, the same |
+| `start-s` | 0 | 0 to 1 | Where the window starts |
+""") == ["`band`", "`test`"]
+
+
 def test_every_property_has_a_description_a_unit_and_a_range():
     faults = []
     for name, _, spec in all_properties():

@@ -149,6 +149,162 @@ add_evidence (GObjectClass *klass)
       "proof that the loudspeaker played");
 }
 
+/**
+ * GstEcallMeter:band:
+ *
+ * Whether the methods and limits of narrowband (clause 8) or wideband (clause 9) apply.
+ */
+
+/**
+ * GstEcallMeter:reference-channel:
+ *
+ * The channel, counted from 0, with the test signal as it was sent.
+ */
+
+/**
+ * GstEcallMeter:measured-channel:
+ *
+ * The channel with the unit's output, or with the left ear. Unset, it is 0 with
+ * #GstEcallMeter:reference-location or a mono stream.
+ */
+
+/**
+ * GstEcallMeter:right-ear-channel:
+ *
+ * The channel with the right ear, in tests that use both ears. Unset, it is 1 with
+ * #GstEcallMeter:reference-location.
+ */
+
+/**
+ * GstEcallMeter:reference-scale-db:
+ *
+ * The reference's calibration factor: the level, in dBPa or dBV, of a signal with RMS 1.0. Unset,
+ * an electrical channel has G.711's 3.93 dBV, and an acoustic one is uncalibrated.
+ */
+
+/**
+ * GstEcallMeter:measured-scale-db:
+ *
+ * The measured channel's calibration factor, as #GstEcallMeter:reference-scale-db is the
+ * reference's.
+ */
+
+/**
+ * GstEcallMeter:right-ear-scale-db:
+ *
+ * The right ear's calibration factor, in dBPa. Unset, it is that of the left ear.
+ */
+
+/**
+ * GstEcallMeter:ear-equalisation:
+ *
+ * Which response of the artificial head to take off the ears' signals.
+ */
+
+/**
+ * GstEcallMeter:level-offset-db:
+ *
+ * Declares that the test signal is meant to be this many dB above its clause's level.
+ */
+
+/**
+ * GstEcallMeter:other-talker-channel:
+ *
+ * The channel with the talker who is not the reference, which proves that this talker played: the
+ * mouth's microphone, or in send double talk the downlink. Unset, only a rig gives one.
+ */
+
+/**
+ * GstEcallMeter:other-talker-scale-db:
+ *
+ * That channel's calibration factor, as #GstEcallMeter:reference-scale-db is the reference's.
+ */
+
+/**
+ * GstEcallMeter:other-output-channel:
+ *
+ * The channel with the unit's other output, which proves that this path worked: a microphone that
+ * hears the loudspeaker, or in receive double talk the uplink. Unset, only a rig gives one.
+ */
+
+/**
+ * GstEcallMeter:assume-alive:
+ *
+ * You vouch that the call was up throughout. Without this, a pass is withheld where the recording
+ * cannot show it.
+ */
+
+/**
+ * GstEcallMeter:expect-probe:
+ *
+ * Declares that a probe was played after the test signal. It must then arrive, even if no channel
+ * shows it being played.
+ */
+
+/**
+ * GstEcallMeter:strict-conditions:
+ *
+ * Judges as in a plan: a wrong level of the test signal withholds the pass in every test, and echo
+ * tests need proof that the loudspeaker played.
+ */
+
+/**
+ * GstEcallMeter:reference-location:
+ *
+ * The test signal as a sound file, at any rate, for a recording that has no reference channel.
+ */
+
+/**
+ * GstEcallMeter:baseline-location:
+ *
+ * The sound file that some tests compare with: the noise alone, the echo path at rest, speech, or
+ * single talk. It has the same channels as the recording.
+ */
+
+/**
+ * GstEcallMeter:rig:
+ *
+ * A rig file, or "sim", that gives the channels, calibration factors and system delays. A property
+ * that is set wins.
+ */
+
+/**
+ * GstEcallMeter:condition:
+ *
+ * Words for the report that tell this result from others of the same test, such as the seat.
+ */
+
+/**
+ * GstEcallMeter:start-s:
+ *
+ * Where the analysed window starts, in seconds of audio since the start or the last flush.
+ */
+
+/**
+ * GstEcallMeter:duration-s:
+ *
+ * The window's length in seconds, up to 600. With 0 it runs until the end.
+ */
+
+/**
+ * GstEcallMeter:interval-s:
+ *
+ * Gives a result for each window of this many seconds. With 0 there is one result.
+ */
+
+/**
+ * GstEcallMeter:progress-interval-s:
+ *
+ * How often, in seconds, to post each channel's level in an `ecall-progress` message. 0 is never.
+ */
+
+/**
+ * GstEcallMeter:result:
+ *
+ * The last result, as an `ecall-result` structure, or %NULL if there is none yet.
+ * gst_ecall_meter_get_result() gives it with typed getters.
+ */
+
 void
 ecall_meter_install_properties (GObjectClass *klass)
 {
@@ -157,7 +313,7 @@ ecall_meter_install_properties (GObjectClass *klass)
   klass->constructed = set_defaults;
 
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.band),
-      g_param_spec_enum ("band", "Band", "Whose methods and limits apply",
+      g_param_spec_enum ("band", "Band", "Whether narrowband or wideband limits apply",
           ecall_property_register_band ("GstEcallMeterBand"), P1140_BAND_NARROW,
           ECALL_METER_PARAM));
 
@@ -178,7 +334,7 @@ ecall_meter_install_properties (GObjectClass *klass)
       "The level, in dBPa, of a right-ear signal with RMS 1.0. Unset, it follows the left ear");
   ecall_property_install (klass, ECALL_METER_OFFSET (ear_equalisation),
       g_param_spec_enum ("ear-equalisation", "Ear equalisation",
-          "What to take off the signals of the head's ears", ear_equalisation_type (),
+          "Which response of the head to take off the ears' signals", ear_equalisation_type (),
           ECALL_EAR_UNSET, ECALL_METER_PARAM));
   ecall_property_install (klass, ECALL_METER_OFFSET (p1140.level_offset_db),
       g_param_spec_double ("level-offset-db", "Level offset",

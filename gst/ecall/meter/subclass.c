@@ -33,8 +33,8 @@ init_class (gpointer klass, gpointer data)
   object_class->set_property = parent_class->set_property;
   object_class->get_property = parent_class->get_property;
   ecall_property_install (object_class, ECALL_METER_OFFSET (test),
-      g_param_spec_enum (
-          "test", "Test", "Which test to run", register_tests (info), 0, ECALL_METER_PARAM));
+      g_param_spec_enum ("test", "Test", "Which of this meter's tests to run",
+          register_tests (info), 0, ECALL_METER_PARAM));
   if (info->add_properties)
     info->add_properties (object_class);
   gst_element_class_set_static_metadata (

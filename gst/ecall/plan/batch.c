@@ -198,6 +198,37 @@ finalize (GObject *object)
   G_OBJECT_CLASS (gst_ecall_batch_parent_class)->finalize (object);
 }
 
+/**
+ * GstEcallBatch:rig:
+ *
+ * A rig with a corrected calibration, which applies to every run. %NULL takes each run's own.
+ */
+
+/**
+ * GstEcallBatch:plan-location:
+ *
+ * A plan file to measure every run by. %NULL takes each run's own.
+ */
+
+/**
+ * GstEcallBatch:out-dir:
+ *
+ * A folder that receives a folder of reports for each run. With %NULL, the runs' own reports are
+ * replaced.
+ */
+
+/**
+ * GstEcallBatch:only:
+ *
+ * The tests to measure, as for #GstEcallRunner:only. %NULL takes each run's own choice.
+ */
+
+/**
+ * GstEcallBatch:notes:
+ *
+ * Notes that are added to those of each run, each as "NAME=TEXT".
+ */
+
 static void
 gst_ecall_batch_class_init (GstEcallBatchClass *class)
 {

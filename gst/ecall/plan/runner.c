@@ -198,6 +198,63 @@ conclude (GstEcallJob *job, gpointer state)
   g_free (run->manifest_path);
 }
 
+/**
+ * GstEcallRunner:rig:
+ *
+ * The bench to run on. Until it is set, that is the simulated car.
+ */
+
+/**
+ * GstEcallRunner:band:
+ *
+ * "narrow" for the tests of P.1140 clause 8, or "wide" for those of clause 9.
+ */
+
+/**
+ * GstEcallRunner:plan-location:
+ *
+ * A plan file to run. %NULL runs the built-in plan, which is all of P.1140.
+ */
+
+/**
+ * GstEcallRunner:speech-dir:
+ *
+ * The folder with the ITU's P.501 speech and the noises A1 to A4. With %NULL, stand-ins are played,
+ * and the report says so.
+ */
+
+/**
+ * GstEcallRunner:sim:
+ *
+ * Properties for the rig's simulated car, as "PROPERTY=VALUE ...", such as "fault=echo".
+ */
+
+/**
+ * GstEcallRunner:out-dir:
+ *
+ * The folder that receives the reports and the recordings.
+ */
+
+/**
+ * GstEcallRunner:only:
+ *
+ * The tests to run, as clauses such as "8.3", or as ids from gst_ecall_test_get_id(). %NULL runs
+ * all.
+ */
+
+/**
+ * GstEcallRunner:notes:
+ *
+ * The lab's notes for the head of the report, each as "NAME=TEXT".
+ */
+
+/**
+ * GstEcallRunner:resume:
+ *
+ * Whether to go on with the run in the output folder: its recordings that still fit are kept, and
+ * the rest are made. A band, plan, speech folder or simulator that is not set is that run's.
+ */
+
 static void
 gst_ecall_runner_class_init (GstEcallRunnerClass *class)
 {
@@ -459,7 +516,8 @@ on_run_over (GObject *runner, GAsyncResult *result, gpointer callers_task)
  * @callback: (scope async): called when the run is over
  * @user_data: (closure): for @callback
  *
- * Starts a run.
+ * Starts a run and returns at once. The signals, and then @callback, come in the calling thread's
+ * main context. Call gst_ecall_runner_run_finish() from @callback.
  */
 void
 gst_ecall_runner_run_async (GstEcallRunner *runner, GCancellable *cancellable,

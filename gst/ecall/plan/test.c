@@ -9,7 +9,7 @@ G_DEFINE_BOXED_TYPE (GstEcallTest, gst_ecall_test, gst_ecall_test_ref, gst_ecall
  * gst_ecall_test_ref:
  * @test: a test
  *
- * Adds a reference.
+ * Takes a reference, which keeps the test until gst_ecall_test_unref().
  *
  * Returns: (transfer full): @test
  */
@@ -34,7 +34,7 @@ clear (gpointer data)
  * gst_ecall_test_unref:
  * @test: (transfer full): a test
  *
- * Drops a reference.
+ * Gives up a reference. The test is freed with its last one.
  */
 void
 gst_ecall_test_unref (GstEcallTest *test)
@@ -46,7 +46,7 @@ gst_ecall_test_unref (GstEcallTest *test)
  * gst_ecall_test_get_id:
  * @test: a test
  *
- * Identifies the test.
+ * Gets the name by which the test can be chosen.
  *
  * Returns: a name for #GstEcallRunner:only that no other test has, such as "send-loudness_driver"
  */

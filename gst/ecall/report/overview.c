@@ -71,7 +71,7 @@ gst_ecall_overview_init (GstEcallOverview *overview)
 /**
  * gst_ecall_overview_new:
  *
- * Makes an overview.
+ * Makes an overview, to which gst_ecall_overview_add_report() adds runs.
  *
  * Returns: (transfer full): one with no runs
  */

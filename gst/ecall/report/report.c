@@ -47,7 +47,7 @@ gst_ecall_report_init (GstEcallReport *report)
 /**
  * gst_ecall_report_new:
  *
- * Starts a report.
+ * Starts a report, to which gst_ecall_report_add_result() adds results.
  *
  * Returns: (transfer full): an empty report, dated now
  */
@@ -62,8 +62,9 @@ gst_ecall_report_new (void)
  * @report: a report
  * @result: a result, which is copied
  *
- * A send and a receive delay of one band also make a `round-trip` result, from the longest of
- * each. Such a result of another report is not taken, since this one makes its own.
+ * Adds a test's result. A send and a receive delay of one band also make a `round-trip` result,
+ * from the longest of each. Such a result of another report is not taken, since this one makes its
+ * own.
  */
 void
 gst_ecall_report_add_result (GstEcallReport *report, const GstEcallResult *result)
@@ -156,7 +157,7 @@ gst_ecall_report_add_deviation (GstEcallReport *report, const char *code, const 
  * @report: a report
  * @message: why the run is incomplete
  *
- * A report with an error is `invalid`, unless a result fails.
+ * Records why the run broke off. A report with an error is `invalid`, unless a result fails.
  */
 void
 gst_ecall_report_add_error (GstEcallReport *report, const char *message)
@@ -372,7 +373,7 @@ gst_ecall_report_describe (GstEcallReport *report)
  * gst_ecall_report_get_results:
  * @report: a report
  *
- * Lists the results.
+ * Lists all results that the report holds.
  *
  * Returns: (transfer container) (element-type GstEcallResult): the results in the order added, then
  * the round trips; good until the next result is added

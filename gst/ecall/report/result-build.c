@@ -79,7 +79,7 @@ gst_ecall_result_set_title (GstEcallResult *result, const char *title)
  * gst_ecall_result_get_title:
  * @result: a result
  *
- * Reads the field `title`.
+ * Gets the heading under which reports show the result.
  *
  * Returns: (transfer full): the test's name for people, or else its element and test
  */
@@ -100,7 +100,7 @@ gst_ecall_result_get_title (const GstEcallResult *result)
  * @value: the headline figure; one that is not finite makes the result invalid
  * @unit: its unit
  *
- * Does nothing to an invalid result.
+ * Sets the test's main figure and its unit. Does nothing to an invalid result.
  */
 void
 gst_ecall_result_set_value (GstEcallResult *result, double value, const char *unit)
@@ -166,8 +166,8 @@ take_check (GstEcallResult *result, GstStructure *check, gboolean binding, gbool
  * @binding: %TRUE for a requirement, %FALSE for a recommendation
  * @ok: whether it holds; the caller decides, since some limits are strict
  *
- * A binding check makes the verdict `fail`, or `pass` unless that is withheld. Does nothing to an
- * invalid result.
+ * Adds a comparison of a figure with its limits. A binding (mandatory) check makes the verdict
+ * `fail`, or `pass` unless that is withheld. Does nothing to an invalid result.
  */
 void
 gst_ecall_result_add_check (GstEcallResult *result, const char *name, double value,
@@ -267,7 +267,8 @@ gst_ecall_result_withhold_pass (GstEcallResult *result)
  * @format: the message for people, as for printf()
  * @...: the arguments of @format
  *
- * A warning does not change the verdict.
+ * Adds a remark on the result, under a code that programs can look for. It does not change the
+ * verdict.
  */
 void
 gst_ecall_result_add_warning (GstEcallResult *result, const char *code, const char *format, ...)
@@ -309,8 +310,8 @@ set_series (GstStructure *curve, const char *name, const double *points, gsize n
  * @upper: (nullable): the upper limit at each point
  * @n_points: the length of each array
  *
- * Copies the arrays. A number that is not finite is a gap in its line. Reports draw neighbouring
- * curves with the same units in one plot.
+ * Adds a curve for reports to plot, and copies its arrays. A number that is not finite is a gap in
+ * its line. Neighbouring curves with the same units are drawn in one plot.
  */
 void
 gst_ecall_result_add_curve (GstEcallResult *result, const char *name, const char *x_unit,

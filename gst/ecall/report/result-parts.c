@@ -15,7 +15,7 @@ G_DEFINE_BOXED_TYPE (GstEcallCurve, gst_ecall_curve, (GBoxedCopyFunc) gst_struct
  * gst_ecall_check_get_name:
  * @check: a check
  *
- * Reads the field `name`.
+ * Gets the check's name for people.
  *
  * Returns: what is checked
  */
@@ -29,7 +29,7 @@ gst_ecall_check_get_name (const GstEcallCheck *check)
  * gst_ecall_check_get_value:
  * @check: a check
  *
- * Reads the field `value`.
+ * Gets the figure that was compared with the limits.
  *
  * Returns: the figure, or NaN in a check of text
  */
@@ -43,7 +43,7 @@ gst_ecall_check_get_value (const GstEcallCheck *check)
  * gst_ecall_check_get_unit:
  * @check: a check
  *
- * Reads the field `unit`.
+ * Gets the unit that the check is made in.
  *
  * Returns: the unit of the figure and its limits
  */
@@ -57,7 +57,8 @@ gst_ecall_check_get_unit (const GstEcallCheck *check)
  * gst_ecall_check_get_min:
  * @check: a check
  *
- * Reads the field `min`.
+ * Gets the lowest figure that the check allows. Some limits exclude it, so rely on
+ * gst_ecall_check_is_ok().
  *
  * Returns: the lower limit, or NaN if there is none
  */
@@ -71,7 +72,8 @@ gst_ecall_check_get_min (const GstEcallCheck *check)
  * gst_ecall_check_get_max:
  * @check: a check
  *
- * Reads the field `max`.
+ * Gets the highest figure that the check allows. Some limits exclude it, so rely on
+ * gst_ecall_check_is_ok().
  *
  * Returns: the upper limit, or NaN if there is none
  */
@@ -85,7 +87,7 @@ gst_ecall_check_get_max (const GstEcallCheck *check)
  * gst_ecall_check_get_found:
  * @check: a check
  *
- * Reads the field `found`.
+ * Gets the text that was compared with the expected one.
  *
  * Returns: (nullable): in a check of text, such as a VIN, what was found
  */
@@ -99,7 +101,7 @@ gst_ecall_check_get_found (const GstEcallCheck *check)
  * gst_ecall_check_get_expected:
  * @check: a check
  *
- * Reads the field `expected`.
+ * Gets the text that the check wanted, such as the true VIN.
  *
  * Returns: (nullable): in a check of text, what was expected
  */
@@ -113,7 +115,7 @@ gst_ecall_check_get_expected (const GstEcallCheck *check)
  * gst_ecall_check_is_binding:
  * @check: a check
  *
- * Reads the field `binding`.
+ * Tells whether the limit is mandatory, so that missing it fails the test.
  *
  * Returns: %TRUE for a requirement, %FALSE for a recommendation, which fails nothing
  */
@@ -127,7 +129,7 @@ gst_ecall_check_is_binding (const GstEcallCheck *check)
  * gst_ecall_check_is_ok:
  * @check: a check
  *
- * Reads the field `ok`.
+ * Tells whether the figure is within its limits, or the text as expected.
  *
  * Returns: whether the check holds
  */
@@ -141,7 +143,7 @@ gst_ecall_check_is_ok (const GstEcallCheck *check)
  * gst_ecall_curve_get_name:
  * @curve: a curve
  *
- * Reads the field `name`.
+ * Gets the curve's name for people.
  *
  * Returns: what it shows
  */
@@ -155,7 +157,7 @@ gst_ecall_curve_get_name (const GstEcallCurve *curve)
  * gst_ecall_curve_get_x_unit:
  * @curve: a curve
  *
- * Reads the field `x-unit`.
+ * Gets the unit of the horizontal axis, such as `Hz`.
  *
  * Returns: the unit of x
  */
@@ -169,7 +171,7 @@ gst_ecall_curve_get_x_unit (const GstEcallCurve *curve)
  * gst_ecall_curve_get_y_unit:
  * @curve: a curve
  *
- * Reads the field `y-unit`.
+ * Gets the unit of the vertical axis, such as `dB`.
  *
  * Returns: the unit of y and of the limit lines
  */
@@ -183,7 +185,7 @@ gst_ecall_curve_get_y_unit (const GstEcallCurve *curve)
  * gst_ecall_curve_is_log_x:
  * @curve: a curve
  *
- * Reads the field `log-x`.
+ * Tells how to draw the horizontal axis.
  *
  * Returns: whether x belongs on a logarithmic axis
  */
@@ -197,7 +199,7 @@ gst_ecall_curve_is_log_x (const GstEcallCurve *curve)
  * gst_ecall_curve_get_x:
  * @curve: a curve
  *
- * Reads the field `x`.
+ * Gets the values on the horizontal axis, such as frequencies or times.
  *
  * Returns: (transfer none): the x of each point
  */
@@ -211,7 +213,7 @@ gst_ecall_curve_get_x (const GstEcallCurve *curve)
  * gst_ecall_curve_get_y:
  * @curve: a curve
  *
- * Reads the field `y`.
+ * Gets the values on the vertical axis, such as levels.
  *
  * Returns: (transfer none): the y of each point, NaN in a gap
  */
@@ -225,7 +227,7 @@ gst_ecall_curve_get_y (const GstEcallCurve *curve)
  * gst_ecall_curve_get_lower:
  * @curve: a curve
  *
- * Reads the field `lower`.
+ * Gets the line that the curve should stay above.
  *
  * Returns: (transfer none) (nullable): the lower limit at each point, NaN where there is none
  */
@@ -239,7 +241,7 @@ gst_ecall_curve_get_lower (const GstEcallCurve *curve)
  * gst_ecall_curve_get_upper:
  * @curve: a curve
  *
- * Reads the field `upper`.
+ * Gets the line that the curve should stay below.
  *
  * Returns: (transfer none) (nullable): the upper limit at each point, NaN where there is none
  */

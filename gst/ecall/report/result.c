@@ -107,7 +107,7 @@ gst_ecall_result_copy (const GstEcallResult *result)
  * gst_ecall_result_free: (skip)
  * @result: (transfer full): a result
  *
- * Frees it.
+ * Frees the result, together with its checks, curves and strings.
  */
 void
 gst_ecall_result_free (GstEcallResult *result)
@@ -119,7 +119,7 @@ gst_ecall_result_free (GstEcallResult *result)
  * gst_ecall_result_get_verdict:
  * @result: a result
  *
- * Reads the field `verdict`.
+ * Gets the outcome of the test. Only %GST_ECALL_VERDICT_PASS is a pass.
  *
  * Returns: its verdict; one that this version does not know counts as invalid
  */
@@ -153,7 +153,7 @@ gst_ecall_result_get_structure (const GstEcallResult *result)
  * gst_ecall_result_get_element:
  * @result: a result
  *
- * Reads the field `element`.
+ * Tells which meter or command gave the result, such as `freqmask`.
  *
  * Returns: the name of the factory whose element measured it
  */
@@ -167,7 +167,7 @@ gst_ecall_result_get_element (const GstEcallResult *result)
  * gst_ecall_result_get_test:
  * @result: a result
  *
- * Reads the field `test`.
+ * Tells which test was made, such as `send`.
  *
  * Returns: which of that element's tests it is
  */
@@ -181,7 +181,7 @@ gst_ecall_result_get_test (const GstEcallResult *result)
  * gst_ecall_result_get_band:
  * @result: a result
  *
- * Reads the field `band`.
+ * Tells whether the test was made in narrowband or in wideband.
  *
  * Returns: `narrow` or `wide`; empty where there is no band
  */
@@ -195,7 +195,7 @@ gst_ecall_result_get_band (const GstEcallResult *result)
  * gst_ecall_result_get_clause:
  * @result: a result
  *
- * Reads the field `clause`.
+ * Gets the number of the test's clause in its standard.
  *
  * Returns: the clause that it answers, such as `8.5.1`
  */
@@ -209,7 +209,7 @@ gst_ecall_result_get_clause (const GstEcallResult *result)
  * gst_ecall_result_get_condition:
  * @result: a result
  *
- * Reads the field `condition`.
+ * Gets the condition of the test, such as the seat or the volume.
  *
  * Returns: (nullable): what tells it from other results of the same test
  */
@@ -223,7 +223,7 @@ gst_ecall_result_get_condition (const GstEcallResult *result)
  * gst_ecall_result_get_value:
  * @result: a result
  *
- * Reads the field `value`.
+ * Gets the test's main figure. Other checks may fail the test even if this one is within its limit.
  *
  * Returns: the headline figure, or NaN if there is none
  */
@@ -237,7 +237,7 @@ gst_ecall_result_get_value (const GstEcallResult *result)
  * gst_ecall_result_get_unit:
  * @result: a result
  *
- * Reads the field `unit`.
+ * Gets the unit of gst_ecall_result_get_value(), such as `dB`.
  *
  * Returns: the unit of the headline figure; empty if there is none
  */
@@ -251,7 +251,7 @@ gst_ecall_result_get_unit (const GstEcallResult *result)
  * gst_ecall_result_get_reason:
  * @result: a result
  *
- * Reads the field `reason`.
+ * Tells why the recording allowed no judgement, if the verdict is `invalid`.
  *
  * Returns: (nullable): why it is invalid, and what to do
  */
@@ -265,7 +265,7 @@ gst_ecall_result_get_reason (const GstEcallResult *result)
  * gst_ecall_result_get_withheld:
  * @result: a result
  *
- * Reads the field `withheld`, which tells a withheld pass from a figure that has no limit.
+ * Tells a pass that was withheld from a figure that has no limit. Both have the verdict `info`.
  *
  * Returns: (nullable): why it cannot pass, though it has its figure and nothing failed
  */
@@ -279,7 +279,7 @@ gst_ecall_result_get_withheld (const GstEcallResult *result)
  * gst_ecall_result_get_checks:
  * @result: a result
  *
- * Reads the field `checks`.
+ * Lists each comparison of a figure with its limits.
  *
  * Returns: (transfer container) (element-type GstEcallCheck): its checks
  */
@@ -293,7 +293,7 @@ gst_ecall_result_get_checks (const GstEcallResult *result)
  * gst_ecall_result_get_curves:
  * @result: a result
  *
- * Reads the field `curves`.
+ * Lists the curves that a report would plot.
  *
  * Returns: (transfer container) (element-type GstEcallCurve): its curves
  */
@@ -307,7 +307,7 @@ gst_ecall_result_get_curves (const GstEcallResult *result)
  * gst_ecall_result_get_details:
  * @result: a result
  *
- * Reads the field `details`.
+ * Gets the figures beside the headline one. The manual lists them for each test.
  *
  * Returns: (transfer none): further figures, by name
  */
@@ -321,7 +321,7 @@ gst_ecall_result_get_details (const GstEcallResult *result)
  * gst_ecall_result_get_settings:
  * @result: a result
  *
- * Reads the field `settings`.
+ * Gets the properties that the figure was measured with.
  *
  * Returns: (transfer none): the element's settings, by name
  */

@@ -63,7 +63,7 @@ gst_ecall_role_get_type (void)
  * gst_ecall_role_get_name:
  * @role: a role
  *
- * Names a role.
+ * Spells a role as rig files and manifests do.
  *
  * Returns: the name of the role's section in a rig file, such as "ear-left"
  */
