@@ -174,7 +174,7 @@ analyse (const P1140Input *input, const Mask *mask, P1140Result *result)
     room_db (fit_mask (mask, &sensitivity.lowest, &sensitivity.highest)),
     room_db (fit_mask (mask, &sensitivity.highest, &sensitivity.lowest)) };
 
-  p1140_check_bounded (result, P1140_SHALL, "Room in the mask", figure, P1140_AT_LEAST (0));
+  p1140_check_bounded (result, P1140_SHALL, "Margin in the mask", figure, P1140_AT_LEAST (0));
   if (input->settings.band == P1140_BAND_NARROW)
     check_corner (mask, &response, fit, result);
   p1140_detail (result, "mask-offset-db", offset_db);

@@ -99,3 +99,23 @@ def test_a_rigs_noise_filters(tmp_path):
            f"! filesink location={tmp_path}/1.wav")
     assert audio.read(tmp_path / "1.wav", 8000)[10:8010] == pytest.approx(
         audio.noise(1, 8000, 2, -40) / 2 / 10, abs=2e-5)
+
+
+@pytest.mark.parametrize("name, last_line", [
+    ("whole-plan.json", "FAIL: 1 failed"), ("repeated/report.json", "FAIL: 2 failed"),
+    ("unreported.json", "INFO: 1 for information; deviations: unreported-conditions")])
+def test_reports_with_a_cover_limits_and_uncertainties(tmp_path, name, last_line):
+    sample = SAMPLES / "4" / name
+    assert f"\n{last_line}" in tool("report", sample, "--out", tmp_path / "again.json").stdout
+    before, after = read_report(sample), read_report(tmp_path / "again.json")
+    for field in "results", "notes", "equipment", "limits", "to-report":
+        assert after.get(field) == before.get(field)
+
+
+def test_a_runs_folder_with_repeats_limits_and_stated_instruments(tmp_path):
+    folder = shutil.copytree(SAMPLES / "4/repeated", tmp_path / "run")
+    assert tool("analyse", folder).returncode == 1
+    report = read_report(folder / "report.json")
+    assert [(result["verdict"], result["uncertainty"]["parts"]["system-delay"])
+            for result in report["results"]] == [("fail", 1)] * 2
+    assert [instrument["serial"] for instrument in report["equipment"]] == ["1042", "77"]

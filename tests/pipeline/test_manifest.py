@@ -131,7 +131,8 @@ def test_what_is_not_listed_is_missing(takes):
                            "\tuplink\ta.wav\t0\t14\n", "--only", "8.2,8.3.2")
     assert (done.returncode, report["verdict"]) == (0, "info")
     assert {"8.2.2", "8.2.3"} <= {entry["clause"] for entry in report["missing"]}
-    assert [entry["code"] for entry in report["deviations"]] == ["fewer-seats"]
+    assert [entry["code"] for entry in report["deviations"]] == [
+        "fewer-seats", "unreported-conditions"]
     assert [r["clause"]
             for r in analyse(takes, HEADING + PLAIN)[1]["results"]] == ["8.3.2", "8.5.1", "8.6.1"]
 

@@ -43,7 +43,7 @@ def test_table(tmp_path):
         "8.3.2", "8.4", "8.6.1", "8.9", "8.10.1"]
     assert "8.9 Coupling loss (volume max) 45.999 dB min 46 FAIL" in lines
     assert "The uplink is silent." in lines
-    assert "warning noise-limited: Noise sets the figure." in lines
+    assert "noise-limited: Noise sets the figure. (8.9)" in lines
     assert lines[-1] == "FAIL: 1 failed, 1 invalid, 1 passed, 1 not run"
 
 
@@ -68,7 +68,9 @@ def test_exit_status(tmp_path, results, fields, status):
 def test_json_survives_reading_and_writing(tmp_path):
     future = {"operator": {"name": "A", "badges": [[1.5], []]}}
     report = read_report(convert(tmp_path, "json", RESULTS, **EXTRAS, **future))
+    assert [entry["code"] for entry in report.pop("unverified")] == ["g122-sum"]
     assert report == {"format": 1, "verdict": "fail", "results": RESULTS, "settings": {},
+                      "warnings": [], "decision-rule": "simple-acceptance",
                       "errors": [], "events": [], "deviations": [], **EXTRAS, **future,
                       "missing": [{"kind": "not-run", **EXTRAS["not-run"][0]}]}
 
@@ -143,7 +145,9 @@ def test_ladder_and_msd(tmp_path):
     page = Page(convert(tmp_path, "html", [result(details={"msd-hex": msd.EXAMPLE_HEX})],
                         events=events))
 
-    assert re.findall(r"START × 2|MSD burst \(fast\)|MSD decoded|HLACK 9|SEND", page.text) == [
+    ladder, legend = page.text.split("IVS: the in-vehicle system")
+    assert "HLACK: higher-layer acknowledgement" in legend and "NACK" not in legend
+    assert re.findall(r"START × 2|MSD burst \(fast\)|MSD decoded|HLACK 9|SEND", ladder) == [
         "START × 2", "MSD burst (fast)", "MSD decoded", "HLACK 9", "SEND"]
     assert len(page.of_class("ladder")) == 2
     assert len(page.of_class("arrow", "downlink")) == 2

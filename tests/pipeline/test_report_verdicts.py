@@ -206,7 +206,8 @@ def test_captures_of_other_equipment_are_complete(tmp_path):
     for name in "send-delay", "receive-delay":
         launch(f"filesrc location=stimuli/{name}.wav ! wavparse ! ivssim ! wavenc "
                f"! filesink location=captures/{name}.wav", cwd=tmp_path)
-    rig = write(tmp_path / "real.rig", SIM_RIG.replace("device=ivssim", ""))
+    rig = write(tmp_path / "real.rig", SIM_RIG.replace("device=ivssim", "")
+                + "[notes]\nunit-position=Roof\nhead-position=Mark 3\nnetwork-simulator=AMR\n")
     done = tool("analyse", tmp_path, "--rig", rig, "--require-complete")
     assert done.returncode == 0, done.stdout + done.stderr
 

@@ -56,7 +56,7 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.tags, self.text = [], ""
-        self.feed(path.read_text(encoding="utf-8").split("</style>")[1])
+        self.feed(path.read_text(encoding="utf-8").split("</head>")[1])
 
     def handle_starttag(self, tag, attributes):
         self.tags.append((tag, dict(attributes)))

@@ -119,7 +119,7 @@ def _fields(value, path):
 
 def make_reports(folder):
     """One JSON report each of the speech tests, a modem call, a post-crash test and a listening
-    test, and two with a qualified verdict."""
+    test, and stored ones with a qualified verdict, a cover or limits."""
     tool("run", "--rig", "sim", "--out", folder / "run")
     launch(f"ecallloopsrc loop=call duration-s=10 ! ecallmodem role=ivs msd={EXAMPLE_HEX} "
            "! ecallmodem role=psap ! tee name=t ! ecallloopsink loop=call "
@@ -128,9 +128,11 @@ def make_reports(folder):
          "--out", folder / "crash", "--regulation=un")
     panel = shutil.copytree(SAMPLES / "4/listening", folder / "panel")
     tool("listening", "--judge", panel, panel / "answers.csv")
-    qualified = ["incomplete.json", "noisy-lab.json"]
-    for name in qualified:
-        tool("report", SAMPLES / "2" / name, "--out", folder / name)
+    stored = ["2/incomplete.json", "2/noisy-lab.json", "4/repeated/report.json",
+              "4/unreported.json"]
+    qualified = [name.replace("/", "-") for name in stored]
+    for name, copy in zip(stored, qualified):
+        tool("report", SAMPLES / name, "--out", folder / copy)
     return [folder / name
             for name in ("run/report.json", "call.json", "crash/report.json", "panel/report.json",
                          *qualified)]
@@ -162,7 +164,7 @@ def python():
                     f" in place {place}" if argument.kind == argument.POSITIONAL_OR_KEYWORD else "")
     report = gstecall.run(only="8.2.2")
     check = gstecall.Check("", 0, "", 0, 0, True, True)
-    for thing in report, report[0], report[0].curves[0], check:
+    for thing in report, report[0], report[0].curves[0], report[0].uncertainty, check:
         yield from (f"{type(thing).__name__}.{name}" for name in dir(thing) if name[0] != "_")
 
 

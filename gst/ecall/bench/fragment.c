@@ -314,6 +314,17 @@ ecall_fragment_substitute (
 }
 
 char *
+ecall_fragment_get_element (const char *fragment)
+{
+  g_autoptr (GArray) words = split (fragment);
+  for (guint i = 0; i < words->len; i++) {
+    if (word_at (words, i)->kind == WORD_ELEMENT)
+      return g_strdup (word_at (words, i)->text);
+  }
+  return g_strdup ("");
+}
+
+char *
 ecall_fragment_get (const char *fragment, const char *property)
 {
   g_autoptr (GArray) words = split (fragment);

@@ -24,6 +24,9 @@ void ecall_fragment_substitute (
 
 gboolean ecall_fragment_has_element (const char *fragment, const char *element);
 
+/* The name of the first element; empty if there is none. */
+char *ecall_fragment_get_element (const char *fragment);
+
 /* The first value given to @property, or NULL. */
 char *ecall_fragment_get (const char *fragment, const char *property);
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "convert.h"
 
+#include <gst/ecall/report/uncertainty.h>
+
 /* NULL for a limit line that is nowhere. */
 static const double *
 line_of (const GArray *series)
@@ -93,5 +95,6 @@ ecall_convert_result (const P1140Result *found, const EcallWindow *window)
     gst_ecall_result_add_warning (result, warning->code, "%s", warning->message);
   }
   add_settings (result, window);
+  ecall_uncertainty_assess (result, &setup->accuracy);
   return result;
 }

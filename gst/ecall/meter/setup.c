@@ -220,6 +220,7 @@ take_rig (EcallSetup *setup, GError **error)
   for (guint k = 1; k <= ecall_microphones_count_further (setup); k++)
     if (!take_role (setup, p1140_microphone_slot (k), ecall_role_cabin_mic (k), rig, error))
       return FALSE;
+  setup->accuracy = ecall_accuracy_of_rig (rig);
   /* The system delays are those of the network simulator's two directions. */
   if (!gst_structure_has_field (setup->record, "system-delay-ms"))
     setup->p1140.system_delay_ms = (points[P1140_REFERENCE] == P1140_POINT_DOWNLINK

@@ -6,6 +6,7 @@
 #include "meter-private.h"
 #include "sound/doubt.h"
 
+#include <gst/ecall/rig/accuracy.h>
 #include <gst/ecall/rig/curve.h>
 
 #define ECALL_LONGEST_WINDOW_S 600
@@ -45,6 +46,7 @@ typedef struct {
   const P1140Test *test;
   P1140Settings p1140;
   EcallSlot slots[P1140_N_SLOTS];
+  EcallAccuracy accuracy; /* as the rig states it */
   double start_s;
   double duration_s;
   double interval_s;

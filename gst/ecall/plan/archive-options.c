@@ -3,6 +3,7 @@
 #include "archive-private.h"
 
 #include <gst/ecall/plan/departures.h>
+#include <gst/ecall/plan/runner.h>
 #include <gst/ecall/plan/vetting.h>
 #include <gst/ecall/rig/builtin.h>
 #include <gst/ecall/rig/rigcopy.h>
@@ -51,6 +52,18 @@ ecall_archive_get_choices (EcallArchive *archive)
   return get_list (archive, "only");
 }
 
+/* Without its limits or one of its repeats, a run that failed might pass. */
+static void
+bequeath_judging (const EcallArchive *archive, EcallOptions *options)
+{
+  const int n_repeats = g_key_file_get_integer (archive->index, ARCHIVE_RUN, "repeats", NULL);
+
+  options->n_repeats =
+      MAX (options->n_repeats, (guint) CLAMP (n_repeats, 0, GST_ECALL_RUNNER_MAX_REPEATS));
+  if (!options->limits_path && g_key_file_get_boolean (archive->index, ARCHIVE_RUN, "limits", NULL))
+    options->limits_path = ecall_archive_file (archive, ARCHIVE_LIMITS);
+}
+
 gboolean
 ecall_archive_get_options (EcallArchive *archive, EcallOptions *options, GError **error)
 {
@@ -64,6 +77,7 @@ ecall_archive_get_options (EcallArchive *archive, EcallOptions *options, GError 
   options->sim = get_text (archive, "sim");
   options->only = ecall_archive_get_choices (archive);
   options->notes = get_list (archive, "notes");
+  bequeath_judging (archive, options);
   return TRUE;
 }
 
@@ -104,26 +118,13 @@ bequeath_plan (const EcallArchive *archive, EcallOptions *options)
   options->is_plan_stored = TRUE;
 }
 
-/* The later ones come last, so that a note replaces an earlier one of its name in the report. */
-static GStrv
-join_notes (GStrv earlier, GStrv later)
-{
-  g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
-  for (; earlier && *earlier; earlier++) {
-    if (!later || !g_strv_contains ((const char *const *) later, *earlier))
-      g_strv_builder_add (all, *earlier);
-  }
-  if (later)
-    g_strv_builder_addv (all, (const char **) later);
-  return g_strv_builder_end (all);
-}
-
 gboolean
 ecall_archive_bequeath (EcallArchive *archive, EcallOptions *options, GError **error)
 {
-  g_auto (GStrv) stored_notes = get_list (archive, "notes");
   g_auto (GStrv) notes = options->notes;
-  options->notes = join_notes (stored_notes, notes);
+  options->notes = get_list (archive, "notes");
+  ecall_notes_add (&options->notes, (const char *const *) notes);
+  bequeath_judging (archive, options);
   if (!options->is_band_chosen) {
     g_free (options->band_name);
     options->band_name = get_text (archive, "band");
@@ -216,6 +217,18 @@ set_options (EcallArchive *archive, const EcallSchedule *schedule)
   ecall_index_set (index, ARCHIVE_RUN, "sim", options->sim);
   set_list (archive, "only", schedule->covered);
   set_list (archive, "notes", options->notes);
+  if (options->n_repeats > 1)
+    g_key_file_set_integer (index, ARCHIVE_RUN, "repeats", (int) options->n_repeats);
+}
+
+static gboolean
+store_limits (EcallArchive *archive, const EcallSchedule *schedule, GError **error)
+{
+  g_autofree char *path = ecall_archive_file (archive, ARCHIVE_LIMITS);
+
+  ecall_index_set (archive->index, ARCHIVE_RUN, "limits", schedule->limits ? "true" : NULL);
+  return !schedule->limits || has_text (archive, ARCHIVE_LIMITS, schedule->limits->text) ||
+      ecall_file_write (path, schedule->limits->text, -1, error);
 }
 
 gboolean
@@ -233,7 +246,7 @@ ecall_archive_begin (EcallArchive *archive, const EcallSchedule *schedule,
     ecall_index_set (archive->index, name, "unfit", records[i].unfit);
   }
   set_options (archive, schedule);
-  return ecall_archive_save_index (archive, error) &&
+  return store_limits (archive, schedule, error) && ecall_archive_save_index (archive, error) &&
       keep_earlier_setup (archive, schedule, error) &&
       ecall_rig_copy_curves (rig, archive->folder, error) &&
       ecall_rig_copy (rig, rig_path, error) &&
@@ -245,9 +258,11 @@ ecall_archive_amend (EcallArchive *archive, const EcallSchedule *schedule, GErro
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&archive->lock);
   g_autofree char *before = g_key_file_to_data (archive->index, NULL, NULL);
-  g_auto (GStrv) stored_notes = get_list (archive, "notes");
-  g_auto (GStrv) notes = join_notes (stored_notes, schedule->options.notes);
+  g_auto (GStrv) notes = get_list (archive, "notes");
+  ecall_notes_add (&notes, (const char *const *) schedule->options.notes);
   set_list (archive, "notes", notes);
+  if (!store_limits (archive, schedule, error))
+    return FALSE;
   /* Another plan's choices mean nothing to the folder's own. */
   if (schedule->options.is_plan_stored)
     set_list (archive, "only", schedule->covered);

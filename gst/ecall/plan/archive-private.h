@@ -8,6 +8,7 @@
 #define ARCHIVE_INDEX "run.ini"
 #define ARCHIVE_RIG "run.rig"
 #define ARCHIVE_PLAN "run.plan"
+#define ARCHIVE_LIMITS "run.limits"
 #define ARCHIVE_RUN "the run" /* the index's section for it; no acquisition's name has a blank */
 #define ARCHIVE_FORMAT 1
 

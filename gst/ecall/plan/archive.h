@@ -72,7 +72,7 @@ gboolean ecall_archive_has_setup (const EcallArchive *archive, const EcallSchedu
 gboolean ecall_archive_begin (EcallArchive *archive, const EcallSchedule *schedule,
     const EcallRecord *records, GError **error);
 
-/* Stores the notes and the choice of tests of an analysis, where they are new. */
+/* Stores the notes, the limits and the choice of tests of an analysis, where they are new. */
 gboolean ecall_archive_amend (EcallArchive *archive, const EcallSchedule *schedule, GError **error);
 
 /* Moves the acquisition's files out of the way, if it has any, and notes where in @record. */

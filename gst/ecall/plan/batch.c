@@ -32,6 +32,7 @@ enum {
   PROP_OUT_DIR,
   PROP_ONLY,
   PROP_NOTES,
+  PROP_LIMITS_LOCATION,
   N_PROPERTIES
 };
 
@@ -97,17 +98,9 @@ prepare (GstEcallJob *job, GError **error)
 static void
 configure (GstEcallRunner *runner, const EcallOptions *options, const BatchEntry *entry)
 {
-  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
-  g_auto (GStrv) stored = NULL;
-
-  g_object_get (runner, "notes", &stored, NULL);
-  if (stored)
-    g_strv_builder_addv (builder, (const char **) stored);
-  if (options->notes)
-    g_strv_builder_addv (builder, (const char **) options->notes);
-
-  g_auto (GStrv) notes = g_strv_builder_end (builder);
-  g_object_set (runner, "notes", notes, NULL);
+  gst_ecall_runner_add_notes (runner, (const char *const *) options->notes);
+  if (options->limits_path)
+    g_object_set (runner, "limits-location", options->limits_path, NULL);
   if (options->plan_path)
     g_object_set (runner, "plan-location", options->plan_path, NULL);
   if (options->only)
@@ -157,11 +150,19 @@ conclude (GstEcallJob *job, gpointer state)
   ecall_options_clear (&run->options);
 }
 
+static char **
+text_option (EcallOptions *options, guint id)
+{
+  if (id == PROP_LIMITS_LOCATION)
+    return &options->limits_path;
+  return id == PROP_OUT_DIR ? &options->out_dir : &options->plan_path;
+}
+
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   EcallOptions *options = &GST_ECALL_BATCH (object)->options;
-  char **text = id == PROP_OUT_DIR ? &options->out_dir : &options->plan_path;
+  char **text = text_option (options, id);
   GStrv *list = id == PROP_ONLY ? &options->only : &options->notes;
 
   if (id == PROP_RIG) {
@@ -178,12 +179,12 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  const EcallOptions *options = &GST_ECALL_BATCH (object)->options;
+  EcallOptions *options = &GST_ECALL_BATCH (object)->options;
 
   if (id == PROP_RIG)
     g_value_set_object (value, options->rig);
   else if (G_VALUE_HOLDS_STRING (value))
-    g_value_set_string (value, id == PROP_OUT_DIR ? options->out_dir : options->plan_path);
+    g_value_set_string (value, *text_option (options, id));
   else
     g_value_set_boxed (value, id == PROP_ONLY ? options->only : options->notes);
 }
@@ -246,6 +247,8 @@ gst_ecall_batch_class_init (GstEcallBatchClass *class)
         "only", "Only", "As the runner's; NULL for each run's own choice", G_TYPE_STRV, flags),
     [PROP_NOTES] = g_param_spec_boxed (
         "notes", "Notes", "Added to each run's notes, each \"NAME=TEXT\"", G_TYPE_STRV, flags),
+    [PROP_LIMITS_LOCATION] = g_param_spec_string ("limits-location", "Limits",
+        "A file of a customer's limits, in place of each run's own", NULL, flags),
   };
 
   object_class->set_property = set_property;

@@ -151,6 +151,16 @@ offer_volume (char **device, const char *volume, GError **error)
   return TRUE;
 }
 
+/* With the same noises, the simulator's repeats would have no spread. */
+static void
+vary_seed (char **device, guint repeat)
+{
+  g_autofree char *given = ecall_fragment_get (*device, "seed");
+  const guint64 seed = (given ? g_ascii_strtoull (given, NULL, 0) : 1) + repeat;
+  g_autofree char *assignment = g_strdup_printf ("seed=%u", (guint) (seed & G_MAXUINT16));
+  ecall_fragment_override (device, "ivssim", assignment);
+}
+
 gboolean
 ecall_compose_device (const EcallSchedule *schedule, const EcallAcquisition *acquisition,
     char **device, GError **error)
@@ -168,6 +178,8 @@ ecall_compose_device (const EcallSchedule *schedule, const EcallAcquisition *acq
 
   ecall_fragment_offer (device, "band", p1140_band_name (options->band));
   ecall_fragment_offer (device, "seat", ecall_seats[acquisition->arrangement.seat]);
+  if (acquisition->repeat > 0)
+    vary_seed (device, acquisition->repeat);
   if (acquisition->arrangement.is_moving) {
     ecall_fragment_offer (device, "moving-path", "true");
     ecall_fragment_offer_number (device, "moving-path-start-s", acquisition->moving_from_s);

@@ -2,6 +2,7 @@
 #include "informative.h"
 
 #include <gst/ecall/report/deviation.h>
+#include <gst/ecall/report/fields.h>
 
 gboolean
 ecall_item_only_informs (const EcallSchedule *schedule, const EcallItem *item)
@@ -46,12 +47,14 @@ add_no_figure (GstEcallReport *report, const GstEcallTest *test, const char *rea
   gst_ecall_report_add_further_study (report, test->clause, text);
 }
 
-/* There is no pass to withhold. The warning that came with the reason stays. */
+/* There is no pass to withhold, unless a customer sets a limit. The warning that came with the
+ * reason stays. */
 static void
 add_figure (GstEcallReport *report, const GstEcallResult *result)
 {
   g_autoptr (GstStructure) fields = gst_structure_copy (gst_ecall_result_get_structure (result));
 
+  ecall_field_set_text (fields, ECALL_DOUBT_FIELD, gst_ecall_result_get_withheld (result));
   gst_structure_remove_field (fields, "withheld");
   g_autoptr (GstEcallResult) plain = gst_ecall_result_new_from_structure (fields);
   g_auto (GValue) yes = G_VALUE_INIT;

@@ -5,6 +5,7 @@
 #include <gst/ecall/report/result.h>
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/field.h>
+#include <gst/ecall/plan/judging.h>
 #include <gst/ecall/plan/recording.h>
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/pipeline.h>
@@ -85,7 +86,7 @@ run_meter (const EcallArchive *archive, const EcallSchedule *schedule, const Eca
 GstEcallResult *
 ecall_measure_new_invalid (const EcallSchedule *schedule, const EcallItem *item, const char *reason)
 {
-  g_autofree char *element = g_strndup (item->meter, strcspn (item->meter, " \t!"));
+  g_autofree char *element = ecall_fragment_get_element (item->meter);
   g_autofree char *test = ecall_fragment_get (item->meter, "test");
   GstEcallResult *result = gst_ecall_result_new (
       element, test ? test : "", p1140_band_name (schedule->options.band), item->test->clause);
@@ -184,5 +185,6 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
           "The rig has no channel for the reference, so the figure trusts the output's "
           "calibration.");
   }
+  ecall_schedule_judge (schedule, results);
   return g_steal_pointer (&results);
 }

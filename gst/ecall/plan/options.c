@@ -14,6 +14,7 @@ ecall_options_copy (EcallOptions *copy, const EcallOptions *options)
   copy->sim = g_strdup (options->sim);
   copy->only = g_strdupv (options->only);
   copy->notes = g_strdupv (options->notes);
+  copy->limits_path = g_strdup (options->limits_path);
   copy->out_dir = g_strdup (options->out_dir);
   copy->recordings_dir = g_strdup (options->recordings_dir);
 }
@@ -29,8 +30,27 @@ ecall_options_clear (EcallOptions *options)
   g_free (options->sim);
   g_strfreev (options->only);
   g_strfreev (options->notes);
+  g_free (options->limits_path);
   g_free (options->out_dir);
   g_free (options->recordings_dir);
+}
+
+void
+ecall_notes_add (GStrv *notes, const char *const *later)
+{
+  g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
+  g_auto (GStrv) earlier = *notes;
+
+  for (char **note = earlier; note && *note; note++) {
+    if (!later || !g_strv_contains (later, *note))
+      g_strv_builder_add (all, *note);
+  }
+  for (; later && *later; later++) {
+    g_autofree char *valid = g_utf8_make_valid (*later, -1);
+
+    g_strv_builder_add (all, valid);
+  }
+  *notes = g_strv_builder_end (all);
 }
 
 const char *

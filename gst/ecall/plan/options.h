@@ -17,6 +17,8 @@ typedef struct {
   char *sim; /* properties for ivssim */
   GStrv only;
   GStrv notes; /* each NAME=TEXT */
+  char *limits_path; /* a customer's limits */
+  guint n_repeats; /* how often each test is played; 0 counts as 1 */
   char *out_dir;
   char *recordings_dir; /* set to measure an earlier run again, and play nothing */
   gboolean resume;
@@ -24,6 +26,10 @@ typedef struct {
 
 void ecall_options_copy (EcallOptions *copy, const EcallOptions *options);
 void ecall_options_clear (EcallOptions *options);
+
+/* Appends @later to *@notes. A note replaces an earlier one of its name in the report, so one that
+ * is there already moves to the end. */
+void ecall_notes_add (GStrv *notes, const char *const *later);
 
 /* How recipes and reports name the speech folder. */
 const char *ecall_options_get_speech_name (const EcallOptions *options);

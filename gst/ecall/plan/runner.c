@@ -33,6 +33,8 @@ enum {
   PROP_ONLY,
   PROP_NOTES,
   PROP_RESUME,
+  PROP_LIMITS_LOCATION,
+  PROP_REPEATS,
   N_PROPERTIES,
 };
 
@@ -44,6 +46,7 @@ text_option (EcallOptions *options, guint id)
   char **texts[N_PROPERTIES] = { [PROP_PLAN_LOCATION] = &options->plan_path,
     [PROP_SPEECH_DIR] = &options->speech_dir,
     [PROP_SIM] = &options->sim,
+    [PROP_LIMITS_LOCATION] = &options->limits_path,
     [PROP_OUT_DIR] = &options->out_dir };
   return texts[id];
 }
@@ -70,6 +73,8 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
     options->is_band_chosen = TRUE;
   } else if (id == PROP_RESUME) {
     options->resume = g_value_get_boolean (value);
+  } else if (id == PROP_REPEATS) {
+    options->n_repeats = g_value_get_uint (value);
   }
 }
 
@@ -84,6 +89,8 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
     g_value_set_boxed (value, id == PROP_ONLY ? options->only : options->notes);
   else if (id == PROP_RIG)
     g_value_set_object (value, options->rig);
+  else if (id == PROP_REPEATS)
+    g_value_set_uint (value, MAX (options->n_repeats, 1));
   else
     g_value_set_boolean (value, options->resume);
 }
@@ -124,6 +131,12 @@ install_properties (GObjectClass *class)
         "Keep the recordings in the output folder that still fit, and make the rest. The band, "
         "plan, speech and simulator that are not set are those of the folder's run",
         FALSE, flags),
+    [PROP_LIMITS_LOCATION] = g_param_spec_string ("limits-location", "Limits",
+        "A file of a customer's limits, which add checks to the standard's", NULL, flags),
+    [PROP_REPEATS] = g_param_spec_uint ("repeats", "Repeats",
+        "How often each test is played. Each repeat gets its own verdict, and their spread enters "
+        "the uncertainty. A resumed run keeps at least those that it has",
+        1, GST_ECALL_RUNNER_MAX_REPEATS, 1, flags),
   };
   g_object_class_install_properties (class, N_PROPERTIES, specs);
 }
@@ -144,6 +157,8 @@ new_schedule (GstEcallRunner *runner, gboolean plays, GError **error)
 {
   EcallOptions options;
   ecall_options_copy (&options, &runner->options);
+  if (runner->manifest_path) /* It lists each take under a condition of its own. */
+    options.n_repeats = 1;
   g_autoptr (EcallSchedule) schedule =
       inherit (&options, error) ? ecall_schedule_new (&options, error) : NULL;
   ecall_options_clear (&options);
@@ -381,6 +396,22 @@ gst_ecall_runner_new_from_manifest (const char *path, GstEcallRig *rig)
   runner->options.out_dir = g_strdup_printf (
       "%.*s-report", (int) (dot && !strchr (dot, '/') ? dot - path : (gssize) strlen (path)), path);
   return runner;
+}
+
+/**
+ * gst_ecall_runner_add_notes:
+ * @runner: a runner
+ * @notes: (array zero-terminated=1) (nullable): each `NAME=TEXT`
+ *
+ * Adds to #GstEcallRunner:notes, which for stored recordings holds those of their run. In the
+ * report, a note replaces an earlier one of its name.
+ */
+void
+gst_ecall_runner_add_notes (GstEcallRunner *runner, const char *const *notes)
+{
+  g_return_if_fail (GST_ECALL_IS_RUNNER (runner));
+  ecall_notes_add (&runner->options.notes, notes);
+  g_object_notify (G_OBJECT (runner), "notes");
 }
 
 /**

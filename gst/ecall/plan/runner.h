@@ -9,6 +9,13 @@
 G_BEGIN_DECLS
 
 /**
+ * GST_ECALL_RUNNER_MAX_REPEATS:
+ *
+ * The most that #GstEcallRunner:repeats can be.
+ */
+#define GST_ECALL_RUNNER_MAX_REPEATS 20
+
+/**
  * GstEcallRunner:
  *
  * Runs a plan on a rig, and writes the recordings and reports to a folder. The rig must not change
@@ -24,6 +31,7 @@ GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_recordings (
     const char *folder, GstEcallRig *rig, GError **error);
 GST_ECALL_API GstEcallRunner *gst_ecall_runner_new_from_manifest (
     const char *path, GstEcallRig *rig);
+GST_ECALL_API void gst_ecall_runner_add_notes (GstEcallRunner *runner, const char *const *notes);
 GST_ECALL_API char *gst_ecall_runner_draft_manifest (GstEcallRunner *runner, GError **error);
 
 GST_ECALL_API GList *gst_ecall_runner_list_tests (GstEcallRunner *runner, GError **error);

@@ -2,6 +2,7 @@
 #include "schedule.h"
 
 #include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/plan/judging.h>
 #include <gst/ecall/stimulus/noisefield.h>
 #include <math.h>
 #include <string.h>
@@ -34,6 +35,7 @@ ecall_schedule_free (EcallSchedule *schedule)
 {
   ecall_options_clear (&schedule->options);
   g_clear_pointer (&schedule->plan, ecall_plan_free);
+  g_clear_pointer (&schedule->limits, ecall_limits_free);
   g_strfreev (schedule->volumes);
   g_strfreev (schedule->covered);
   g_strfreev (schedule->strays);
@@ -187,20 +189,22 @@ plays_the_same (gconstpointer first, gconstpointer second)
       return FALSE;
   }
   return ecall_arrangement_compare (&a->arrangement, &b->arrangement) == 0 &&
-      a->moving_from_s == b->moving_from_s && a->duration_s == b->duration_s;
+      a->repeat == b->repeat && a->moving_from_s == b->moving_from_s &&
+      a->duration_s == b->duration_s;
 }
 
 /* The acquisition that plays these @outputs of @entry: an earlier one, or else a new one called
  * @name. */
 static EcallAcquisition *
 find_acquisition (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallRoles outputs,
-    const char *changes, EcallArrangement arrangement, const char *name)
+    const char *changes, EcallArrangement arrangement, guint repeat, const char *name)
 {
   GstEcallRig *rig = schedule->options.rig;
   g_autofree char *expanded_changes = changes ? expand (rig, changes, &arrangement) : NULL;
   EcallAcquisition *acquisition = g_new0 (EcallAcquisition, 1);
   *acquisition = (EcallAcquisition){ .name = g_strdup (name),
     .arrangement = arrangement,
+    .repeat = repeat,
     .moving_from_s = arrangement.is_moving ? entry->moving_from_s : -1,
     .duration_s = entry->duration_s };
   for (int role = 0; role < ECALL_N_OUTPUTS; role++) {
@@ -273,8 +277,19 @@ new_test (
   return test;
 }
 
+/* The first keeps its id, so that a run can be resumed with more repeats. */
 static void
-add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement arrangement)
+name_repeat (GstEcallTest *test, guint repeat)
+{
+  g_autofree char *id = test->id, *condition = test->condition;
+  test->id = repeat > 0 ? g_strdup_printf ("%s_repeat%u", id, repeat + 1) : g_steal_pointer (&id);
+  test->condition = g_strdup_printf (
+      "%s%srepeat %u", condition ? condition : "", condition ? ", " : "", repeat + 1);
+}
+
+static void
+add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement arrangement,
+    guint repeat)
 {
   GstEcallRig *rig = schedule->options.rig;
   EcallItem *item = g_new0 (EcallItem, 1);
@@ -285,6 +300,8 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement
     .is_informative = entry->is_informative,
     .file_reference = -1 };
   g_ptr_array_add (schedule->items, item);
+  if (schedule->options.n_repeats > 1)
+    name_repeat (item->test, repeat);
 
   EcallRoles unplayable = ~roles_of (rig) | uncalibrated_outputs (rig);
   EcallRoles outputs = outputs_of (entry) & ~(entry->optional & unplayable);
@@ -302,7 +319,7 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement
 
   /* The baseline comes second, so that its noise does not prepare the unit's gain control. */
   item->acquisition =
-      find_acquisition (schedule, entry, outputs, NULL, arrangement, item->test->id);
+      find_acquisition (schedule, entry, outputs, NULL, arrangement, repeat, item->test->id);
   item->acquisition->inputs |= inputs;
   item->acquisition->evidence |= entry->probe ? evidence_of (rig, outputs_of (entry)) : 0;
   item->has_probe = (entry->probe & outputs) != 0;
@@ -310,23 +327,23 @@ add_item (EcallSchedule *schedule, const EcallPlanEntry *entry, EcallArrangement
   if (entry->baseline) {
     g_autofree char *name = g_strconcat (item->test->id, "_baseline", NULL);
     arrangement.is_moving = FALSE;
-    item->baseline = find_acquisition (
-        schedule, entry, outputs & entry->baseline, entry->baseline_with, arrangement, name);
+    item->baseline = find_acquisition (schedule, entry, outputs & entry->baseline,
+        entry->baseline_with, arrangement, repeat, name);
   }
 }
 
 static void
-add_items (EcallSchedule *schedule, const EcallPlanEntry *entry)
+add_items (EcallSchedule *schedule, const EcallPlanEntry *entry, guint repeat)
 {
   gboolean is_moving = entry->moving_from_s >= 0;
-  add_item (schedule, entry, (EcallArrangement){ 0, 0, is_moving });
+  add_item (schedule, entry, (EcallArrangement){ 0, 0, is_moving }, repeat);
   for (guint seat = 1; entry->repeat == ECALL_REPEAT_SEATS && ecall_seats[seat]; seat++) {
     if (has_seat (schedule->options.rig, seat))
-      add_item (schedule, entry, (EcallArrangement){ seat, 0, is_moving });
+      add_item (schedule, entry, (EcallArrangement){ seat, 0, is_moving }, repeat);
   }
   for (guint volume = 1; entry->repeat == ECALL_REPEAT_VOLUMES && schedule->volumes[volume];
        volume++)
-    add_item (schedule, entry, (EcallArrangement){ 0, volume, is_moving });
+    add_item (schedule, entry, (EcallArrangement){ 0, volume, is_moving }, repeat);
 }
 
 /* A meter reads a baseline by the channel numbers of the recording itself. */
@@ -373,16 +390,19 @@ ecall_schedule_new (const EcallOptions *options, GError **error)
   if (!schedule->plan)
     return NULL;
 
-  for (guint i = 0; i < schedule->plan->entries->len; i++) {
-    const EcallPlanEntry *entry = schedule->plan->entries->pdata[i];
+  const guint n_entries = schedule->plan->entries->len, n_repeats = MAX (options->n_repeats, 1);
+  for (guint i = 0; i < n_repeats * n_entries; i++) {
+    const EcallPlanEntry *entry = schedule->plan->entries->pdata[i % n_entries];
     if (entry->meter)
-      add_items (schedule, entry);
+      add_items (schedule, entry, i / n_entries);
     if (schedule->items->len > MAX_ITEMS) {
       g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_LIMIT,
-          "With its seats and volumes the plan has over %d tests. Split it", MAX_ITEMS);
+          "With its seats, volumes and repeats the plan has over %d tests. Split it", MAX_ITEMS);
       return NULL;
     }
   }
+  if (options->limits_path && !ecall_schedule_load_limits (schedule, error))
+    return NULL;
   match_baselines (schedule);
   g_ptr_array_sort (schedule->acquisitions, compare_acquisitions);
   for (guint i = 0; i < schedule->acquisitions->len; i++) {

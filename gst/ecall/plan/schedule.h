@@ -5,6 +5,7 @@
 #include <gst/ecall/plan/options.h>
 #include <gst/ecall/plan/plan.h>
 #include <gst/ecall/plan/test.h>
+#include <gst/ecall/report/limits.h>
 
 struct GstEcallTest {
   char *id, *clause, *title, *condition, *obstacle;
@@ -26,6 +27,7 @@ typedef struct {
   char *name;
   guint index; /* in the schedule's acquisitions */
   EcallArrangement arrangement;
+  guint repeat; /* from 0 */
   double moving_from_s, duration_s;
   char *stimuli[ECALL_N_OUTPUTS]; /* as the plan has them; NULL for a silent output */
   EcallRoles inputs; /* what is recorded, in the order of the roles */
@@ -51,8 +53,9 @@ typedef struct {
 typedef struct {
   EcallOptions options;
   EcallPlan *plan;
+  EcallLimits *limits; /* or NULL */
   GStrv volumes; /* "nominal" first */
-  GPtrArray *items; /* in the plan's order */
+  GPtrArray *items; /* in the plan's order, and then again for each repeat */
   GPtrArray *acquisitions; /* in the order that needs the fewest changes of arrangement */
   GStrv covered; /* the choices that the report covers, as in the option "only" */
   GStrv strays; /* the folder's recordings that no test reads, or NULL */

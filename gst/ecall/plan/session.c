@@ -5,6 +5,7 @@
 #include <gst/ecall/plan/informative.h>
 #include <gst/ecall/plan/measure.h>
 #include <gst/ecall/plan/recording.h>
+#include <gst/ecall/plan/sounds.h>
 #include <gst/ecall/plan/summary.h>
 #include <gst/ecall/plan/vetting.h>
 #include <gst/ecall/rig/rigcopy.h>
@@ -19,12 +20,15 @@ ECALL_DEBUG_CATEGORY ("ecallplan", "Running a plan")
 /* What a stored recording counts for in the progress, against the seconds that another plays. */
 #define ANALYSIS_S 0.5
 
-/* Called with the lock held. */
+/* Called with the lock held. Only the last report of a run is worth the time that sounds take. */
 static GstEcallReport *
-save_report (EcallSession *session, const char *trouble, GError **error)
+save_report (EcallSession *session, const char *trouble, gboolean is_last, GError **error)
 {
   GstEcallReport *report = ecall_summary_new (
       session->schedule, session->results, session->settled, session->is_simulated, trouble);
+  const char *stored = session->options->recordings_dir;
+  if (is_last)
+    gst_ecall_report_load_sounds (report, stored ? stored : session->options->out_dir, FALSE);
   gst_ecall_report_save_all (report, session->options->out_dir, error);
   session->saved_us = g_get_monotonic_time ();
   return report;
@@ -37,7 +41,7 @@ keep_report_current (EcallSession *session, GError **error)
   g_autoptr (GError) failure = NULL;
   if (session->writes_reports &&
       (session->is_live || g_get_monotonic_time () - session->saved_us >= SAVE_INTERVAL_US))
-    g_object_unref (save_report (session, NULL, &failure));
+    g_object_unref (save_report (session, NULL, FALSE, &failure));
   if (!failure)
     return TRUE;
   g_propagate_error (error, g_steal_pointer (&failure));
@@ -364,7 +368,7 @@ ecall_session_run (EcallSchedule *schedule, EcallWork *work, GstEcallReport **re
   g_autofree char *trouble =
       failure ? g_strconcat ("The run stopped: ", failure->message, NULL) : NULL;
   if (session.writes_reports)
-    *report = save_report (&session, trouble, failure ? NULL : &failure);
+    *report = save_report (&session, trouble, TRUE, failure ? NULL : &failure);
   session_clear (&session);
   if (!failure)
     return TRUE;

@@ -5,7 +5,11 @@
 #include <gst/ecall/report/keep.h>
 #include <gst/ecall/plan/departures.h>
 #include <gst/ecall/plan/informative.h>
+#include <gst/ecall/plan/judging.h>
 #include <gst/ecall/plan/measure.h>
+#include <gst/ecall/plan/statement.h>
+#include <gst/ecall/report/uncertainty.h>
+#include <gst/ecall/rig/accuracy.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/util/number.h>
@@ -96,7 +100,7 @@ static void
 add_recordings (
     GstEcallReport *report, const EcallSchedule *schedule, const EcallRecord *const *records)
 {
-  const char *first_time = NULL;
+  const char *first_time = NULL, *last_time = NULL;
   for (guint i = 0; i < schedule->acquisitions->len; i++) {
     if (!records[i] || !records[i]->sha256)
       continue;
@@ -104,8 +108,12 @@ add_recordings (
     gst_ecall_report_add_recording (report, name, records[i]->sha256);
     if (records[i]->time && (!first_time || strcmp (records[i]->time, first_time) < 0))
       first_time = records[i]->time;
+    if (g_strcmp0 (records[i]->time, last_time) > 0)
+      last_time = records[i]->time;
   }
   set_setting (report, "recorded", first_time);
+  if (first_time && ecall_day_parse (last_time) != ecall_day_parse (first_time))
+    set_setting (report, "recorded-until", last_time);
 }
 
 /* A bit for each seat at which the run measures this clause. */
@@ -169,6 +177,35 @@ add_not_run (GstEcallReport *report, const EcallItem *item, const EcallRecord *c
   return reason == NULL;
 }
 
+static GPtrArray *
+new_results (void)
+{
+  return g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
+}
+
+/* An item's results, each with the spread among the repeats of its test. A meter with intervals has
+ * several results, and each is held against its like. */
+static GPtrArray *
+copy_with_spread (const EcallSchedule *schedule, GPtrArray *const *results, const EcallItem *item)
+{
+  const guint step = schedule->items->len / MAX (schedule->options.n_repeats, 1);
+  GPtrArray *copies = new_results ();
+
+  for (guint k = 0; k < results[item->index]->len; k++) {
+    g_autoptr (GPtrArray) repeats = new_results ();
+    guint own = 0;
+
+    for (guint i = item->index % step; i < schedule->items->len; i += step) {
+      own = i == item->index ? repeats->len : own;
+      if (results[i] && k < results[i]->len)
+        g_ptr_array_add (repeats, gst_ecall_result_copy (results[i]->pdata[k]));
+    }
+    ecall_uncertainty_add_spread (repeats);
+    g_ptr_array_add (copies, g_ptr_array_steal_index (repeats, own));
+  }
+  return copies;
+}
+
 GstEcallReport *
 ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
     const EcallRecord *const *records, gboolean is_simulated, const char *trouble)
@@ -181,8 +218,12 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   add_notes (report, &schedule->options);
   add_calibration (report, schedule->options.rig);
   add_recordings (report, schedule, records);
+  ecall_state_equipment (report, schedule->options.rig);
+  ecall_schedule_pass_limits (schedule, report);
   if (is_simulated)
     gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
+  else
+    ecall_state_conditions (report, schedule, results, records);
   add_seat_deviation (report, schedule);
   g_autofree char *departures = ecall_plan_describe_departures (schedule->plan);
   if (departures)
@@ -191,12 +232,13 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   guint missing = 0;
   for (guint i = 0; i < schedule->items->len; i++) {
     const EcallItem *item = schedule->items->pdata[i];
+    g_autoptr (GPtrArray) found = results[i] ? copy_with_spread (schedule, results, item) : NULL;
     if (item->is_covered && ecall_item_only_informs (schedule, item)) {
-      ecall_report_inform (report, item, results[i], why_not_run (item, records));
+      ecall_report_inform (report, item, found, why_not_run (item, records));
       continue;
     }
-    for (guint k = 0; results[i] && k < results[i]->len; k++)
-      gst_ecall_report_add_result (report, results[i]->pdata[k]);
+    for (guint k = 0; found && k < found->len; k++)
+      gst_ecall_report_add_result (report, found->pdata[k]);
     if (item->is_covered && !results[i])
       missing += add_not_run (report, item, records) && item->is_selected;
   }

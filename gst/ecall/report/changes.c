@@ -95,7 +95,7 @@ state_result (Statements *all, const GstEcallResult *result)
     g_autofree char *found = ecall_describe_found (check);
 
     if (check != judge)
-      state_part (all, whole, gst_ecall_check_get_name (check),
+      state_part (all, whole, ecall_describe_check (check),
           (Statement){ .text = phrase (
                            found, gst_ecall_check_get_unit (check), ecall_describe_outcome (check)),
               .value = gst_ecall_check_get_value (check),

@@ -44,20 +44,53 @@ ecall_compare_clauses (const char *first, const char *second)
   return *first && *second ? strverscmp (first, second) : !*first - !*second;
 }
 
+gboolean
+ecall_checks_headline (const GstEcallResult *result, const GstEcallCheck *check)
+{
+  return gst_ecall_check_get_value (check) == gst_ecall_result_get_value (result) &&
+      g_str_equal (gst_ecall_check_get_unit (check), gst_ecall_result_get_unit (result));
+}
+
 const GstEcallCheck *
 ecall_judging_check (const GstEcallResult *result)
 {
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
 
   for (const GList *item = checks; item; item = item->next) {
-    const GstEcallCheck *check = item->data;
-
-    if (gst_ecall_check_get_value (check) == gst_ecall_result_get_value (result) &&
-        g_str_equal (gst_ecall_check_get_unit (check), gst_ecall_result_get_unit (result)) &&
-        gst_ecall_check_is_binding (check))
-      return check;
+    if (ecall_checks_headline (result, item->data) && gst_ecall_check_is_binding (item->data) &&
+        !gst_ecall_check_get_source (item->data))
+      return item->data;
   }
   return NULL;
+}
+
+const GstEcallCheck *
+ecall_customers_check (const GstEcallResult *result)
+{
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+  const GstEcallCheck *nearest = NULL;
+
+  for (const GList *item = checks; item; item = item->next) {
+    if (ecall_checks_headline (result, item->data) && gst_ecall_check_get_source (item->data) &&
+        (!nearest ||
+            gst_ecall_check_get_margin (item->data) < gst_ecall_check_get_margin (nearest)))
+      nearest = item->data;
+  }
+  return nearest;
+}
+
+const char *
+ecall_describe_check (const GstEcallCheck *check)
+{
+  const char *name = gst_ecall_check_get_name (check);
+
+  return g_str_equal (name, "Room in the mask") ? "Margin in the mask" : name;
+}
+
+const char *
+ecall_unit_of_difference (const char *unit)
+{
+  return g_str_has_prefix (unit, "dB") ? "dB" : unit;
 }
 
 static gboolean
@@ -109,6 +142,47 @@ ecall_describe_found (const GstEcallCheck *check)
 }
 
 char *
+ecall_describe_margin (const GstEcallCheck *check)
+{
+  const double margin = gst_ecall_check_get_margin (check);
+  const char *unit = ecall_unit_of_difference (gst_ecall_check_get_unit (check));
+  int decimals = margin == round (margin) && counts_things (unit) ? 0 : 2;
+
+  while (decimals < MAX_DECIMALS && rounds_onto (margin, 0, decimals))
+    decimals++;
+  if (!isfinite (margin))
+    return g_strdup ("");
+  return g_strjoin (" ", ecall_fixed (margin, decimals).text, *unit ? unit : NULL, NULL);
+}
+
+char *
+ecall_describe_failed_margins (const GstEcallResult *result)
+{
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+  GString *text = g_string_new (NULL);
+
+  for (const GList *item = checks; item; item = item->next) {
+    g_autofree char *margin = ecall_describe_margin (item->data);
+
+    if (*margin && gst_ecall_check_is_binding (item->data) && !gst_ecall_check_is_ok (item->data))
+      g_string_append_printf (
+          text, "%s%s for %s", text->len ? "; " : "", margin, ecall_describe_check (item->data));
+  }
+  return g_string_free (text, FALSE);
+}
+
+EcallNumber
+ecall_describe_uncertainty (const GstEcallResult *result)
+{
+  const double value = gst_ecall_result_get_uncertainty (result);
+  const int decimals = value < 0.05 ? 3 : 2;
+  const double scale = pow (10, decimals);
+
+  return isfinite (value) ? ecall_fixed (ceil (value * scale - 1e-6) / scale, decimals)
+                          : (EcallNumber){ "" };
+}
+
+char *
 ecall_describe_limit (const GstEcallCheck *check)
 {
   if (!check)
@@ -153,7 +227,7 @@ ecall_describe_trouble (const GstEcallResult *result, const GstEcallCheck *shown
     if (item->data != shown && gst_ecall_check_is_binding (item->data) &&
         !gst_ecall_check_is_ok (item->data))
       g_string_append_printf (text, "%s%s is %s%s%s (required: %s)", text->len ? "; " : "",
-          gst_ecall_check_get_name (item->data), found, *unit ? " " : "", unit, limit);
+          ecall_describe_check (item->data), found, *unit ? " " : "", unit, limit);
   }
   return g_string_free (text, FALSE);
 }

@@ -18,8 +18,28 @@ const char *ecall_describe_standing (const GstEcallResult *result);
 /* 8.9 comes before 8.10, and both before an empty clause. */
 int ecall_compare_clauses (const char *first, const char *second);
 
-/* The binding check on the headline figure; NULL if there is none. */
+gboolean ecall_checks_headline (const GstEcallResult *result, const GstEcallCheck *check);
+
+/* The standard's binding check on the headline figure; NULL if there is none. */
 const GstEcallCheck *ecall_judging_check (const GstEcallResult *result);
+
+/* The same among a customer's limits; of several, the one with the least margin. */
+const GstEcallCheck *ecall_customers_check (const GstEcallResult *result);
+
+/* The check's name, in today's words if an earlier version stored it. */
+const char *ecall_describe_check (const GstEcallCheck *check);
+
+/* The distance between two levels is in plain dB, whatever they are referred to. */
+const char *ecall_unit_of_difference (const char *unit);
+
+/* "-2.31 dB". Empty for a check that has none. */
+char *ecall_describe_margin (const GstEcallCheck *check);
+
+/* That of each binding check that fails: "-2.31 dB for Coupling loss". May be empty. */
+char *ecall_describe_failed_margins (const GstEcallResult *result);
+
+/* "0.62", rounded up. Empty if there is none. */
+EcallNumber ecall_describe_uncertainty (const GstEcallResult *result);
 
 /* The headline figure, with enough decimals to tell it from its limits. Empty if there is none. */
 EcallNumber ecall_describe_headline (const GstEcallResult *result);

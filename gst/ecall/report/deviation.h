@@ -9,6 +9,8 @@
 
 /* A result with this setting is of no test that the standard prescribes, so departs from none. */
 #define ECALL_INFORMATIVE_SETTING "informative"
+/* In such a result: why it would be withheld if it had a limit. */
+#define ECALL_DOUBT_FIELD "doubt"
 
 /* What a warning with this code means for the whole run; NULL if it is no deviation. */
 const char *ecall_deviation_of_warning (const char *code);

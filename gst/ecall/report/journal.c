@@ -43,6 +43,8 @@ struct ReportJournal {
   GstEcallReport *report; /* all of this run, or when appending, what the file lacks */
   Spool *spool; /* for a JSON file of our own, takes the results in place of the report */
   gboolean unsaved, has_findings;
+
+  ReportSoundLoader load_sounds; /* atomic; may be NULL */
 };
 
 static GstEcallReport *
@@ -130,17 +132,36 @@ enter_pending (ReportJournal *journal)
     enter (journal, pending->pdata[i]);
 }
 
+static gboolean
+has_ending (const char *path, const char *wanted)
+{
+  const char *ending = strrchr (path, '.');
+
+  return ending && g_ascii_strcasecmp (ending, wanted) == 0;
+}
+
+void
+report_journal_offer_sounds (ReportJournal *journal, ReportSoundLoader load_sounds)
+{
+  g_atomic_pointer_set (&journal->load_sounds, load_sounds);
+}
+
 /* With save_lock. */
 static gboolean
 write_file (ReportJournal *journal, GError **error)
 {
+  const ReportSoundLoader load_sounds = g_atomic_pointer_get (&journal->load_sounds);
+  const char *path = journal->settings.location;
+
   GST_DEBUG (
       "%s %s", journal->settings.append ? "appending to" : "saving", journal->settings.location);
   if (journal->settings.append)
     return append_to_file (journal, error);
   if (journal->spool)
     return spool_save (journal->spool, journal->report, journal->settings.location, error);
-  return gst_ecall_report_save (journal->report, journal->settings.location, error);
+  if (load_sounds && (has_ending (path, ".html") || has_ending (path, ".htm")))
+    load_sounds (journal->report, ".", FALSE);
+  return gst_ecall_report_save (journal->report, path, error);
 }
 
 gboolean
@@ -188,14 +209,6 @@ keep_saving (gpointer data)
   return NULL;
 }
 
-static gboolean
-is_json (const char *path)
-{
-  const char *ending = strrchr (path, '.');
-
-  return ending && g_ascii_strcasecmp (ending, ".json") == 0;
-}
-
 ReportJournal *
 report_journal_new (const ReportJournalSettings *settings)
 {
@@ -215,7 +228,8 @@ report_journal_new (const ReportJournalSettings *settings)
   journal->said = ecall_table_said_new ();
   if (settings->location) {
     journal->report = new_report (settings);
-    journal->spool = !settings->append && is_json (settings->location) ? spool_new () : NULL;
+    journal->spool =
+        !settings->append && has_ending (settings->location, ".json") ? spool_new () : NULL;
     journal->unsaved = TRUE;
     /* Without the thread, the file is still written at the end. */
     journal->writer = g_thread_try_new ("ecallreport", keep_saving, journal, NULL);

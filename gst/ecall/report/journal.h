@@ -28,6 +28,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (ReportJournal, report_journal_unref)
 void report_journal_add (ReportJournal *journal, const GstStructure *structure, guint32 seqnum);
 void report_journal_add_recording (ReportJournal *journal, const char *file);
 
+/* Says that the meters read the one recording as it is, so that a page may play it. @load_sounds
+ * is gst_ecall_report_load_sounds(), which lies in a layer above. */
+typedef void (*ReportSoundLoader) (GstEcallReport *report, const char *folder, gboolean verify);
+void report_journal_offer_sounds (ReportJournal *journal, ReportSoundLoader load_sounds);
+
 /* Only the first error counts: the others follow from it. */
 void report_journal_add_error (ReportJournal *journal, const char *message);
 

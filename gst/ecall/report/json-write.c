@@ -160,6 +160,9 @@ ecall_json_begin_report (GString *out, const GstStructure *fields, const EcallTa
   ecall_field_set_text (members, "lab-fault", outcome->lab_fault);
   set_list (members, "missing", outcome->missing);
   set_list (members, "deviations", outcome->deviations);
+  set_list (members, "warnings", outcome->warnings);
+  set_list (members, "unverified", outcome->unverified);
+  ecall_field_set_text (members, "decision-rule", "simple-acceptance");
   g_string_append_printf (out, "{\n  \"format\": %d,\n  \"verdict\": \"%s\"",
       ECALL_REPORT_FORMAT_VERSION, gst_ecall_verdict_get_name (outcome->verdict));
   write_members (out, members, 1);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "outcome.h"
 
+#include "cover.h"
 #include "describe.h"
 #include "deviation.h"
 #include "fields.h"
@@ -26,12 +27,33 @@ compare_missing (gconstpointer a, gconstpointer b)
       ecall_field_text (*(GstStructure *const *) b, "clause"));
 }
 
+/* A customer's limit that no result met with is as missing as a test that was not run. */
+static GList *
+list_unused_limits (const GstStructure *fields)
+{
+  g_autoptr (GList) rules = ecall_field_list (fields, "limits");
+  GList *unused = NULL;
+
+  for (const GList *item = rules; item; item = item->next) {
+    g_autofree char *title = g_strdup_printf ("Limit [%s] of %s",
+        ecall_field_text (item->data, "section"), ecall_field_text (item->data, "source"));
+
+    if (!ecall_field_flag (item->data, "applied"))
+      unused = g_list_prepend (unused,
+          gst_structure_new ("test", "clause", G_TYPE_STRING,
+              ecall_field_text (item->data, "clause"), "title", G_TYPE_STRING, title, "reason",
+              G_TYPE_STRING, "No result has this clause, condition and check.", NULL));
+  }
+  return g_list_reverse (unused);
+}
+
 /* Returns how many of them were not run. */
 static guint
 list_missing (EcallOutcome *outcome, const EcallTally *tally, const GstStructure *fields)
 {
   g_autoptr (GList) not_run = ecall_field_list (fields, "not-run");
-  g_autolist (GstStructure) lost = ecall_tally_list_lost_round_trips (tally, not_run);
+  g_autolist (GstStructure) lost = g_list_concat (
+      ecall_tally_list_lost_round_trips (tally, not_run), list_unused_limits (fields));
   g_autolist (GstStructure) withheld = ecall_tally_list_withheld (tally);
 
   for (const GList *item = withheld; item; item = item->next)
@@ -59,12 +81,31 @@ list_deviations (EcallOutcome *outcome, const EcallTally *tally, const GstStruct
 {
   g_autoptr (GList) stated = ecall_field_list (fields, "deviations");
   g_autoptr (GHashTable) seen = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
+  g_autofree char *unreported = ecall_cover_describe_unreported (fields);
 
-  for (const GList *item = stated; item; item = item->next)
-    add_deviation (outcome, seen, ecall_field_text (item->data, "code"),
-        ecall_field_text (item->data, "message"));
+  for (const GList *item = stated; item; item = item->next) {
+    const char *code = ecall_field_text (item->data, "code");
+
+    /* That one is worked out again, since a note may have been added. */
+    if (!g_str_equal (code, ECALL_UNREPORTED_CODE) ||
+        !gst_structure_has_field (fields, "to-report"))
+      add_deviation (outcome, seen, code, ecall_field_text (item->data, "message"));
+  }
   for (const GList *code = tally->deviation_codes; code; code = code->next)
     add_deviation (outcome, seen, code->data, ecall_deviation_of_warning (code->data));
+  if (unreported)
+    add_deviation (outcome, seen, ECALL_UNREPORTED_CODE, unreported);
+}
+
+static void
+list_unverified (EcallOutcome *outcome, const EcallTally *tally)
+{
+  for (const EcallUnverifiedMethod *method = ecall_unverified_methods; method->bit; method++) {
+    if (tally->unverified & method->bit)
+      g_ptr_array_add (outcome->unverified,
+          gst_structure_new ("unverified", "code", G_TYPE_STRING, method->code, "message",
+              G_TYPE_STRING, method->message, NULL));
+  }
 }
 
 static GstEcallVerdict
@@ -113,8 +154,12 @@ ecall_outcome_new (const EcallTally *tally, const GstStructure *fields)
 
   outcome->missing = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
   outcome->deviations = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
+  outcome->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
+  outcome->unverified = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
   guint n_not_run = list_missing (outcome, tally, fields);
   list_deviations (outcome, tally, fields);
+  list_unverified (outcome, tally);
+  ecall_cover_warn_of_age (fields, outcome->warnings);
 
   outcome->verdict = judge (tally, errors != NULL, outcome->missing->len > 0);
   outcome->is_incomplete = outcome->verdict == GST_ECALL_VERDICT_INFO && outcome->missing->len > 0;
@@ -130,6 +175,8 @@ ecall_outcome_free (EcallOutcome *outcome)
 {
   g_ptr_array_unref (outcome->missing);
   g_ptr_array_unref (outcome->deviations);
+  g_ptr_array_unref (outcome->warnings);
+  g_ptr_array_unref (outcome->unverified);
   g_free (outcome->counts);
   g_free (outcome);
 }

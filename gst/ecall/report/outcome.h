@@ -17,9 +17,11 @@ typedef struct {
   char *counts; /* "1 failed, 14 passed, 2 not run" */
   GPtrArray *missing; /* of GstStructure: clause, title, reason and kind, by clause */
   GPtrArray *deviations; /* of GstStructure: code and message */
+  GPtrArray *warnings; /* the same, about the whole run */
+  GPtrArray *unverified; /* the same, for each method that is */
 } EcallOutcome;
 
-/* Of a report's `fields` it reads "errors", "not-run" and "deviations", where they are present. */
+/* Of a report's `fields` it reads those that are present. */
 EcallOutcome *ecall_outcome_new (const EcallTally *tally, const GstStructure *fields);
 void ecall_outcome_free (EcallOutcome *outcome);
 

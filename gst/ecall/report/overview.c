@@ -151,15 +151,6 @@ standing_of (const GstEcallResult *result)
                                                 : standings[gst_ecall_result_get_verdict (result)];
 }
 
-/* Negative beyond a limit; NAN with none. */
-static double
-margin_of (const GstEcallCheck *check)
-{
-  const double value = gst_ecall_check_get_value (check);
-
-  return fmin (value - gst_ecall_check_get_min (check), gst_ecall_check_get_max (check) - value);
-}
-
 static void
 add_margins (GstEcallOverview *overview, const GstEcallResult *result, const char *title)
 {
@@ -167,11 +158,10 @@ add_margins (GstEcallOverview *overview, const GstEcallResult *result, const cha
 
   for (const GList *item = checks; item; item = item->next) {
     const char *unit = gst_ecall_check_get_unit (item->data);
-    const double margin = margin_of (item->data);
-    /* The distance between two levels is in plain dB. */
+    const double margin = gst_ecall_check_get_margin (item->data);
     EcallOverviewCell *cell = gst_ecall_check_is_binding (item->data) && !isnan (margin)
         ? find_cell (overview, ECALL_COLUMN_MARGIN, gst_ecall_result_get_clause (result), title,
-              g_str_has_prefix (unit, "dB") ? "dB" : unit)
+              ecall_unit_of_difference (unit))
         : NULL;
 
     if (cell && (cell->standing == ECALL_STANDING_NONE || margin < cell->value))
@@ -186,7 +176,7 @@ add_figure (GstEcallOverview *overview, const GstEcallResult *result)
   const GstEcallCheck *check = ecall_judging_check (result);
   const EcallOverviewCell figure = { standing_of (result), gst_ecall_result_get_value (result),
     check ? gst_ecall_check_get_min (check) : NAN, check ? gst_ecall_check_get_max (check) : NAN,
-    check ? margin_of (check) : NAN };
+    check ? gst_ecall_check_get_margin (check) : NAN };
   g_autofree char *title = ecall_describe_test (result);
   EcallOverviewCell *cell = isnan (figure.value)
       ? NULL
@@ -266,7 +256,7 @@ gst_ecall_overview_add_report (GstEcallOverview *overview, const char *name, Gst
   }
   if (overview->is_full) {
     g_autofree char *remark = run->remark;
-    run->remark = g_strconcat (remark, "; the table has no room for some of it", NULL);
+    run->remark = g_strconcat (remark, "; the table is too full to show all of it", NULL);
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "describe.h"
 #include "fields.h"
+#include "uncertainty.h"
 
 #include <gst/ecall/util/csv.h>
 #include <math.h>
@@ -27,18 +28,31 @@ enum {
   WARNINGS,
   REASON,
   WITHHELD,
+  MARGIN,
+  UNCERTAINTY,
+  NEAR_LIMIT,
+  CUSTOMER_MINIMUM,
+  CUSTOMER_MAXIMUM,
+  UNVERIFIED,
   N_COLUMNS
 };
 
 static const char *const heading[N_COLUMNS] = { "clause", "band", "element", "test", "condition",
   "title", "verdict", "value", "unit", "min", "max", "failed-checks", "warnings", "reason",
-  "withheld" };
+  "withheld", "margin", "uncertainty", "near-limit", "customer-min", "customer-max", "unverified" };
 
 static void
 write_row (GString *out, const char *const cells[N_COLUMNS])
 {
+  static const gboolean is_number[N_COLUMNS] = { [VALUE] = TRUE,
+    [MINIMUM] = TRUE,
+    [MAXIMUM] = TRUE,
+    [MARGIN] = TRUE,
+    [CUSTOMER_MINIMUM] = TRUE,
+    [CUSTOMER_MAXIMUM] = TRUE };
+
   for (int i = 0; i < N_COLUMNS; i++) {
-    if (cells[i] && (i == VALUE || i == MINIMUM || i == MAXIMUM))
+    if (cells[i] && is_number[i])
       g_string_append (out, cells[i]);
     else if (cells[i])
       ecall_csv_append_text (out, cells[i]);
@@ -56,6 +70,8 @@ static void
 write_result (GString *out, const GstEcallResult *result)
 {
   const GstEcallCheck *judge = ecall_judging_check (result);
+  const GstEcallCheck *customers = ecall_customers_check (result);
+  g_autoptr (GString) unverified = g_string_new (NULL);
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
   g_autoptr (GList) codes = gst_ecall_result_get_warning_codes (result);
   g_autoptr (GString) failed = g_string_new (NULL);
@@ -65,10 +81,14 @@ write_result (GString *out, const GstEcallResult *result)
   for (const GList *item = checks; item; item = item->next) {
     if (gst_ecall_check_is_binding (item->data) && !gst_ecall_check_is_ok (item->data))
       g_string_append_printf (
-          failed, "%s%s", failed->len ? "; " : "", gst_ecall_check_get_name (item->data));
+          failed, "%s%s", failed->len ? "; " : "", ecall_describe_check (item->data));
   }
   for (const GList *item = codes; item; item = item->next)
     g_string_append_printf (warnings, "%s%s", item->prev ? " " : "", (const char *) item->data);
+  for (const EcallUnverifiedMethod *method = ecall_unverified_methods; method->bit; method++) {
+    if (ecall_unverified_of (result) & method->bit)
+      g_string_append_printf (unverified, "%s%s", unverified->len ? " " : "", method->code);
+  }
 
   write_row (out,
       (const char *[N_COLUMNS]){
@@ -87,7 +107,25 @@ write_result (GString *out, const GstEcallResult *result)
           [WARNINGS] = warnings->str,
           [REASON] = gst_ecall_result_get_reason (result),
           [WITHHELD] = gst_ecall_result_get_withheld (result),
+          [MARGIN] = number_cell (judge ? gst_ecall_check_get_margin (judge) : NAN).text,
+          [UNCERTAINTY] = number_cell (gst_ecall_result_get_uncertainty (result)).text,
+          [NEAR_LIMIT] = ecall_is_near_limit (result) ? "yes" : NULL,
+          [CUSTOMER_MINIMUM] =
+              number_cell (customers ? gst_ecall_check_get_min (customers) : NAN).text,
+          [CUSTOMER_MAXIMUM] =
+              number_cell (customers ? gst_ecall_check_get_max (customers) : NAN).text,
+          [UNVERIFIED] = unverified->str,
       });
+}
+
+static void
+write_coded (GString *out, const char *kind, const GPtrArray *entries)
+{
+  for (guint i = 0; i < entries->len; i++)
+    write_row (out,
+        (const char *[N_COLUMNS]){ [VERDICT] = kind,
+            [WARNINGS] = ecall_field_text (entries->pdata[i], "code"),
+            [REASON] = ecall_field_text (entries->pdata[i], "message") });
 }
 
 static void
@@ -96,11 +134,8 @@ write_outcome (GString *out, const EcallOutcome *outcome)
   if (outcome->lab_fault)
     write_row (
         out, (const char *[N_COLUMNS]){ [VERDICT] = "invalid", [REASON] = outcome->lab_fault });
-  for (guint i = 0; i < outcome->deviations->len; i++)
-    write_row (out,
-        (const char *[N_COLUMNS]){ [VERDICT] = "deviation",
-            [WARNINGS] = ecall_field_text (outcome->deviations->pdata[i], "code"),
-            [REASON] = ecall_field_text (outcome->deviations->pdata[i], "message") });
+  write_coded (out, "deviation", outcome->deviations);
+  write_coded (out, "warning", outcome->warnings);
   if (outcome->is_incomplete)
     write_row (
         out, (const char *[N_COLUMNS]){ [VERDICT] = "incomplete", [REASON] = outcome->counts });

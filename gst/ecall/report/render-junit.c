@@ -64,6 +64,9 @@ add_result (Suite *suite, GHashTable *seen, const GstEcallResult *result)
   g_autoptr (GString) output = g_string_new (NULL);
 
   ecall_table_result (output, result, said);
+  if (*ecall_describe_uncertainty (result).text)
+    ecall_table_remark (output, "uncertainty: %s %s", ecall_describe_uncertainty (result).text,
+        ecall_unit_of_difference (gst_ecall_result_get_unit (result)));
   add_case (suite, group, name, outcomes[count], message, output->str);
 }
 
@@ -106,15 +109,23 @@ write_property (GString *out, const char *name, const char *text)
 }
 
 static void
+write_coded (GString *out, const char *kind, const GPtrArray *entries)
+{
+  for (guint i = 0; i < entries->len; i++) {
+    g_autofree char *name =
+        g_strjoin (".", kind, ecall_field_text (entries->pdata[i], "code"), NULL);
+
+    write_property (out, name, ecall_field_text (entries->pdata[i], "message"));
+  }
+}
+
+static void
 write_outcome (GString *out, const EcallOutcome *outcome)
 {
   write_property (out, "verdict", outcome->heading);
-  for (guint i = 0; i < outcome->deviations->len; i++) {
-    const GstStructure *deviation = outcome->deviations->pdata[i];
-    g_autofree char *name = g_strconcat ("deviation.", ecall_field_text (deviation, "code"), NULL);
-
-    write_property (out, name, ecall_field_text (deviation, "message"));
-  }
+  write_coded (out, "deviation", outcome->deviations);
+  write_coded (out, "warning", outcome->warnings);
+  write_coded (out, "unverified", outcome->unverified);
 }
 
 static void

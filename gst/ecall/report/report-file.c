@@ -223,8 +223,8 @@ take_fields (GstEcallReport *report, GstStructure *fields, const char *path, GEr
   if (!gst_structure_has_field (fields, "deviations") &&
       *ecall_field_text (ecall_field_structure (fields, "settings"), "device"))
     gst_ecall_report_add_deviation (report, ECALL_SIMULATED_CAR_CODE, ECALL_SIMULATED_CAR_TEXT);
-  gst_structure_remove_fields (
-      fields, "format", "verdict", "missing", "lab-fault", "results", NULL);
+  gst_structure_remove_fields (fields, "format", "verdict", "missing", "lab-fault", "warnings",
+      "unverified", "decision-rule", "results", NULL);
   gst_structure_remove_fields (report->fields, "version", "time", NULL);
   for (int i = 0; i < gst_structure_n_fields (fields); i++) {
     const char *name = gst_structure_nth_field_name (fields, i);
@@ -284,6 +284,8 @@ gst_ecall_report_new_from_file (const char *path, GError **error)
   g_autoptr (GstEcallReport) report = gst_ecall_report_new ();
   if (!take_results (report, fields, path, error) || !take_fields (report, fields, path, error))
     return NULL;
+  if (gst_structure_has_field (report->fields, "limits"))
+    ecall_report_judge_again (report);
   return g_steal_pointer (&report);
 }
 

@@ -16,6 +16,7 @@ gst_ecall_report_finalize (GObject *object)
   gst_structure_free (report->fields);
   g_ptr_array_unref (report->results);
   g_clear_pointer (&report->changes, g_ptr_array_unref);
+  g_hash_table_unref (report->sounds);
   ecall_tally_clear (&report->tally);
   G_OBJECT_CLASS (gst_ecall_report_parent_class)->finalize (object);
 }
@@ -27,6 +28,16 @@ gst_ecall_report_class_init (GstEcallReportClass *klass)
 }
 
 static void
+sound_free (gpointer data)
+{
+  EcallSound *sound = data;
+
+  g_clear_pointer (&sound->clip, ecall_clip_free);
+  g_free (sound->text);
+  g_free (sound);
+}
+
+static void
 gst_ecall_report_init (GstEcallReport *report)
 {
   static const char *const lists[] = { "calibration", "recordings", "not-run", "further-study",
@@ -35,6 +46,7 @@ gst_ecall_report_init (GstEcallReport *report)
   g_autofree char *time = g_date_time_format (now, "%Y-%m-%dT%H:%M:%S%:z");
 
   report->results = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_ecall_result_free);
+  report->sounds = g_hash_table_new_full (NULL, NULL, NULL, sound_free);
   report->fields = gst_structure_new_empty ("ecall-report");
   ecall_field_set_text (report->fields, "version", gst_ecall_version ());
   ecall_field_set_text (report->fields, "time", time);
@@ -74,7 +86,21 @@ gst_ecall_report_add_result (GstEcallReport *report, const GstEcallResult *resul
   if (ecall_tally_made (result))
     return;
   g_ptr_array_add (report->results, gst_ecall_result_copy (result));
-  ecall_tally_add (&report->tally, result);
+  ecall_report_judge (report, report->results->pdata[report->results->len - 1]);
+}
+
+gboolean
+ecall_result_wants_sound (const GstEcallResult *result)
+{
+  return ecall_guidance_of (result)->heard &&
+      (gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL ||
+          g_str_equal (gst_ecall_result_get_element (result), "silentcall"));
+}
+
+void
+ecall_report_set_sound (GstEcallReport *report, const GstEcallResult *result, EcallSound sound)
+{
+  g_hash_table_insert (report->sounds, (gpointer) result, g_memdup2 (&sound, sizeof sound));
 }
 
 /**

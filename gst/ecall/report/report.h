@@ -55,6 +55,8 @@ GST_ECALL_API void gst_ecall_report_set_note (
     GstEcallReport *report, const char *name, const char *text);
 GST_ECALL_API void gst_ecall_report_set_setting (
     GstEcallReport *report, const char *name, const char *text);
+GST_ECALL_API gboolean gst_ecall_report_apply_limits (
+    GstEcallReport *report, const char *path, GError **error);
 GST_ECALL_API void gst_ecall_report_compare_with (GstEcallReport *report, GstEcallReport *earlier);
 
 GST_ECALL_API GstEcallVerdict gst_ecall_report_get_verdict (GstEcallReport *report);

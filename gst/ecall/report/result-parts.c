@@ -4,6 +4,8 @@
 
 #include "fields.h"
 
+#include <math.h>
+
 #define FIELDS(object) ((const GstStructure *) (object))
 
 G_DEFINE_BOXED_TYPE (GstEcallCheck, gst_ecall_check, (GBoxedCopyFunc) gst_structure_copy,
@@ -81,6 +83,36 @@ double
 gst_ecall_check_get_max (const GstEcallCheck *check)
 {
   return ecall_field_number (FIELDS (check), "max");
+}
+
+/**
+ * gst_ecall_check_get_margin:
+ * @check: a check
+ *
+ * Measures from the figure to its nearest limit.
+ *
+ * Returns: that distance, which is negative beyond the limit; NaN with no figure or no limit
+ */
+double
+gst_ecall_check_get_margin (const GstEcallCheck *check)
+{
+  const double value = gst_ecall_check_get_value (check);
+
+  return fmin (value - gst_ecall_check_get_min (check), gst_ecall_check_get_max (check) - value);
+}
+
+/**
+ * gst_ecall_check_get_source:
+ * @check: a check
+ *
+ * Reads the field `source`.
+ *
+ * Returns: (nullable): the name of the customer's limits that added it; %NULL for the standard's
+ */
+const char *
+gst_ecall_check_get_source (const GstEcallCheck *check)
+{
+  return gst_structure_get_string (FIELDS (check), "source");
 }
 
 /**

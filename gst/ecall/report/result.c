@@ -3,6 +3,7 @@
 #include "result.h"
 
 #include "fields.h"
+#include "uncertainty.h"
 
 #define FIELDS(object) ((const GstStructure *) (object))
 
@@ -245,6 +246,21 @@ const char *
 gst_ecall_result_get_unit (const GstEcallResult *result)
 {
   return ecall_field_text (FIELDS (result), "unit");
+}
+
+/**
+ * gst_ecall_result_get_uncertainty:
+ * @result: a result
+ *
+ * Reads the `value` of the field `uncertainty`, which also lists its parts.
+ *
+ * Returns: how far the headline figure may be from the truth, 95 times in 100; NaN if that was not
+ * evaluated
+ */
+double
+gst_ecall_result_get_uncertainty (const GstEcallResult *result)
+{
+  return ecall_field_number (ecall_uncertainty_of (result), "value");
 }
 
 /**

@@ -3,6 +3,7 @@
 
 #include "describe.h"
 #include "fields.h"
+#include "uncertainty.h"
 
 #define CLAUSE_WIDTH 7
 #define NAME_WIDTH 46
@@ -95,7 +96,7 @@ ecall_table_remark (GString *out, const char *format, ...)
 static void
 append_check (GString *out, const GstEcallCheck *check)
 {
-  g_autofree char *name = g_strconcat ("  ", gst_ecall_check_get_name (check),
+  g_autofree char *name = g_strconcat ("  ", ecall_describe_check (check),
       gst_ecall_check_is_binding (check) ? "" : " (not binding)", NULL);
   g_autofree char *found = ecall_describe_found (check);
   g_autofree char *limit = ecall_describe_limit (check);
@@ -133,8 +134,22 @@ ecall_table_said_new (void)
   return g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
 }
 
-void
-ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said)
+static void
+append_failure (GString *out, const GstEcallResult *result, GHashTable *said)
+{
+  const EcallGuidance *guidance = ecall_guidance_of (result);
+  g_autofree char *margins = ecall_describe_failed_margins (result);
+
+  if (*margins)
+    ecall_table_remark (out, "margin: %s", margins);
+  if (guidance->requirement && g_hash_table_insert (said, g_strdup (guidance->requirement), NULL)) {
+    ecall_table_remark (out, "requirement: %s", guidance->requirement);
+    ecall_table_remark (out, "check first: %s", guidance->first_checks);
+  }
+}
+
+static void
+append_figures (GString *out, const GstEcallResult *result, gboolean is_brief, GHashTable *said)
 {
   const GstEcallCheck *judge = ecall_judging_check (result);
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
@@ -146,14 +161,45 @@ ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said
       (EcallCells){ gst_ecall_result_get_clause (result), name, value.text,
           gst_ecall_result_get_unit (result), limit, ecall_describe_standing (result) });
   for (const GList *item = checks; item; item = item->next) {
-    if (item->data != judge)
+    const gboolean is_met =
+        !gst_ecall_check_is_binding (item->data) && gst_ecall_check_is_ok (item->data);
+
+    if (item->data != judge && !(is_brief && is_met && judge))
       append_check (out, item->data);
   }
   if (gst_ecall_result_get_reason (result))
     ecall_table_remark (out, "%s", gst_ecall_result_get_reason (result));
   if (gst_ecall_result_get_withheld (result))
     ecall_table_remark (out, "withheld: %s", gst_ecall_result_get_withheld (result));
+  if (ecall_is_near_limit (result))
+    ecall_table_remark (out, "near the limit: within its uncertainty of %s %s",
+        ecall_describe_uncertainty (result).text,
+        ecall_unit_of_difference (gst_ecall_result_get_unit (result)));
+  if (gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL)
+    append_failure (out, result, said);
+}
+
+void
+ecall_table_figures (GString *out, const GstEcallResult *result, GHashTable *said)
+{
+  append_figures (out, result, TRUE, said);
+}
+
+void
+ecall_table_result (GString *out, const GstEcallResult *result, GHashTable *said)
+{
+  append_figures (out, result, FALSE, said);
   append_warnings (out, result, said);
+}
+
+static void
+append_coded (GString *out, const char *heading, const GPtrArray *entries)
+{
+  if (entries->len > 0)
+    g_string_append_printf (out, "%s:\n", heading);
+  for (guint i = 0; i < entries->len; i++)
+    ecall_table_remark (out, "%s: %s", ecall_field_text (entries->pdata[i], "code"),
+        ecall_field_text (entries->pdata[i], "message"));
 }
 
 void
@@ -161,6 +207,8 @@ ecall_table_outcome (GString *out, const EcallOutcome *outcome)
 {
   g_autofree char *line = ecall_outcome_describe (outcome);
 
+  append_coded (out, "Unverified methods", outcome->unverified);
+  append_coded (out, "Calibration", outcome->warnings);
   if (outcome->missing->len > 0)
     g_string_append (out, "Missing:\n");
   for (guint i = 0; i < outcome->missing->len; i++) {
@@ -169,11 +217,7 @@ ecall_table_outcome (GString *out, const EcallOutcome *outcome)
     ecall_table_remark (out, "%s: %s %s", ecall_missing_is_not_run (entry) ? "not run" : "withheld",
         ecall_field_text (entry, "clause"), ecall_field_text (entry, "title"));
   }
-  if (outcome->deviations->len > 0)
-    g_string_append (out, "Deviations from the standard:\n");
-  for (guint i = 0; i < outcome->deviations->len; i++)
-    ecall_table_remark (out, "%s: %s", ecall_field_text (outcome->deviations->pdata[i], "code"),
-        ecall_field_text (outcome->deviations->pdata[i], "message"));
+  append_coded (out, "Deviations from the standard", outcome->deviations);
   if (outcome->lab_fault) {
     g_string_append (out, "Lab:\n");
     ecall_table_remark (out, "%s", outcome->lab_fault);

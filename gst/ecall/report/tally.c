@@ -4,8 +4,8 @@
 #include "describe.h"
 #include "deviation.h"
 #include "fields.h"
+#include "uncertainty.h"
 
-#include <gst/p1140/figures.h>
 #include <math.h>
 
 #define MAKER "ecallreport"
@@ -26,6 +26,18 @@ static const char *const delay_clauses[][3] = {
   [P1140_BAND_WIDE] = { "9.2.2", "9.2.3", NULL },
 };
 
+const char *
+ecall_round_trip_clause (P1140Band band)
+{
+  return clauses[band];
+}
+
+const char *
+ecall_delay_clause (P1140Band band, int direction)
+{
+  return delay_clauses[band][direction];
+}
+
 static gboolean
 is_test (const GstEcallResult *result, const char *element, const char *test)
 {
@@ -33,9 +45,9 @@ is_test (const GstEcallResult *result, const char *element, const char *test)
       g_str_equal (gst_ecall_result_get_test (result), test);
 }
 
-/* P.1140 6.10.1 and 6.2. Not by clause, since other standards have these numbers too. */
-static gboolean
-tests_the_lab (const GstEcallResult *result)
+/* Not by clause, since other standards have these numbers too. */
+gboolean
+ecall_tests_the_lab (const GstEcallResult *result)
 {
   return is_test (result, "idlenoise", "room") || is_test (result, "freqmask", "sound-field");
 }
@@ -45,7 +57,7 @@ ecall_count_of (const GstEcallResult *result)
 {
   switch (gst_ecall_result_get_verdict (result)) {
     case GST_ECALL_VERDICT_FAIL:
-      return tests_the_lab (result) ? ECALL_COUNT_LAB_FAILED : ECALL_COUNT_FAILED;
+      return ecall_tests_the_lab (result) ? ECALL_COUNT_LAB_FAILED : ECALL_COUNT_FAILED;
     case GST_ECALL_VERDICT_PASS:
       return ECALL_COUNT_PASSED;
     case GST_ECALL_VERDICT_INFO:
@@ -114,6 +126,7 @@ make_round_trip (P1140Band band, GstEcallResult *const parts[2], const char *wit
   gst_ecall_result_set_value (sum, sum_ms, "ms");
   gst_ecall_result_add_check (sum, "Send plus receive delay", sum_ms, "ms", NAN,
       P1140_ROUND_TRIP_LIMIT_MS, TRUE, sum_ms < P1140_ROUND_TRIP_LIMIT_MS);
+  ecall_uncertainty_add (sum, parts[SEND], parts[RECEIVE]);
   if (withheld)
     gst_ecall_result_set_withheld (sum, withheld);
   return sum;
@@ -204,6 +217,7 @@ ecall_tally_add (EcallTally *tally, const GstEcallResult *result)
   int direction;
 
   tally->counts[count]++;
+  tally->unverified |= ecall_unverified_of (result);
   if (count == ECALL_COUNT_WITHHELD)
     take_withheld (tally, result);
   if (count != ECALL_COUNT_INFO ||
@@ -239,6 +253,7 @@ ecall_tally_clear (EcallTally *tally)
   }
   g_queue_clear_full (&tally->withheld, (GDestroyNotify) gst_structure_free);
   g_clear_list (&tally->deviation_codes, g_free);
+  tally->unverified = 0;
   memset (tally->counts, 0, sizeof tally->counts);
 }
 

@@ -3,7 +3,9 @@
  * deviations, and the round-trip delay that a send and a receive result make together. */
 #pragma once
 
-#include "result.h"
+#include "guidance.h"
+
+#include <gst/p1140/figures.h>
 
 #define ECALL_N_BANDS 2
 
@@ -18,12 +20,16 @@ typedef enum {
   ECALL_N_COUNTS
 } EcallCount;
 
+/* P.1140 6.10.1 and 6.2. */
+gboolean ecall_tests_the_lab (const GstEcallResult *result);
+
 EcallCount ecall_count_of (const GstEcallResult *result);
 
 typedef struct {
   guint counts[ECALL_N_COUNTS];
   GQueue withheld; /* of GstStructure, one for each test however often it was measured */
   GList *deviation_codes; /* of the warnings that are deviations, in the order met */
+  EcallUnverified unverified;
   GstEcallResult *longest[ECALL_N_BANDS][2]; /* the send and the receive delay */
   char *withheld_delay[ECALL_N_BANDS]; /* why the round trip cannot pass, or NULL */
   GstEcallResult *round_trip[ECALL_N_BANDS]; /* NULL until both delays are there */
@@ -42,6 +48,10 @@ guint ecall_tally_total (const EcallTally *tally);
  * delays is among the entries of `not_run`, or if the only one is too long by itself. */
 GList *ecall_tally_list_withheld (const EcallTally *tally);
 GList *ecall_tally_list_lost_round_trips (const EcallTally *tally, const GList *not_run);
+
+/* The clauses of a band's round trip, and of its delays: direction 0 is send, and 1 is receive. */
+const char *ecall_round_trip_clause (P1140Band band);
+const char *ecall_delay_clause (P1140Band band, int direction);
 
 /* Whether a tally made this result. */
 gboolean ecall_tally_made (const GstEcallResult *result);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rigcopy.h"
 
+#include <gst/ecall/rig/accuracy.h>
 #include <gst/ecall/rig/curve.h>
 #include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/rig/sidefile.h>
@@ -112,6 +113,10 @@ ecall_rig_copy_inputs (GstEcallRig *rig, GStrv inputs, const char *path, GError 
       "# The channels of the recording of this name. Each analysis writes it anew.\n\n[rig]\n");
   for (gsize i = 0; i < G_N_ELEMENTS (rig_keys); i++)
     copy_key (text, rig, "rig", rig_keys[i]);
+  if (ecall_key_file_section (ecall_rig_get_file (rig)->keys, ECALL_UNCERTAINTY_SECTION))
+    g_string_append (text, "\n[" ECALL_UNCERTAINTY_SECTION "]\n");
+  for (const char *const *key = ecall_error_source_keys; *key; key++)
+    copy_key (text, rig, ECALL_UNCERTAINTY_SECTION, *key);
 
   guint channel = 0;
   for (char **name = inputs; *name; name++) {

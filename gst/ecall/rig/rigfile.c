@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rigfile.h"
 
+#include <gst/ecall/rig/accuracy.h>
 #include <gst/ecall/rig/curve.h>
 #include <gst/ecall/rig/hooks.h>
 #include <gst/ecall/rig/sidefile.h>
@@ -239,6 +240,42 @@ refuse_unknown_key (Reader *reader, const char *section)
 }
 
 static gboolean
+read_uncertainties (Reader *reader, const EcallKeySection *section)
+{
+  static const Key range = { .min = 0, .max = 100 };
+  g_autofree char *known = g_strjoinv (", ", (GStrv) ecall_error_source_keys);
+
+  for (guint i = 0; i < section->entries->len; i++) {
+    reader->entry = section->entries->pdata[i];
+    if (!g_strv_contains (ecall_error_source_keys, reader->entry->key))
+      return REFUSE (reader, "[%s] has no such key. Its keys are %s", section->name, known);
+    if (!read_number (reader, &range))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+read_equipment (Reader *reader, const EcallKeySection *section)
+{
+  static const char *const texts[] = { "model", "serial", "certificate", NULL };
+  static const char *const dates[] = { "calibrated", "due", NULL };
+
+  for (guint i = 0; i < section->entries->len; i++) {
+    const EcallKeyEntry *entry = reader->entry = section->entries->pdata[i];
+    if (g_strv_contains (texts, entry->key))
+      continue;
+    if (!g_strv_contains (dates, entry->key))
+      return REFUSE (reader,
+          "[%s] has no such key. Its keys are model, serial, certificate, calibrated, due",
+          section->name);
+    if (*entry->value && !ecall_day_parse (entry->value))
+      return REFUSE (reader, "expected a date as year, month and day, such as 2026-03-31");
+  }
+  return TRUE;
+}
+
+static gboolean
 read_section (EcallRigFile *rig, const EcallKeySection *section, GError **error)
 {
   if (g_str_equal (section->name, "notes"))
@@ -246,10 +283,16 @@ read_section (EcallRigFile *rig, const EcallKeySection *section, GError **error)
   if (g_str_equal (section->name, ECALL_HOOKS_SECTION))
     return ecall_hooks_check (rig->keys, error);
   Reader reader = { rig, ecall_role_from_name (section->name), NULL, error };
+  if (g_str_equal (section->name, ECALL_UNCERTAINTY_SECTION))
+    return read_uncertainties (&reader, section);
+  if (g_str_has_prefix (section->name, ECALL_EQUIPMENT_PREFIX))
+    return read_equipment (&reader, section);
   if (reader.role < 0 && !g_str_equal (section->name, "rig")) {
     g_autofree char *roles = ecall_roles_to_string (~0u);
     return ecall_text_fail (error, rig->keys->name, section->line,
-        "there is no section [%s]. The sections are rig, notes, hooks, %s", section->name, roles);
+        "there is no section [%s]. The sections are rig, notes, hooks, uncertainty, equipment "
+        "NAME, %s",
+        section->name, roles);
   }
 
   for (guint i = 0; i < section->entries->len; i++) {

@@ -8,9 +8,9 @@
 from ._library import Error, version
 from ._measure import measure
 from ._report import Report, load
-from ._result import Check, Curve, Result, Verdict
+from ._result import Check, Curve, Result, Uncertainty, Verdict
 from ._run import analyse, run
 
-__all__ = ["Check", "Curve", "Error", "Report", "Result", "Verdict", "analyse", "load", "measure",
-           "run"]
+__all__ = ["Check", "Curve", "Error", "Report", "Result", "Uncertainty", "Verdict", "analyse",
+           "load", "measure", "run"]
 __version__ = version()

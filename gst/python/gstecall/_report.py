@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The results of a run, with their verdict."""
 import os
-from typing import Any, Iterable, Iterator, Union
+from typing import Any, Iterable, Iterator, Optional, Union
 
 from ._library import FilePath, GstEcall, own_errors
 from ._result import Result, Verdict, report_fields
@@ -17,16 +17,24 @@ class Report:
             native = GstEcall.Report.new()
             for result in results:
                 native.add_result(result.native)
-        fields = report_fields(native)
         self.native = native
         """The same as a GstEcall.Report."""
+        self._folder: Optional[str] = None
+        self._read()
+
+    def _read(self) -> None:
+        fields = report_fields(self.native)
         self.results = [Result(result.copy(), entry)
-                        for result, entry in zip(native.get_results(), fields["results"])]
+                        for result, entry in zip(self.native.get_results(), fields["results"])]
         self.verdict: Verdict = fields["verdict"]
         """It is "pass" only if everything that was asked for got a verdict."""
         self.notes: dict[str, str] = fields.get("notes", {})
         self.missing: list[dict[str, str]] = fields.get("missing", [])
         self.deviations: list[dict[str, str]] = fields.get("deviations", [])
+        self.warnings: list[dict[str, str]] = fields["warnings"]
+        """About the whole run, such as an old calibration."""
+        self.unverified: list[dict[str, str]] = fields["unverified"]
+        """The methods in it that could not be checked against their standards."""
 
     @property
     def passed(self) -> bool:
@@ -61,8 +69,16 @@ class Report:
         """What its JSON file holds."""
         return report_fields(self.native)
 
+    def apply_limits(self, path: FilePath) -> None:
+        """Adds the checks of a customer's limits file, and judges again."""
+        with own_errors():
+            self.native.apply_limits(os.fsdecode(path))
+        self._read()
+
     def save(self, path: FilePath) -> None:
         """As .json, .html, .xml (JUnit) or .csv."""
+        if self._folder and os.fsdecode(path).lower().endswith((".html", ".htm")):
+            self.native.load_sounds(self._folder, True)
         with own_errors():
             self.native.save(os.fsdecode(path))
 
@@ -72,4 +88,6 @@ def load(path: FilePath) -> Report:
     if os.path.isdir(path):
         path = os.path.join(path, "report.json")
     with own_errors():
-        return Report(GstEcall.Report.new_from_file(os.fsdecode(path)))
+        report = Report(GstEcall.Report.new_from_file(os.fsdecode(path)))
+    report._folder = os.path.dirname(os.path.abspath(os.fsdecode(path)))
+    return report

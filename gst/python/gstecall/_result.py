@@ -30,6 +30,26 @@ class Check:
     binding: bool
     """False for a recommendation, which fails nothing."""
     ok: bool
+    source: Optional[str] = None
+    """The name of the customer's limits that added it; None for the standard's."""
+
+    @property
+    def margin(self) -> float:
+        """The distance to the nearest limit, which is negative beyond it."""
+        return float(numpy.fmin(self.value - self.min, self.max - self.value))
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """How far a figure may be from the truth, 95 times in 100."""
+    value: float
+    unit: str
+    parts: dict[str, float]
+    """What each source of error gives alone."""
+    unstated: list[str]
+    """The keys of [uncertainty] that the figure depends on, and that the rig lacks."""
+    near_limit: bool
+    """Whether the figure lies within `value` of a binding limit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +93,11 @@ def _curve(fields: dict[str, Any]) -> Curve:
                  bool(fields.get("log-x")), series("x"), series("y"), lower, upper)
 
 
+def _uncertainty(fields: dict[str, Any]) -> Uncertainty:
+    return Uncertainty(_number(fields, "value"), fields.get("unit", ""), dict(fields["parts"]),
+                       list(fields.get("unstated", [])), bool(fields.get("near-limit")))
+
+
 def report_fields(report: GstEcall.Report) -> dict[str, Any]:
     return dict(json.loads(report.render(GstEcall.ReportFormat.JSON)))
 
@@ -109,7 +134,10 @@ class Result:
         self.checks = [
             Check(entry.get("name", ""), _number(entry, "value"), entry.get("unit", ""),
                   _number(entry, "min"), _number(entry, "max"), bool(entry.get("binding")),
-                  bool(entry.get("ok"))) for entry in fields.get("checks", [])]
+                  bool(entry.get("ok")), entry.get("source")) for entry in fields.get("checks", [])]
+        self.uncertainty: Optional[Uncertainty] = (
+            None if math.isnan(native.get_uncertainty()) else _uncertainty(fields["uncertainty"]))
+        """None where it was not evaluated."""
         self.curves = [_curve(entry) for entry in fields.get("curves", [])]
 
     @property

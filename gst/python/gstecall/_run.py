@@ -26,8 +26,7 @@ def _configure(runner: GstEcall.Runner, only: Choice, notes: Optional[Mapping[st
         choices = only.split(",") if isinstance(only, str) else only
         runner.props.only = [str(choice).strip() for choice in choices]
     if notes:
-        runner.props.notes = [*(runner.props.notes or []),
-                              *(f"{name}={text}" for name, text in notes.items())]
+        runner.add_notes([f"{name}={text}" for name, text in notes.items()])
 
 
 def _complete(runner: GstEcall.Runner, on_prompt: Optional[Callable[[str], Answer]]) -> Report:
@@ -64,13 +63,16 @@ def run(rig: FilePath = "sim", out: Optional[FilePath] = None, *, only: Choice =
         band: Optional[Literal["narrow", "wide"]] = None, speech: Optional[FilePath] = None,
         plan: Optional[FilePath] = None, sim: Union[str, Mapping[str, Any], None] = None,
         notes: Optional[Mapping[str, Any]] = None, resume: bool = False,
-        on_prompt: Optional[Callable[[str], Answer]] = None) -> Report:
+        on_prompt: Optional[Callable[[str], Answer]] = None,
+        limits: Optional[FilePath] = None, repeat: int = 1) -> Report:
     """Runs a plan as `gst-ecall run` does, with the same options.
 
     `out` receives the reports and the recordings; a simulated run may do without. `sim` sets the
     simulated car, as in {"fault": "echo"}. `on_prompt` gets each request to change the seat, the
     volume or the echo path; without it, those tests are skipped.
     """
+    if not 1 <= repeat <= GstEcall.RUNNER_MAX_REPEATS:
+        raise Error(f"repeat takes a number from 1 to {GstEcall.RUNNER_MAX_REPEATS}.")
     if isinstance(sim, Mapping):
         sim = " ".join(f"{name.replace('_', '-')}={as_text(value)}" for name, value in sim.items())
     with own_errors(), tempfile.TemporaryDirectory(prefix="gstecall-") as scratch:
@@ -78,7 +80,8 @@ def run(rig: FilePath = "sim", out: Optional[FilePath] = None, *, only: Choice =
         if out is None and runner.props.rig.is_live():
             raise Error("Give out, the folder that keeps what a live bench records.")
         _configure(runner, only, notes, out_dir=out or scratch, band=band, speech_dir=speech,
-                   plan_location=plan, sim=sim)
+                   plan_location=plan, sim=sim, limits_location=limits)
+        runner.props.repeats = repeat
         runner.props.resume = resume
         return _complete(runner, on_prompt)
 
@@ -86,7 +89,7 @@ def run(rig: FilePath = "sim", out: Optional[FilePath] = None, *, only: Choice =
 def analyse(source: FilePath, out: Optional[FilePath] = None, *, rig: Optional[FilePath] = None,
             only: Choice = None, plan: Optional[FilePath] = None,
             band: Optional[Literal["narrow", "wide"]] = None,
-            notes: Optional[Mapping[str, Any]] = None) -> Report:
+            notes: Optional[Mapping[str, Any]] = None, limits: Optional[FilePath] = None) -> Report:
     """Measures the recordings of a run's folder, or those that a manifest lists, as
     `gst-ecall analyse` does. A folder's reports are replaced, unless `out` names another."""
     with own_errors():
@@ -96,5 +99,6 @@ def analyse(source: FilePath, out: Optional[FilePath] = None, *, rig: Optional[F
             runner = GstEcall.Runner.new_from_recordings(os.fsdecode(source), _rig(rig))
         else:
             raise Error("band is for a manifest. A folder has its own.")
-        _configure(runner, only, notes, out_dir=out, plan_location=plan, band=band)
+        _configure(runner, only, notes, out_dir=out, plan_location=plan, band=band,
+                   limits_location=limits)
         return _complete(runner, None)

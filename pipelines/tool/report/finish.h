@@ -13,6 +13,13 @@
         "Also exit with 1 if a verdict is missing or the run departs from the standard", NULL \
   }
 
+/* `path` points to a string. */
+#define TOOL_OPTION_LIMITS(path) \
+  { \
+    "limits", 0, 0, G_OPTION_ARG_FILENAME, path, \
+        "A customer's limits, which add checks to the standard's", "FILE" \
+  }
+
 /* Prints the table, and returns the exit status of the verdict. With an `out_dir`, also writes
  * report.json, report.html and junit.xml there; the table is printed even if that fails. */
 ToolExit tool_finish_report (

@@ -3,7 +3,7 @@
 #include "finish.h"
 
 typedef struct {
-  char *against, *title;
+  char *against, *title, *limits;
   GStrv outputs, notes;
   gboolean require_complete;
 } ReportOptions;
@@ -13,6 +13,7 @@ options_clear (ReportOptions *options)
 {
   g_free (options->against);
   g_free (options->title);
+  g_free (options->limits);
   g_strfreev (options->outputs);
   g_strfreev (options->notes);
 }
@@ -34,6 +35,8 @@ annotate (GstEcallReport *report, const ReportOptions *options, GError **error)
     }
     gst_ecall_report_set_note (report, parts[0], parts[1]);
   }
+  if (options->limits && !gst_ecall_report_apply_limits (report, options->limits, error))
+    return FALSE;
   if (options->against) {
     g_autoptr (GstEcallReport) earlier = gst_ecall_report_new_from_file (options->against, error);
 
@@ -44,10 +47,15 @@ annotate (GstEcallReport *report, const ReportOptions *options, GError **error)
   return TRUE;
 }
 
+/* A run's recordings lie beside its JSON report, which is @source. */
 static gboolean
-save (GstEcallReport *report, GStrv outputs, GError **error)
+save (GstEcallReport *report, const char *source, GStrv outputs, GError **error)
 {
+  g_autofree char *folder = g_path_get_dirname (source);
+
   for (GStrv path = outputs; path && *path; path++) {
+    if (g_regex_match_simple ("\\.html?$", *path, G_REGEX_CASELESS | G_REGEX_RAW, 0))
+      gst_ecall_report_load_sounds (report, folder, TRUE);
     if (!gst_ecall_report_save (report, *path, error))
       return FALSE;
   }
@@ -68,6 +76,7 @@ run (int argc, char **argv)
         "TEXT" },
     { "note", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.notes,
         "Add a note to what is written; may be repeated", "NAME=TEXT" },
+    TOOL_OPTION_LIMITS (&options.limits),
     TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
     G_OPTION_ENTRY_NULL,
   };
@@ -83,7 +92,8 @@ run (int argc, char **argv)
     return tool_error ("Give one JSON report. See \"gst-ecall report --help\".");
 
   g_autoptr (GstEcallReport) report = gst_ecall_report_new_from_file (argv[1], &error);
-  if (!report || !annotate (report, &options, &error) || !save (report, options.outputs, &error))
+  if (!report || !annotate (report, &options, &error) ||
+      !save (report, argv[1], options.outputs, &error))
     return tool_error ("%s", error->message);
   return tool_finish_report (report, NULL, options.require_complete);
 }

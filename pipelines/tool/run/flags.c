@@ -17,6 +17,7 @@ run_flags_clear (RunFlags *flags)
   g_free (flags->out);
   g_free (flags->prompts);
   g_free (flags->manifest);
+  g_free (flags->limits);
   g_strfreev (flags->sim);
   g_strfreev (flags->only);
   g_strfreev (flags->notes);
@@ -58,6 +59,10 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
     { COMMAND_RUN | COMMAND_STIMULI | COMMAND_ANALYSE,
         { "note", 0, 0, texts, &flags->notes, "A note for the report; may be repeated",
             "NAME=TEXT" } },
+    { COMMAND_RUN | COMMAND_ANALYSE, TOOL_OPTION_LIMITS (&flags->limits) },
+    { COMMAND_RUN,
+        { "repeat", 0, 0, G_OPTION_ARG_INT, &flags->n_repeats,
+            "Play each test N times; their spread enters the uncertainty", "N" } },
     { COMMAND_RUN,
         { "prompts", 0, 0, text, &flags->prompts,
             "At a change of seat, volume or echo path (default ask)", "ask|skip|assume" } },
@@ -84,6 +89,7 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
     if (options[i].commands & command)
       entries[n++] = options[i].entry;
   }
+  flags->n_repeats = 1;
   if (!tool_parse_options (
           argc, argv, entries, command == COMMAND_ANALYSE ? "DIR..." : "", summary, examples))
     return FALSE;
@@ -95,6 +101,8 @@ run_flags_parse (RunCommand command, RunFlags *flags, int *argc, char ***argv, c
   else if (command & (COMMAND_RUN | COMMAND_STIMULI) && !flags->out && !flags->print &&
       !flags->list)
     tool_error ("Give --out DIR, the folder to write to.");
+  else if (flags->n_repeats < 1 || flags->n_repeats > GST_ECALL_RUNNER_MAX_REPEATS)
+    tool_error ("--repeat takes a number from 1 to %d.", GST_ECALL_RUNNER_MAX_REPEATS);
   else if (flags->require_complete && (flags->print || flags->list))
     tool_error ("--require-complete judges a run, and --print and --list make none.");
   else
@@ -107,22 +115,6 @@ set_if_given (gpointer job, const char *property, gconstpointer value)
 {
   if (value)
     g_object_set (job, property, value, NULL);
-}
-
-/* The stored run's notes come first, so that a new one of the same name replaces it. */
-static GStrv
-join_notes (gpointer job, GStrv notes)
-{
-  g_auto (GStrv) stored = NULL;
-  g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
-  g_object_get (job, "notes", &stored, NULL);
-  if (stored)
-    g_strv_builder_addv (all, (const char **) stored);
-  for (char **note = notes; note && *note; note++) {
-    g_autofree char *valid = g_utf8_make_valid (*note, -1);
-    g_strv_builder_add (all, valid);
-  }
-  return g_strv_builder_end (all);
 }
 
 /* Each of @lists has commas or semicolons between its choices. */
@@ -145,11 +137,10 @@ static void
 configure (const RunFlags *flags, gpointer job)
 {
   g_auto (GStrv) only = flags->only ? split_choices (flags->only) : NULL;
-  g_auto (GStrv) notes = join_notes (job, flags->notes);
   set_if_given (job, "plan-location", flags->plan);
   set_if_given (job, "out-dir", flags->out);
   set_if_given (job, "only", only);
-  set_if_given (job, "notes", notes);
+  set_if_given (job, "limits-location", flags->limits);
 }
 
 gboolean
@@ -159,6 +150,7 @@ run_configure_batch (const RunFlags *flags, GstEcallBatch *batch)
   g_autoptr (GstEcallRig) rig =
       flags->rig ? gst_ecall_rig_new_from_file (flags->rig, &error) : NULL;
   set_if_given (batch, "rig", rig);
+  set_if_given (batch, "notes", flags->notes);
   configure (flags, batch);
   if (error)
     tool_error ("%s", error->message);
@@ -184,6 +176,9 @@ run_new_runner (const RunFlags *flags, const char *recordings)
 
   g_autofree char *sim = flags->sim ? g_strjoinv (" ", flags->sim) : NULL;
   configure (flags, runner);
+  gst_ecall_runner_add_notes (runner, (const char *const *) flags->notes);
+  if (flags->n_repeats > 1)
+    g_object_set (runner, "repeats", (guint) flags->n_repeats, NULL);
   set_if_given (runner, "band", flags->band);
   set_if_given (runner, "speech-dir", flags->speech);
   set_if_given (runner, "sim", sim);

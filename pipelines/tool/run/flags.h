@@ -14,7 +14,8 @@ typedef enum {
 } RunCommand;
 
 typedef struct {
-  char *rig, *band, *speech, *plan, *out, *prompts, *manifest;
+  char *rig, *band, *speech, *plan, *out, *prompts, *manifest, *limits;
+  int n_repeats;
   GStrv sim, only, notes;
   gboolean resume, print, list, require_complete;
 } RunFlags;

@@ -22,6 +22,8 @@
 #include "ending.h"
 
 #include <gst/base/gstbasesink.h>
+#include <gst/ecall/meter/meter.h>
+#include <gst/ecall/plan/sounds.h>
 #include <gst/ecall/report/finding.h>
 #include <gst/ecall/report/journal.h>
 #include <gst/ecall/util/debug.h>
@@ -147,6 +149,27 @@ is_finding (const GstStructure *structure)
           gst_structure_has_name (structure, GST_ECALL_MODEM_EVENT_NAME));
 }
 
+/* Whether every element between the sources and us leaves the audio as it is, so that a meter's
+ * channels and times are those of the file. */
+static gboolean
+is_audio_untouched (GstEcallReportSink *self)
+{
+  static const char *const passing[] = { "ecallfilesrc", "filesrc", "wavparse", "queue", "tee",
+    NULL };
+  g_autoptr (GPtrArray) sinkpads = ecall_graph_get_sinkpads_upstream (GST_BASE_SINK_PAD (self));
+
+  for (guint i = 0; i < sinkpads->len; i++) {
+    g_autoptr (GstPad) peer = gst_pad_get_peer (sinkpads->pdata[i]);
+    g_autoptr (GstElement) element = peer ? gst_pad_get_parent_element (peer) : NULL;
+    GstElementFactory *factory = element ? gst_element_get_factory (element) : NULL;
+
+    if (!factory ||
+        !(GST_ECALL_IS_METER (element) || g_strv_contains (passing, GST_OBJECT_NAME (factory))))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static void
 add_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 seqnum)
 {
@@ -159,6 +182,8 @@ add_finding (GstEcallReportSink *self, const GstStructure *structure, guint32 se
 
     for (GStrv file = files; *file; file++)
       report_journal_add_recording (journal, *file);
+    if (is_audio_untouched (self))
+      report_journal_offer_sounds (journal, gst_ecall_report_load_sounds);
   }
   report_journal_add (journal, structure, seqnum);
 

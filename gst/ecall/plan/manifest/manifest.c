@@ -7,6 +7,8 @@
 #include <glib/gstdio.h>
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/field.h>
+#include <gst/ecall/plan/judging.h>
+#include <gst/ecall/plan/sounds.h>
 #include <gst/ecall/plan/summary.h>
 #include <gst/ecall/report/report-private.h>
 #include <gst/ecall/rig/rigcopy.h>
@@ -128,6 +130,7 @@ measure (gpointer input, gpointer data, GCancellable *cancellable, GError **erro
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
   ecall_field_judge_by_tests (test->item, run->field_results, results);
+  ecall_schedule_judge (run->schedule, results);
   for (guint i = 0; i < results->len; i++)
     ecall_work_emit (run->work, "result", test->item->test, results->pdata[i]);
   run->results[index] = g_steal_pointer (&results);
@@ -180,6 +183,7 @@ new_report (ManifestRun *run, gboolean has_rig)
       g_new0 (const EcallRecord *, schedule->acquisitions->len + 1);
   g_autoptr (GPtrArray) lists = g_ptr_array_new_with_free_func ((GDestroyNotify) g_ptr_array_unref);
   g_autofree char *name = g_filename_display_basename (run->path);
+  g_autofree char *folder = g_path_get_dirname (run->path);
 
   for (guint i = 0; i < run->tests->len; i++) {
     GPtrArray **list = &by_item[((const EcallListedTest *) run->tests->pdata[i])->item->index];
@@ -196,6 +200,7 @@ new_report (ManifestRun *run, gboolean has_rig)
     gst_structure_remove_field (report->fields, "calibration");
   gst_ecall_report_set_setting (report, "manifest", name);
   add_files (run, report);
+  gst_ecall_report_load_sounds (report, folder, FALSE);
   return report;
 }
 

@@ -223,7 +223,7 @@ static gboolean
 apply_settings (
     EcallListedTest *test, const EcallManifestRow *row, const char *path, GError **error)
 {
-  g_autofree char *element = g_strndup (test->meter, strcspn (test->meter, " \t!"));
+  g_autofree char *element = ecall_fragment_get_element (test->meter);
   g_autoptr (GError) failure = NULL;
 
   if (!*row->settings)

@@ -11,6 +11,7 @@
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/measure.h>
 #include <gst/ecall/plan/stimuli.h>
+#include <gst/ecall/report/fields.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -177,7 +178,7 @@ onset_s (DspSignal signal)
 static void
 set_start (ListedMeasurement *self, double start_s)
 {
-  g_autofree char *element = g_strndup (self->meter, strcspn (self->meter, " \t!"));
+  g_autofree char *element = ecall_fragment_get_element (self->meter);
   g_autofree char *assignment = g_strconcat ("start-s=", ecall_fixed (start_s, 2).text, NULL);
 
   ecall_fragment_override (&self->meter, element, assignment);
@@ -256,6 +257,22 @@ describe_recording (const EcallListedRecording *recording, EcallRoles roles)
   return g_string_free (text, FALSE);
 }
 
+/* So that the page can play it. */
+static void
+name_measured_file (const ListedMeasurement *self, GstEcallResult *result)
+{
+  const double channel =
+      ecall_field_number (gst_ecall_result_get_settings (result), "measured-channel");
+  const EcallManifestRow *row = channel >= 0 && channel < self->n_channels
+      ? self->test->recording.rows[self->order[(guint) channel]]
+      : NULL;
+
+  if (row)
+    gst_structure_set (ecall_field_ensure_structure ((GstStructure *) result, "settings"),
+        "measured-file", G_TYPE_STRING, row->file, "measured-file-channel", G_TYPE_INT,
+        MAX (row->channel, 0), "measured-file-start-s", G_TYPE_DOUBLE, row->start_s, NULL);
+}
+
 /* The scratch files are gone by the time that anyone reads the report. */
 static void
 name_files (const ListedMeasurement *self, GstEcallResult *result)
@@ -266,6 +283,7 @@ name_files (const ListedMeasurement *self, GstEcallResult *result)
 
   ecall_result_set_text_setting (result, "recording", recording);
   ecall_result_set_text_setting (result, "rig", ecall_rig_name (self->rig));
+  name_measured_file (self, result);
   if (*baseline)
     ecall_result_set_text_setting (result, "baseline-location", baseline);
   if (test->stimulus)

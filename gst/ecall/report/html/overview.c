@@ -198,9 +198,8 @@ write_trend (const GstEcallOverview *overview, const EcallColumn *column, GStrin
   gst_ecall_result_add_curve (
       holder, column->title, "Run", column->unit, FALSE, x, y, lower, upper, count);
 
-  g_autoptr (GList) curves = gst_ecall_result_get_curves (holder);
   ecall_markup (out, "<section class=\"keep\"><h3>%s %s</h3>\n", column->clause, column->title);
-  ecall_html_plots (out, curves);
+  ecall_html_plots (out, holder);
   g_string_append (out, "</section>\n");
 }
 

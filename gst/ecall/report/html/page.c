@@ -5,19 +5,10 @@
 #include "../changes.h"
 #include "../describe.h"
 #include "../fields.h"
+#include "../labels.h"
 #include "../markup.h"
-#include "../report-private.h"
 
 #define MAX_FOOTNOTES 50
-
-static void
-write_time (GString *out, const char *iso_8601)
-{
-  g_autoptr (GDateTime) time = g_date_time_new_from_iso8601 (iso_8601, NULL);
-  g_autofree char *text = time ? g_date_time_format (time, "%Y-%m-%d %H:%M UTC%:z") : NULL;
-
-  ecall_markup (out, "%s", text ? text : iso_8601);
-}
 
 /* The codes of the warnings, in the order met. Each is a footnote to the summary. */
 static GPtrArray *
@@ -49,26 +40,34 @@ write_missing (GString *out, const GPtrArray *missing)
 }
 
 static void
-write_deviations (GString *out, const GPtrArray *deviations)
+write_coded (GString *out, const char *tone, const char *heading, const GPtrArray *entries)
 {
-  g_string_append (out, "<div class=\"remark warning\"><b>Deviations from the standard</b><ul>\n");
-  for (guint i = 0; i < deviations->len; i++)
+  if (entries->len == 0)
+    return;
+  ecall_markup (out, "<div class=\"remark %s\"><b>%s</b><ul>\n", tone, heading);
+  for (guint i = 0; i < entries->len; i++)
     ecall_markup (out, "<li>%s <span class=\"soft\">(%s)</span></li>\n",
-        ecall_field_text (deviations->pdata[i], "message"),
-        ecall_field_text (deviations->pdata[i], "code"));
+        ecall_field_text (entries->pdata[i], "message"),
+        ecall_field_text (entries->pdata[i], "code"));
   g_string_append (out, "</ul></div>\n");
 }
 
-/* What is missing, deviations, warnings and the rig stand beside the verdict: they qualify it. */
+/* What is missing, deviations and warnings stand beside the verdict: they qualify it. */
 static void
 write_top (
     GString *out, GstEcallReport *report, const EcallOutcome *outcome, const GPtrArray *footnotes)
 {
   g_autoptr (GList) errors = ecall_field_list (report->fields, "errors");
+  const gboolean has_cover = ecall_html_has_cover (report->fields);
 
-  ecall_markup (out, "<header><h1>%s</h1>\n<p class=\"soft\">", ecall_report_title (report));
-  write_time (out, ecall_field_text (report->fields, "time"));
-  ecall_markup (out, "</p>\n<div class=\"verdict %s\"><b>%s</b><span>%s<small>",
+  ecall_markup (out, "<header class=\"%s\"><h1>%s</h1>\n<p class=\"soft\">%s",
+      has_cover ? "own-page" : "top", ecall_report_title (report),
+      has_cover ? "Test report, written " : "");
+  ecall_html_time (out, ecall_field_text (report->fields, "time"));
+  g_string_append (out, "</p>\n");
+  if (has_cover)
+    ecall_html_notes (out, report->fields);
+  ecall_markup (out, "<div class=\"verdict %s\"><b>%s</b><span>%s<small>",
       outcome->is_incomplete ? "incomplete" : gst_ecall_verdict_get_name (outcome->verdict),
       outcome->heading, outcome->counts);
   for (guint i = 0; i < footnotes->len; i++)
@@ -82,64 +81,16 @@ write_top (
     ecall_markup (out, "<p class=\"remark invalid\">%s</p>\n", outcome->lab_fault);
   if (outcome->missing->len > 0)
     write_missing (out, outcome->missing);
-  if (outcome->deviations->len > 0)
-    write_deviations (out, outcome->deviations);
-  g_string_append (out, "<div class=\"notes\">");
-  ecall_html_fields (out, ecall_field_structure (report->fields, "notes"));
-  ecall_html_fields (out, ecall_field_structure (report->fields, "settings"));
-  g_string_append (out, "</div></header>\n");
-}
-
-static void
-write_result_row (
-    GString *out, const GstEcallResult *result, guint number, const GPtrArray *footnotes)
-{
-  const GstEcallCheck *judge = ecall_judging_check (result);
-  const char *tone = ecall_html_tone (result);
-  g_autofree char *name = ecall_describe_test (result);
-  g_autofree char *limit = ecall_describe_limit (judge);
-  g_autofree char *trouble = ecall_describe_trouble (result, judge);
-
-  ecall_markup (out, "<tr class=\"%s\"><td class=\"tight\">%s</td><td><a href=\"#test-%u\">%s</a>",
-      tone, gst_ecall_result_get_clause (result), number, name);
-  for (guint i = 0; i < footnotes->len; i++) {
-    if (gst_ecall_result_get_warning (result, footnotes->pdata[i]))
-      ecall_markup (out, " <sup title=\"%s\">%u</sup>", (const char *) footnotes->pdata[i], i + 1);
+  write_coded (out, "warning", "Deviations from the standard", outcome->deviations);
+  write_coded (out, "warning", "Calibration", outcome->warnings);
+  write_coded (out, "info", "Unverified methods", outcome->unverified);
+  if (has_cover) {
+    ecall_html_equipment (out, report->fields);
+    ecall_html_signatures (out, report->fields);
+  } else {
+    ecall_html_notes (out, report->fields);
   }
-  if (ecall_count_of (result) == ECALL_COUNT_LAB_FAILED)
-    g_string_append (out, "<small>A test of the lab, not of the unit</small>");
-  if (*trouble)
-    ecall_markup (out, "<small>%s</small>", trouble);
-  ecall_markup (out,
-      "</td><td class=\"number\">%s</td><td class=\"tight\">%s</td><td class=\"tight\">%s</td>"
-      "<td><span class=\"badge %s\">%s</span></td></tr>\n",
-      ecall_describe_headline (result).text, gst_ecall_result_get_unit (result), limit, tone,
-      ecall_describe_standing (result));
-}
-
-static void
-write_summary (GString *out, const GArray *rows, const GPtrArray *footnotes)
-{
-  g_string_append (out,
-      "<h2>Summary</h2>\n<table><thead><tr><th>Clause</th><th>Test</th>"
-      "<th class=\"number\">Value</th><th>Unit</th><th>Limit</th><th>Verdict</th></tr></thead>\n");
-  for (guint i = 0; i < rows->len; i++) {
-    const EcallRow *row = &g_array_index (rows, EcallRow, i);
-
-    if (row->result)
-      write_result_row (out, row->result, i + 1, footnotes);
-    else if (row->further_study)
-      ecall_markup (out,
-          "<tr class=\"none\"><td class=\"tight\">%s</td><td colspan=\"3\">%s</td>"
-          "<td colspan=\"2\" class=\"tight\">for further study</td></tr>\n",
-          row->clause, row->title);
-    else
-      ecall_markup (out,
-          "<tr class=\"none\"><td class=\"tight\">%s</td><td colspan=\"4\">%s<small>%s</small></td>"
-          "<td><span class=\"badge incomplete\">NOT RUN</span></td></tr>\n",
-          row->clause, row->title, row->reason);
-  }
-  g_string_append (out, "</table>\n");
+  g_string_append (out, "</header>\n");
 }
 
 static void
@@ -179,7 +130,7 @@ write_calibration (GString *out, const GList *entries)
 
     ecall_markup (out, "<tr><td class=\"tight\">%s</td><td>%s</td><td class=\"tight\">",
         ecall_field_text (item->data, "role"), ecall_field_text (item->data, "text"));
-    write_time (out, *date ? date : "not recorded");
+    ecall_html_time (out, *date ? date : "not recorded");
     g_string_append (out, "</td></tr>\n");
   }
   g_string_append (out, "</table>\n");
@@ -204,7 +155,15 @@ write_trace (GString *out, const GstStructure *fields)
 {
   g_autoptr (GList) calibration = ecall_field_list (fields, "calibration");
   g_autoptr (GList) recordings = ecall_field_list (fields, "recordings");
+  const GstStructure *settings = ecall_field_structure (fields, "settings");
 
+  if (gst_structure_n_fields (settings) > 0) {
+    ecall_html_fields (
+        g_string_append (out, "<h2>Settings of the run</h2>\n<div class=\"notes\">"), settings);
+    g_string_append (out, "</div>\n");
+  }
+  if (!ecall_html_has_cover (fields))
+    ecall_html_equipment (out, fields);
   if (calibration)
     write_calibration (out, calibration);
   if (recordings)
@@ -212,7 +171,8 @@ write_trace (GString *out, const GstStructure *fields)
   ecall_markup (out,
       "<footer>Measured with gst-ecall %s. INVALID: the recording allows no judgement. INFO: no "
       "limit applies to the figure. WITHHELD: nothing failed, but the test does not prove a pass. "
-      "A check that is not binding fails nothing.</footer>\n",
+      "A check that is not binding fails nothing. A margin is the distance to the nearest limit, "
+      "and is negative beyond it.<br>End of the report.</footer>\n",
       ecall_field_text (fields, "version"));
 }
 
@@ -228,6 +188,50 @@ ecall_html_open_page (GString *out, const char *title, const char *more_style)
       out, "<style>\n%s</style>%s</head>\n<body><main>\n", ecall_html_style, more_style);
 }
 
+static void
+write_call (GString *out, const GList *events)
+{
+  g_autoptr (GPtrArray) explained = g_ptr_array_new ();
+
+  g_string_append (out, "<h2>The call</h2>\n");
+  ecall_html_ladder (out, events);
+  g_string_append (out,
+      "<p class=\"settings\">IVS: the in-vehicle system. PSAP: the public safety answering point. "
+      "MSD: the minimum set of data.");
+  for (; events; events = events->next) {
+    const char *text = ecall_explain_event (ecall_field_text (events->data, "event"));
+
+    if (text && !g_ptr_array_find (explained, text, NULL)) {
+      g_ptr_array_add (explained, (gpointer) text);
+      ecall_markup (out, " %s.", text);
+    }
+  }
+  g_string_append (out, "</p>\n");
+}
+
+static void
+write_tests (GString *out, const GArray *rows, const GArray *extras)
+{
+  guint n_plots = 0, n_sounds = 0;
+
+  for (guint i = 0; i < extras->len; i++) {
+    n_plots += !g_array_index (extras, EcallExtras, i).plots;
+    n_sounds += !g_array_index (extras, EcallExtras, i).sound;
+  }
+  g_string_append (out, "<h2>Tests</h2>\n");
+  if (n_plots + n_sounds > 0)
+    ecall_markup (out,
+        "<p class=\"remark info\">To stay under 15 MB, this page leaves out the sound of %u tests "
+        "and the plots of %u. The recordings and the JSON report have them.</p>\n",
+        n_sounds, n_plots);
+  for (guint i = 0; i < rows->len; i++) {
+    const GstEcallResult *result = g_array_index (rows, EcallRow, i).result;
+
+    if (result)
+      ecall_html_test (out, result, i + 1, &g_array_index (extras, EcallExtras, i));
+  }
+}
+
 void
 ecall_render_html (GstEcallReport *report, GString *out)
 {
@@ -235,23 +239,30 @@ ecall_render_html (GstEcallReport *report, GString *out)
   g_autoptr (GArray) rows = ecall_report_rows (report, outcome);
   g_autoptr (GPtrArray) footnotes = find_warnings (rows);
   g_autoptr (GList) events = ecall_field_list (report->fields, "events");
+  g_autofree char *identity = ecall_html_page_identity (report);
+  g_autoptr (GString) end = g_string_new (NULL);
 
-  ecall_html_open_page (out, ecall_report_title (report), "");
+  ecall_html_open_page (out, ecall_report_title (report), identity);
   write_top (out, report, outcome, footnotes);
   if (rows->len > 0)
-    write_summary (out, rows, footnotes);
+    ecall_html_summary (out, rows, footnotes);
   if (report->changes)
     write_changes (out, report->changes);
-  if (events) {
-    g_string_append (out, "<h2>The call</h2>\n");
-    ecall_html_ladder (out, events);
+  if (events)
+    write_call (out, events);
+  write_trace (end, report->fields);
+  g_string_append (end, "</main></body></html>\n");
+
+  /* The tests without their plots and sounds show how many bytes are left for those. */
+  if (report->results->len > 0) {
+    const gsize start = out->len;
+    g_autoptr (GArray) none = ecall_html_choose_extras (report, rows, 0);
+
+    write_tests (out, rows, none);
+
+    g_autoptr (GArray) extras = ecall_html_choose_extras (
+        report, rows, ECALL_MAX_PAGE_BYTES - (gssize) (out->len + end->len));
+    write_tests (g_string_truncate (out, start), rows, extras);
   }
-  if (report->results->len > 0)
-    g_string_append (out, "<h2>Tests</h2>\n");
-  for (guint i = 0; i < rows->len; i++) {
-    if (g_array_index (rows, EcallRow, i).result)
-      ecall_html_test (out, g_array_index (rows, EcallRow, i).result, i + 1);
-  }
-  write_trace (out, report->fields);
-  g_string_append (out, "</main></body></html>\n");
+  g_string_append (out, end->str);
 }

@@ -2,6 +2,7 @@
 /* Curves and their limit lines as inline SVG. */
 #include "html.h"
 
+#include "../describe.h"
 #include "../fields.h"
 #include "../markup.h"
 #include "axis.h"
@@ -30,8 +31,10 @@ typedef struct {
 
 typedef struct {
   GString *out;
+  const GstEcallResult *result;
   Series series[MAX_CURVES];
   int n_series;
+  Series guide; /* the headline figure's limit; its `y` is NULL if the plot has none */
   EcallAxis x, y;
 } Plot;
 
@@ -49,16 +52,10 @@ shows (const Plot *plot, const Series *series, const double *y, gsize i)
 }
 
 static void
-add_series (Plot *plot, const GstEcallCurve *curve)
+include (Plot *plot, const Series *series)
 {
-  Series *series = &plot->series[plot->n_series++];
-  gssize n_points = ecall_curve_count_points ((const GstStructure *) curve);
-
-  *series = (Series){ gst_ecall_curve_get_name (curve), points_of (gst_ecall_curve_get_x (curve)),
-    points_of (gst_ecall_curve_get_y (curve)), points_of (gst_ecall_curve_get_lower (curve)),
-    points_of (gst_ecall_curve_get_upper (curve)), (gsize) MAX (n_points, 0) };
-
   const double *const lines[] = { series->y, series->lower, series->upper };
+
   for (gsize line = 0; line < G_N_ELEMENTS (lines); line++) {
     for (gsize i = 0; i < series->n_points; i++) {
       if (shows (plot, series, lines[line], i)) {
@@ -67,6 +64,64 @@ add_series (Plot *plot, const GstEcallCurve *curve)
       }
     }
   }
+}
+
+/* A withheld figure's check does not bind, but it has its limit. */
+static const GstEcallCheck *
+find_limit (const GstEcallResult *result)
+{
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+
+  for (const GList *item = checks; item; item = item->next) {
+    if (ecall_checks_headline (result, item->data))
+      return item->data;
+  }
+  return NULL;
+}
+
+/* Makes the plot's guide from its first series. Returns the points, which the caller frees. */
+static double *
+add_guide (Plot *plot, const EcallGuide *guide, const GstEcallCheck *check)
+{
+  const Series *series = &plot->series[0];
+  const double limit = fmax (gst_ecall_check_get_min (check), gst_ecall_check_get_max (check));
+  double *points = g_new (double, MAX (series->n_points, 1));
+
+  for (gsize i = 0; i < series->n_points; i++) {
+    if (guide->kind == ECALL_GUIDE_RATING)
+      points[i] = series->y[i] + gst_ecall_check_get_value (check) - limit;
+    else
+      points[i] = guide->kind == ECALL_GUIDE_LOSS ? -limit : limit;
+  }
+  plot->guide = (Series){ guide->legend, series->x, points, .n_points = series->n_points };
+  include (plot, &plot->guide);
+  return points;
+}
+
+static double *
+add_any_guide (Plot *plot)
+{
+  const EcallGuidance *guidance = ecall_guidance_of (plot->result);
+  const GstEcallCheck *check = find_limit (plot->result);
+
+  for (gsize i = 0; check && i < G_N_ELEMENTS (guidance->guides); i++) {
+    if (g_strcmp0 (guidance->guides[i].curve, plot->series[0].name) == 0 &&
+        !plot->series[0].lower && !plot->series[0].upper)
+      return add_guide (plot, &guidance->guides[i], check);
+  }
+  return NULL;
+}
+
+static void
+add_series (Plot *plot, const GstEcallCurve *curve)
+{
+  Series *series = &plot->series[plot->n_series++];
+  gssize n_points = ecall_curve_count_points ((const GstStructure *) curve);
+
+  *series = (Series){ gst_ecall_curve_get_name (curve), points_of (gst_ecall_curve_get_x (curve)),
+    points_of (gst_ecall_curve_get_y (curve)), points_of (gst_ecall_curve_get_lower (curve)),
+    points_of (gst_ecall_curve_get_upper (curve)), (gsize) MAX (n_points, 0) };
+  include (plot, series);
 }
 
 static const char *
@@ -185,6 +240,22 @@ draw_markers (Plot *plot, const Series *series, int colour)
   }
 }
 
+/* For a plot that no line can limit, such as a correlation. */
+static void
+explain_limit (const Plot *plot)
+{
+  const GstEcallCheck *check = find_limit (plot->result);
+  const char *requirement = ecall_guidance_of (plot->result)->requirement;
+  g_autofree char *limit = ecall_describe_limit (check);
+
+  if (check)
+    ecall_markup (plot->out,
+        "<small>The limit is on the figure, not on this curve. %s: %s %s</small>",
+        ecall_describe_check (check), limit, gst_ecall_check_get_unit (check));
+  else if (requirement)
+    ecall_markup (plot->out, "<small>This curve has no limit of its own. %s</small>", requirement);
+}
+
 static void
 draw_series (Plot *plot)
 {
@@ -194,6 +265,7 @@ draw_series (Plot *plot)
     limited |= draw_line (plot, &plot->series[i], plot->series[i].lower, "limit", BOTTOM);
     limited |= draw_line (plot, &plot->series[i], plot->series[i].upper, "limit", TOP);
   }
+  const gboolean is_guided = draw_line (plot, &plot->guide, plot->guide.y, "limit", 0);
   for (int i = plot->n_series - 1; i >= 0; i--) {
     gboolean dense = plot->series[i].n_points > MAX_MARKED_POINTS;
     g_autofree char *classes = g_strdup_printf ("s%d%s", i, dense ? " dense" : "");
@@ -207,6 +279,10 @@ draw_series (Plot *plot)
     ecall_markup (plot->out, "<span class=\"s%d\"><i></i>%s</span>", i, plot->series[i].name);
   if (limited)
     g_string_append (plot->out, "<span class=\"limit\"><i></i>Limit</span>");
+  if (is_guided)
+    ecall_markup (plot->out, "<span class=\"limit\"><i></i>%s</span>", plot->guide.name);
+  if (!limited && !is_guided)
+    explain_limit (plot);
 }
 
 static void
@@ -237,16 +313,20 @@ share_axes (const GstEcallCurve *a, const GstEcallCurve *b)
 }
 
 void
-ecall_html_plots (GString *out, const GList *curves)
+ecall_html_plots (GString *out, const GstEcallResult *result)
 {
-  while (curves) {
+  g_autoptr (GList) all = gst_ecall_result_get_curves (result);
+
+  for (const GList *curves = all; curves;) {
     const GstEcallCurve *first = curves->data;
-    Plot plot = { out, .x = ecall_axis_new (gst_ecall_curve_is_log_x (first), LEFT, RIGHT),
+    Plot plot = { out, result, .x = ecall_axis_new (gst_ecall_curve_is_log_x (first), LEFT, RIGHT),
       .y = ecall_axis_new (FALSE, BOTTOM, TOP) };
 
     for (; curves && plot.n_series < MAX_CURVES && share_axes (first, curves->data);
          curves = curves->next)
       add_series (&plot, curves->data);
+
+    G_GNUC_UNUSED g_autofree double *guide = add_any_guide (&plot);
     if (plot.y.low <= plot.y.high)
       draw_plot (&plot, gst_ecall_curve_get_x_unit (first), gst_ecall_curve_get_y_unit (first));
   }

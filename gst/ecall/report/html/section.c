@@ -4,95 +4,32 @@
 
 #include "../describe.h"
 #include "../fields.h"
+#include "../labels.h"
 #include "../markup.h"
+#include "../uncertainty.h"
 
 #include <gst/ecall/msd/msd.h>
 #include <gst/ecall/util/text.h>
 #include <math.h>
 
-#define DECIMALS 3
 #define LONG_VALUE_CHARACTERS 44
 
-/* The unit that a name ends in. */
-static const char *const units[][2] = {
-  { "-ms", "ms" },
-  { "-s", "s" },
-  { "-hz", "Hz" },
-  { "-db", "dB" },
-  { "-dbfs", "dBFS" },
-  { "-dbpa", "dBPa" },
-  { "-dbv", "dBV" },
-  { "-dbm0", "dBm0" },
-  { "-ppm", "ppm" },
-  { "-percent", "%" },
-  { "-m", "m" },
-};
-
-static const char *const acronyms[] = { "msd", "vin", "ivs", "psap", "rtt", "oid", "crc", "tcl",
-  "rlr", "slr", "snr", "css", "mrp", "nc", "id", "era", "vswr", "fom", "rms", NULL };
-
-/* "psap-pull-rtt" becomes "PSAP pull RTT". */
-static void
-spell_name (GString *name)
-{
-  for (char *word = name->str; *word;) {
-    gsize length = strcspn (word, "-");
-    g_autofree char *copy = g_strndup (word, length);
-    gsize capitals = g_strv_contains (acronyms, copy) ? length : word == name->str;
-
-    for (gsize i = 0; i < capitals; i++)
-      word[i] = g_ascii_toupper (word[i]);
-    word += length;
-    if (*word)
-      *word++ = ' ';
-  }
-}
-
-static void
-move_unit (GString *name, GString *text)
-{
-  for (gsize i = 0; i < G_N_ELEMENTS (units); i++) {
-    if (g_str_has_suffix (name->str, units[i][0])) {
-      g_string_truncate (name, name->len - strlen (units[i][0]));
-      g_string_append_printf (text, " %s", units[i][1]);
-      break;
-    }
-  }
-}
-
-static void
-write_pair (GString *out, const char *name, const char *text)
+void
+ecall_html_pair (GString *out, const char *name, const char *text)
 {
   ecall_markup (out, "<div class=\"%s\"><dt>%s</dt><dd>%s</dd></div>\n",
       strlen (text) > LONG_VALUE_CHARACTERS ? "long" : "short", name, text);
 }
 
-static void
-write_field (GString *out, const char *field, const GValue *value)
-{
-  double number = ecall_value_number (value);
-  g_autofree char *described = ecall_describe_value (value);
-  g_autoptr (GString) name = g_string_new (field);
-  g_autoptr (GString) text = g_string_new (isfinite (number) && number != round (number)
-          ? ecall_fixed (number, DECIMALS).text
-          : described);
-
-  if (isfinite (number))
-    move_unit (name, text);
-  if (field[strspn (field, "abcdefghijklmnopqrstuvwxyz0123456789-")] == '\0')
-    spell_name (name);
-  write_pair (out, name->str, text->str);
-}
-
 void
 ecall_html_fields (GString *out, const GstStructure *fields)
 {
-  g_string_append (out, "<dl>");
-  for (int i = 0; i < gst_structure_n_fields (fields); i++) {
-    const char *name = gst_structure_nth_field_name (fields, i);
+  g_autoptr (GArray) list = ecall_label_fields (fields);
 
-    write_field (out, name, gst_structure_get_value (fields, name));
-  }
+  g_string_append (out, "<dl>");
+  for (guint i = 0; i < list->len; i++)
+    ecall_html_pair (out, g_array_index (list, EcallLabelled, i).label,
+        g_array_index (list, EcallLabelled, i).text);
   g_string_append (out, "</dl>\n");
 }
 
@@ -124,20 +61,23 @@ static void
 write_checks (GString *out, const GList *checks)
 {
   g_string_append (out,
-      "<table><thead><tr><th style=\"width:46%\">Check</th><th class=\"number\">Value</th>"
-      "<th>Unit</th><th>Limit</th><th style=\"width:12%\">Outcome</th></tr></thead>\n");
+      "<table><thead><tr><th style=\"width:40%\">Check</th><th class=\"number\">Value</th>"
+      "<th>Unit</th><th>Limit</th><th class=\"number\">Margin</th><th "
+      "style=\"width:12%\">Outcome</th></tr></thead>\n");
   for (const GList *item = checks; item; item = item->next) {
     const GstEcallCheck *check = item->data;
     gboolean binding = gst_ecall_check_is_binding (check);
     g_autofree char *found = ecall_describe_found (check);
     g_autofree char *limit = ecall_describe_limit (check);
+    g_autofree char *margin = ecall_describe_margin (check);
 
     ecall_markup (out,
         "<tr class=\"%s\"><td>%s<span class=\"soft\">%s</span></td><td class=\"number\">%s</td>"
-        "<td class=\"tight\">%s</td><td>%s</td><td class=\"tight\">%s</td></tr>\n",
-        binding && !gst_ecall_check_is_ok (check) ? "fail" : "info",
-        gst_ecall_check_get_name (check), binding ? "" : " (not binding)", found,
-        gst_ecall_check_get_unit (check), limit, ecall_describe_outcome (check));
+        "<td class=\"tight\">%s</td><td>%s</td><td class=\"number tight\">%s</td>"
+        "<td class=\"tight\">%s</td></tr>\n",
+        binding && !gst_ecall_check_is_ok (check) ? "fail" : "info", ecall_describe_check (check),
+        binding ? "" : " (not binding)", found, gst_ecall_check_get_unit (check), limit, margin,
+        ecall_describe_outcome (check));
   }
   g_string_append (out, "</table>\n");
 }
@@ -169,7 +109,7 @@ write_msd (GString *out, const GstEcallMsd *msd)
   for (char *line; (line = ecall_lines_next (&lines));) {
     const char *label = strsep (&line, ":");
 
-    write_pair (out, label, line ? g_strchug (line) : "");
+    ecall_html_pair (out, label, line ? g_strchug (line) : "");
   }
   g_string_append (out, "</dl>\n");
 }
@@ -191,36 +131,96 @@ write_details (GString *out, const GstEcallResult *result)
   }
 }
 
-/* In the words of a gst-launch line. */
+/* "Label: value; label: value". Each value without a unit of its own is in @unit. */
+static void
+write_in_line (GString *out, const GstStructure *fields, const char *unit)
+{
+  g_autoptr (GArray) list = ecall_label_fields (fields);
+
+  for (guint i = 0; i < list->len; i++)
+    ecall_markup (out, "%s%s: %s%s%s", i ? "; " : "", g_array_index (list, EcallLabelled, i).label,
+        g_array_index (list, EcallLabelled, i).text, *unit ? " " : "", unit);
+}
+
 static void
 write_settings (GString *out, const GstEcallResult *result)
 {
-  const GstStructure *settings = gst_ecall_result_get_settings (result);
-
-  ecall_markup (out, "<p class=\"settings\"><b>%s</b>", gst_ecall_result_get_element (result));
-  if (!gst_structure_has_field (settings, "test"))
-    ecall_markup (out, " test=%s", gst_ecall_result_get_test (result));
-  for (int i = 0; i < gst_structure_n_fields (settings); i++) {
-    const char *name = gst_structure_nth_field_name (settings, i);
-    g_autofree char *text = ecall_describe_value (gst_structure_get_value (settings, name));
-
-    ecall_markup (out, "&ensp;%s=%s", name, text);
-  }
+  ecall_markup (out, "<p class=\"settings\"><b>Measured by %s, test %s.</b> ",
+      gst_ecall_result_get_element (result), gst_ecall_result_get_test (result));
+  write_in_line (out, gst_ecall_result_get_settings (result), "");
   g_string_append (out, "</p>\n");
 }
 
+static void
+write_uncertainty (GString *out, const GstEcallResult *result)
+{
+  const GstStructure *uncertainty = ecall_uncertainty_of (result);
+  const GstStructure *repeats = ecall_field_structure (uncertainty, "repeats");
+  const char *unit = ecall_field_text (uncertainty, "unit");
+  g_autofree char *unstated = ecall_uncertainty_list_unstated (result);
+
+  if (!uncertainty)
+    return;
+  ecall_markup (out, "<p class=\"uncertainty\"><b>Uncertainty ±%s %s</b> (k = %s). ",
+      ecall_describe_uncertainty (result).text, unit,
+      ecall_rounded (ecall_field_number (uncertainty, "coverage-factor"), 3).text);
+  write_in_line (out, ecall_field_structure (uncertainty, "parts"), unit);
+  g_string_append (out, ".");
+  if (repeats)
+    ecall_markup (out, " The mean of %s repeats is %s %s.",
+        ecall_fixed (ecall_field_number (repeats, "count"), 0).text,
+        ecall_fixed (ecall_field_number (repeats, "mean"), 2).text,
+        gst_ecall_result_get_unit (result));
+  if (*unstated)
+    ecall_markup (out, " Not stated by the rig, and so not included: %s.", unstated);
+  if (ecall_is_near_limit (result))
+    g_string_append (out, " <b>The figure lies within its uncertainty of the limit.</b>");
+  g_string_append (out, "</p>\n");
+}
+
+static void
+write_failure (GString *out, const GstEcallResult *result)
+{
+  const EcallGuidance *guidance = ecall_guidance_of (result);
+  g_autofree char *margins = ecall_describe_failed_margins (result);
+
+  if (!*margins && !guidance->requirement)
+    return;
+  g_string_append (out, "<div class=\"remark fail keep\">");
+  if (*margins)
+    ecall_markup (out, "<p><b>Margin:</b> %s</p>", margins);
+  if (guidance->requirement)
+    ecall_markup (out, "<p><b>Requirement:</b> %s</p><p><b>Check first:</b> %s</p>",
+        guidance->requirement, guidance->first_checks);
+  g_string_append (out, "</div>\n");
+}
+
+/* NULL @markup was left out. */
+static void
+write_extra (GString *out, const char *markup, const char *what)
+{
+  if (markup)
+    g_string_append (out, markup);
+  else
+    ecall_markup (out, "<p class=\"settings\">Left out, to keep the page small: %s.</p>\n", what);
+}
+
 void
-ecall_html_test (GString *out, const GstEcallResult *result, guint number)
+ecall_html_test (
+    GString *out, const GstEcallResult *result, guint number, const EcallExtras *extras)
 {
   g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
-  g_autoptr (GList) curves = gst_ecall_result_get_curves (result);
 
   g_string_append_printf (out, "<section id=\"test-%u\">\n", number);
   write_head (out, result);
   if (checks)
     write_checks (out, checks);
+  write_uncertainty (out, result);
+  if (gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL)
+    write_failure (out, result);
   write_remarks (out, result);
-  ecall_html_plots (out, curves);
+  write_extra (out, extras->sound, "the sound");
+  write_extra (out, extras->plots, "the plots");
   write_details (out, result);
   write_settings (out, result);
   g_string_append (out, "</section>\n");
