@@ -1,5 +1,6 @@
 """The commands that the docs, the elements' comments and the examples show."""
 import re
+import shutil
 
 import pytest
 
@@ -67,6 +68,45 @@ def test_every_page_that_the_source_names_exists():
              for link in re.findall(rb"docs/[\w-]+\.md(?:#[\w-]+)?", source.read_bytes())}
     assert named
     assert [pair for pair in named if not manual.resolves(PAGES[0], pair[1].decode())] == []
+
+
+def words_of(line, figure=float):
+    return [figure(word) if re.fullmatch(r"-?\d+\.\d\d", word) else word
+            for word in re.findall(r"[^\s()]+", line)]
+
+
+def test_the_tutorial(tmp_path):
+    """In an empty folder, each step prints the lines that the page shows after it."""
+    parts = re.findall(r"^```(sh test=\w+|text)\n(.*?)^```",
+                       (ROOT / "docs/tutorial.md").read_text(), re.M | re.S)
+    script = "".join(text if kind != "text" else "echo SHOWN\n" for kind, text in parts)
+    done = run("bash", "-c", "exec 2>&1\n" + script, cwd=tmp_path)
+    shown = [text for kind, text in parts if kind == "text"]
+    assert len(shown) >= 5 and done.stdout.startswith("gst-ecall "), done.stdout
+    for text, output in zip(shown, done.stdout.split("SHOWN\n")[:-1], strict=True):
+        printed = [words_of(line) for line in output.splitlines()]
+        for line in text.splitlines():
+            near = words_of(line, lambda word: pytest.approx(float(word), abs=0.03))
+            assert line == "..." or near in printed, f"{line}\n{output}"
+    page = (tmp_path / "ecall-tutorial/muffled/report.html").read_text()
+    assert all(part in page for part in ("Check first", "<audio", "2500 Hz", "630 Hz"))
+    shutil.rmtree(tmp_path)
+
+
+def test_each_clause_has_advice_with_a_fault_that_fails_it():
+    sections = dict(re.findall(r"^## (.*)\n((?s:.*?))(?=^## |\Z)",
+                               (ROOT / "docs/failures.md").read_text(), re.M))
+    numbers = [number for heading in sections for number in re.findall(r"\d[\d.]+", heading)]
+    plan = (ROOT / "pipelines/plans/p1140.plan").read_text()
+    assert [clause for clause in re.findall(r"^clause=(.*)", plan, re.M)
+            if not any(f"{clause}.".startswith(f"{number}.") for number in numbers)] == []
+
+    # test_simulated_faults.py holds this table against the simulator.
+    rows = re.findall(r"^\| `([a-z-]+)` \|.*\| (8\.[0-9., ]+) \|$",
+                      (ROOT / "docs/simulator.md").read_text(), re.M)
+    assert {(fault, heading.split()[0]) for heading, text in sections.items()
+            for fault in re.findall(r"`fault=([a-z-]+)`", text)} == {
+        (fault, clause) for fault, clauses in rows for clause in clauses.split(", ")}
 
 
 @pytest.mark.parametrize("source", METERS, ids=lambda source: source.stem)

@@ -230,6 +230,12 @@ finalize (GObject *object)
  * Notes that are added to those of each run, each as "NAME=TEXT".
  */
 
+/**
+ * GstEcallBatch:limits-location:
+ *
+ * A file of a customer's limits to judge every run by. %NULL takes each run's own.
+ */
+
 static void
 gst_ecall_batch_class_init (GstEcallBatchClass *class)
 {

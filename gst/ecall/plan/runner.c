@@ -270,6 +270,19 @@ conclude (GstEcallJob *job, gpointer state)
  * the rest are made. A band, plan, speech folder or simulator that is not set is that run's.
  */
 
+/**
+ * GstEcallRunner:limits-location:
+ *
+ * A file of a customer's limits. They add checks to the standard's, and never loosen those.
+ */
+
+/**
+ * GstEcallRunner:repeats:
+ *
+ * How often each test is played. Each repeat gets a verdict of its own, and their spread enters the
+ * uncertainty. A resumed run keeps at least the repeats that it has.
+ */
+
 static void
 gst_ecall_runner_class_init (GstEcallRunnerClass *class)
 {

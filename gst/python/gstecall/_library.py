@@ -19,7 +19,7 @@ Gst.init(None)
 
 
 class Error(ValueError):
-    """A wrong setting, array or file. A bad recording is none: its result is "invalid"."""
+    """Raised for a wrong setting, array or file. A bad recording gives an "invalid" result."""
 
 
 @contextlib.contextmanager

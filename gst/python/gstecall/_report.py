@@ -8,7 +8,17 @@ from ._result import Result, Verdict, report_fields
 
 
 class Report:
-    """Iterates over its results. Report(results) makes one of your own."""
+    """Results under one verdict. It iterates over them. Report(results) makes one of your own.
+
+    `verdict`: as of a Result. It is "pass" only if everything that was asked for got a verdict.
+    `results`: each Result, in the order measured.
+    `notes`: the lab's notes, by name.
+    `missing`: the tests that were withheld or not run, each with its clause, title and reason.
+    `deviations`: how the run departs from the standard, each with a code and a message.
+    `warnings`: remarks on the whole run, such as an old calibration.
+    `unverified`: the methods in it that could not be checked against their standards.
+    `native`: the same report as a GstEcall.Report.
+    """
 
     def __init__(self, results: Union[Iterable[Result], GstEcall.Report] = ()) -> None:
         if isinstance(results, GstEcall.Report):
@@ -18,7 +28,6 @@ class Report:
             for result in results:
                 native.add_result(result.native)
         self.native = native
-        """The same as a GstEcall.Report."""
         self._folder: Optional[str] = None
         self._read()
 
@@ -27,17 +36,15 @@ class Report:
         self.results = [Result(result.copy(), entry)
                         for result, entry in zip(self.native.get_results(), fields["results"])]
         self.verdict: Verdict = fields["verdict"]
-        """It is "pass" only if everything that was asked for got a verdict."""
         self.notes: dict[str, str] = fields.get("notes", {})
         self.missing: list[dict[str, str]] = fields.get("missing", [])
         self.deviations: list[dict[str, str]] = fields.get("deviations", [])
         self.warnings: list[dict[str, str]] = fields["warnings"]
-        """About the whole run, such as an old calibration."""
         self.unverified: list[dict[str, str]] = fields["unverified"]
-        """The methods in it that could not be checked against their standards."""
 
     @property
     def passed(self) -> bool:
+        """Whether the verdict is "pass"."""
         return self.verdict == "pass"
 
     def __iter__(self) -> Iterator[Result]:
@@ -76,7 +83,7 @@ class Report:
         self._read()
 
     def save(self, path: FilePath) -> None:
-        """As .json, .html, .xml (JUnit) or .csv."""
+        """Writes it in the format that the path ends with: .json, .html, .xml (JUnit) or .csv."""
         if self._folder and os.fsdecode(path).lower().endswith((".html", ".htm")):
             self.native.load_sounds(self._folder, True)
         with own_errors():

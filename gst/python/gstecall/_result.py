@@ -21,17 +21,21 @@ Series = NDArray[numpy.float64]
 
 @dataclass(frozen=True)
 class Check:
-    """A figure against its limits. One that does not exist is NaN."""
+    """One comparison of a figure with its limits.
+
+    `name` says what is checked. `value` is the figure, and `min` and `max` are its limits, all in
+    `unit`; one that does not exist is NaN. `ok` says whether the check holds. `binding` is true for
+    a mandatory limit, and false for a recommendation, which fails nothing. `source` names the
+    customer's limits that added the check, and is None for the standard's.
+    """
     name: str
     value: float
     unit: str
     min: float
     max: float
     binding: bool
-    """False for a recommendation, which fails nothing."""
     ok: bool
     source: Optional[str] = None
-    """The name of the customer's limits that added it; None for the standard's."""
 
     @property
     def margin(self) -> float:
@@ -41,20 +45,27 @@ class Check:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """How far a figure may be from the truth, 95 times in 100."""
+    """How far a figure may be from the truth, 95 times in 100.
+
+    `value` is that distance, in `unit`. `parts` has what each source of error gives alone.
+    `unstated` lists the keys of [uncertainty] that the figure depends on and that the rig lacks.
+    `near_limit` says whether the figure lies within its uncertainty of a mandatory limit.
+    """
     value: float
     unit: str
     parts: dict[str, float]
-    """What each source of error gives alone."""
     unstated: list[str]
-    """The keys of [uncertainty] that the figure depends on, and that the rig lacks."""
     near_limit: bool
-    """Whether the figure lies within `value` of a binding limit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve:
-    """NaN is a gap. `lower` and `upper` are the limit lines, or None."""
+    """One plot of a result, which `name` describes.
+
+    The arrays `x` and `y` are its points, in `x_unit` and `y_unit`; NaN is a gap. `lower` and
+    `upper` are the limits at each point, or None. `log_x` says whether x belongs on a logarithmic
+    axis.
+    """
     name: str
     x_unit: str
     y_unit: str
@@ -103,7 +114,20 @@ def report_fields(report: GstEcall.Report) -> dict[str, Any]:
 
 
 class Result:
-    """One test's result. Only the verdict "pass" is one: "info" may be a pass that is withheld."""
+    """What one test gave.
+
+    `verdict`: "pass", "fail", "invalid" or "info". "info" is no pass: it may be a withheld one.
+    `value`, `unit`: the main figure, which is NaN if the recording is invalid.
+    `uncertainty`: that figure's Uncertainty, or None where it was not evaluated.
+    `reason`: why the recording is invalid, and what to do; else None.
+    `withheld`: why there is no pass although nothing failed, and what to do; else None.
+    `element`, `test`, `band`, `clause`: the meter, its test, "narrow" or "wide", and the clause.
+    `title`, `condition`: the test's name for people, and what tells it from others, such as a seat.
+    `checks`, `curves`: each Check against a limit, and each Curve to plot.
+    `warnings`: the message of each warning, by its code.
+    `details`, `settings`: further figures, and the properties that it was measured with, by name.
+    `native`: the same result as a GstEcall.Result.
+    """
 
     def __init__(self, native: GstEcall.Result, fields: Optional[dict[str, Any]] = None) -> None:
         if fields is None:
@@ -112,7 +136,6 @@ class Result:
             fields = report_fields(report)["results"][0]
         self._fields = fields
         self.native = native
-        """The same as a GstEcall.Result."""
         self.element: str = fields.get("element", "")
         self.test: str = fields.get("test", "")
         self.band: str = fields.get("band", "")
@@ -121,12 +144,9 @@ class Result:
         self.condition: Optional[str] = fields.get("condition")
         self.verdict: Verdict = fields["verdict"]
         self.value = _number(fields, "value")
-        """NaN if the recording is invalid."""
         self.unit: str = fields.get("unit", "")
         self.reason: Optional[str] = fields.get("reason")
-        """Why it is invalid."""
         self.withheld: Optional[str] = native.get_withheld()
-        """Why there is no pass, and what to do."""
         self.warnings: dict[str, str] = {
             entry.get("code", ""): entry.get("message", "") for entry in fields.get("warnings", [])}
         self.details: dict[str, Any] = dict(fields.get("details", {}))
@@ -137,11 +157,11 @@ class Result:
                   bool(entry.get("ok")), entry.get("source")) for entry in fields.get("checks", [])]
         self.uncertainty: Optional[Uncertainty] = (
             None if math.isnan(native.get_uncertainty()) else _uncertainty(fields["uncertainty"]))
-        """None where it was not evaluated."""
         self.curves = [_curve(entry) for entry in fields.get("curves", [])]
 
     @property
     def passed(self) -> bool:
+        """Whether the verdict is "pass"."""
         return self.verdict == "pass"
 
     def __str__(self) -> str:
