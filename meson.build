@@ -39,6 +39,8 @@ amrwb_encoder_dep = dependency('vo-amrwbenc', required: get_option('amrwb'))
 osmocoding_dep = dependency('libosmocoding', required: get_option('osmocoding'))
 # Without it there is no ecallpcapsrc.
 pcap_dep = dependency('libpcap', required: get_option('pcap'))
+# Without it there is no ecallsip.
+sofia_dep = dependency('sofia-sip-ua', required: get_option('sip'), include_type: 'system')
 
 # Without these, a rig's channels and a device that vanishes are left to GStreamer's own elements.
 pulse_dep = dependency('libpulse', required: get_option('pulse'))

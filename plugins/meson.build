@@ -12,6 +12,9 @@ plugin_table = {
 if pcap_dep.found()
   plugin_table += {'capture': ['Calls in packet captures', ['capture']]}
 endif
+if sofia_dep.found()
+  plugin_table += {'sip': ['eCall over SIP', ['sip']]}
+endif
 
 plugins = []
 foreach plugin_name, entry : plugin_table

@@ -46,5 +46,10 @@ import('pkgconfig').generate(ecall_lib,
 
 subdir('introspection')
 subdir('rtp')
+if sofia_dep.found()
+  ecall_sip_deps = [ecall_private_dep, ecall_rtp_dep, sofia_dep]
+  ecall_sip_dep = declare_dependency(dependencies: ecall_sip_deps,
+    link_with: static_library('ecallsip', ecall_sip_sources, dependencies: ecall_sip_deps, pic: true))
+endif
 subdir('capture')
 subdir('campaign')

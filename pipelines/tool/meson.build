@@ -2,7 +2,8 @@
 tool_sources = files('console.c', 'events.c', 'main.c', 'tool.c')
 tool_deps = [ecall_dep, json_dep]
 tool_commands = []
-foreach part : ['run', 'report', 'calibrate', 'msd', 'call', 'tables', 'campaign', 'postcrash',
+foreach part : ['run', 'report', 'calibrate', 'msd', 'call', 'tables', 'campaign', 'sip',
+                'postcrash',
                 'listening']
   subdir(part)
 endforeach

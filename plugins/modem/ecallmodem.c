@@ -393,16 +393,16 @@ static gboolean
 start (GstEcallModem *self)
 {
   g_autoptr (GError) error = NULL;
-  ModemProperties properties;
 
   GST_OBJECT_LOCK (self);
-  modem_properties_copy (&properties, &self->properties);
+  ModemProperties properties = self->properties;
+  msd_properties_copy (&properties.content, &self->properties.content);
   g_clear_pointer (&self->result, gst_ecall_result_free);
   GST_OBJECT_UNLOCK (self);
 
   g_clear_pointer (&self->setup, modem_setup_free);
   self->setup = modem_setup_new (G_OBJECT (self), &properties, &error);
-  modem_properties_clear (&properties);
+  msd_properties_clear (&properties.content);
   if (!self->setup) {
     GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", error->message), (NULL));
     return FALSE;
@@ -462,7 +462,7 @@ gst_ecall_modem_finalize (GObject *object)
 {
   GstEcallModem *self = GST_ECALL_MODEM (object);
 
-  modem_properties_clear (&self->properties);
+  msd_properties_clear (&self->properties.content);
   g_clear_pointer (&self->result, gst_ecall_result_free);
   g_clear_pointer (&self->setup, modem_setup_free);
   g_object_unref (self->adapter);

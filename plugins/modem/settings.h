@@ -2,7 +2,7 @@
 /* The properties of ecallmodem, and what is loaded from them when it starts. */
 #pragma once
 
-#include <gst/ecall/call/setup.h>
+#include <gst/ecall/call/properties.h>
 
 typedef enum {
   MODEM_MODE_PULL,
@@ -22,15 +22,11 @@ typedef struct {
   ModemReceiver receiver;
   int hlack;
   guint acks_before_hlack;
-  char *msd, *msd_location, *tables_location;
-  char *expect_vin, *expect_time;
-  double expect_latitude, expect_longitude;
+  MsdProperties content;
   double t3_s, t4_s, t5_s, t6_s, t7_s, t8_s;
 } ModemProperties;
 
 /* `offset` is that of the ModemProperties in the instance. Ids are offsets: see util/property.h. */
 void modem_properties_install (GObjectClass *klass, gsize offset);
-void modem_properties_copy (ModemProperties *to, const ModemProperties *from);
-void modem_properties_clear (ModemProperties *properties);
 
 ModemSetup *modem_setup_new (GObject *element, const ModemProperties *properties, GError **error);

@@ -313,6 +313,12 @@ modem_call_request (ModemCall *call)
 }
 
 gboolean
+modem_call_is_busy (const ModemCall *call)
+{
+  return call->transfer.begun;
+}
+
+gboolean
 modem_call_owes_result (const ModemCall *call)
 {
   return call->transfer.delivered;

@@ -27,6 +27,9 @@ void modem_call_process (ModemCall *call, gint16 *frame, int samples);
 /* The operator of a PSAP asks for the MSD. */
 void modem_call_request (ModemCall *call);
 
+/* Whether a transfer has begun, and has no result yet. */
+gboolean modem_call_is_busy (const ModemCall *call);
+
 /* Whether an MSD has arrived whose result waits for the acknowledgements to end. */
 gboolean modem_call_owes_result (const ModemCall *call);
 /* Gives that result now. */

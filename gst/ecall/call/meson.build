@@ -1,4 +1,4 @@
-ecall_private_sources += files('call.c', 'content.c', 'protocol.c', 'remodulation.c',
+ecall_private_sources += files('call.c', 'content.c', 'properties.c', 'protocol.c', 'remodulation.c',
                                'sequence.c', 'setup.c', 'transfer.c', 'verdict.c')
 ecall_headers += ['call/verify.h']
 ecall_sources += files('verify.c')

@@ -5,10 +5,14 @@
 #include "imstries.h"
 
 #include <gst/ecall/report/keep.h>
+#include <gst/ecall/util/address.h>
 #include <gst/ecall/util/child.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/settings.h>
+
+/* Of the de-jitter buffer, beyond the jitter that we make ourselves. */
+#define BUFFER_MARGIN_MS 100
 
 typedef struct {
   char *out_dir, *peer, *trigger, *ivs_command;
@@ -59,41 +63,41 @@ open_socket (GSocketFamily family, gboolean loopback, guint port, GError **error
 {
   g_autoptr (GInetAddress) host =
       loopback ? g_inet_address_new_loopback (family) : g_inet_address_new_any (family);
-  g_autoptr (GSocketAddress) address = g_inet_socket_address_new (host, (guint16) port);
-  g_autoptr (GSocket) socket =
-      g_socket_new (family, G_SOCKET_TYPE_DATAGRAM, G_SOCKET_PROTOCOL_UDP, error);
+  GSocket *socket = ecall_address_bind_udp (host, (guint16) port, error);
 
-  if (!socket || !g_socket_bind (socket, address, FALSE, error)) {
+  if (!socket)
     g_prefix_error (error, "Choose another port for --listen: ");
-    return NULL;
-  }
-  g_socket_set_blocking (socket, FALSE);
-  return g_steal_pointer (&socket);
+  return socket;
 }
 
 static GInetSocketAddress *
 parse_peer (const char *text, GError **error)
 {
-  g_autoptr (GSocketConnectable) parsed = g_network_address_parse (text, 0, NULL);
-  guint16 port = parsed ? g_network_address_get_port (G_NETWORK_ADDRESS (parsed)) : 0;
-  GSocketAddress *address = port
-      ? g_inet_socket_address_new_from_string (
-            g_network_address_get_hostname (G_NETWORK_ADDRESS (parsed)), port)
-      : NULL;
+  g_autoptr (GInetSocketAddress) address = ecall_address_parse (text);
 
-  if (!address)
-    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
-        "--peer is \"%s\". Give a numeric address and a port, such as 127.0.0.1:5006 or "
-        "[::1]:5006, or sim.",
-        text);
-  return (GInetSocketAddress *) address;
+  if (address && g_inet_socket_address_get_port (address) > 0)
+    return g_steal_pointer (&address);
+  g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+      "--peer is \"%s\". Give a numeric address and a port, such as 127.0.0.1:5006 or "
+      "[::1]:5006, or sim.",
+      text);
+  return NULL;
 }
 
 static gboolean
 set_up (const ImsSettings *settings, ImsSetup *setup, GError **error)
 {
-  setup->rtp = (RtpSettings){ settings->payload_type, !settings->bandwidth_efficient,
-    settings->jitter_ms, settings->seed };
+  /* AMR 12.2: TS 26.269 6.2. The tries count their own time. */
+  setup->rtp = (RtpSettings){
+    .format = settings->bandwidth_efficient ? RTP_FORMAT_AMR_EFFICIENT : RTP_FORMAT_AMR_ALIGNED,
+    .payload_type = settings->payload_type,
+    .amr_mode = RTP_AMR_12_2_MODE,
+    .takes_that_mode_only = TRUE,
+    .buffer_ms = BUFFER_MARGIN_MS + settings->jitter_ms,
+    .jitter_ms = settings->jitter_ms,
+    .seed = settings->seed,
+    .is_simulated = TRUE,
+  };
   setup->time_warping = settings->time_warping || settings->jitter_ms > 0;
   if (settings->trigger &&
       !(setup->trigger = ecall_child_split_command (settings->trigger, "--trigger-command", error)))

@@ -96,12 +96,12 @@ trade_frame (ImsTries *test, const Bearer *bearer, CallRole role, int now_ms)
   gint16 frame[INBAND_FRAME_SAMPLES];
   ModemHeard heard;
 
-  rtp_link_read (bearer->links[role], frame);
+  rtp_link_read (bearer->links[role], frame, 1000 * now_ms);
   if (!modem_process (bearer->modems[role], frame, &heard, &fault))
     test->fault = g_strdup (fault->message);
   else if (role == CALL_ROLE_PSAP && (heard.burst || heard.has_msd))
     test->sync_s = (now_ms + FRAME_MS) / 1000.0;
-  rtp_link_write (bearer->links[role], frame, now_ms);
+  rtp_link_write (bearer->links[role], frame, 1000 * now_ms);
 }
 
 /* The time left is that of the worst case, in which no try succeeds. */
@@ -135,8 +135,10 @@ converse (ImsTries *test, const Bearer *bearer, GError **error)
     for (CallRole role = 0; role < MODEM_ENDS; role++) {
       if (bearer->links[role] && now_ms % FRAME_MS == 0)
         trade_frame (test, bearer, role, now_ms);
-      if (bearer->links[role] && !rtp_link_service (bearer->links[role], now_ms, error))
+      if (bearer->links[role] && !rtp_link_service (bearer->links[role], 1000 * now_ms, error)) {
+        g_prefix_error (error, "Check --peer and --listen: ");
         return FALSE;
+      }
     }
   }
   return TRUE;

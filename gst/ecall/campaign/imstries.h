@@ -3,9 +3,9 @@
 #pragma once
 
 #include "modem.h"
-#include "rtplink.h"
 
 #include <gst/ecall/report/result.h>
+#include <gst/ecall/rtp/link.h>
 #include <gst/ecall/util/work.h>
 
 typedef struct {

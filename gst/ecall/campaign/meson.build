@@ -9,7 +9,7 @@ campaign_inner_deps = [ecall_channel_dep, ecall_private_dep, ecall_rtp_dep, depe
 campaign_private_lib = static_library('campaignprivate',
   files('condition.c', 'conduct.c', 'coverage.c',
         'hlackcount.c', 'imstries.c', 'journal.c', 'modem.c',
-        'ownmodem.c', 'pipemodem.c', 'rtplink.c', 'standard.c', 'table.c', 'tones.c', 'trialcall.c',
+        'ownmodem.c', 'pipemodem.c', 'standard.c', 'table.c', 'tones.c', 'trialcall.c',
         'trials.c', 'verdicts.c', 'workers.c'),
   dependencies: campaign_inner_deps, pic: true)
 campaign_private_dep = declare_dependency(link_with: campaign_private_lib,

@@ -67,6 +67,12 @@ find_attribute (const GstSDPMedia *media, const char *key, guint type)
   return NULL;
 }
 
+const char *
+rtp_format_get_parameters (const GstSDPMedia *media, guint type)
+{
+  return find_attribute (media, "fmtp", type);
+}
+
 static gboolean
 has_parameter (const char *parameters, const char *pattern)
 {
@@ -78,7 +84,7 @@ RtpFormat
 rtp_format_from_sdp (const GstSDPMedia *media, guint type, char **name)
 {
   const char *map = find_attribute (media, "rtpmap", type);
-  const char *parameters = find_attribute (media, "fmtp", type);
+  const char *parameters = rtp_format_get_parameters (media, type);
   RtpFormat format = RTP_FORMATS - 1;
 
   if (!map)

@@ -46,6 +46,9 @@ RtpFormat rtp_format_of_static_type (guint type);
 /* RTP_FORMAT_UNKNOWN if @media does not map the type. Otherwise sets *@name to the SDP's word. */
 RtpFormat rtp_format_from_sdp (const GstSDPMedia *media, guint type, char **name);
 
+/* What the SDP's fmtp line says of the type, or NULL. */
+const char *rtp_format_get_parameters (const GstSDPMedia *media, guint type);
+
 /* How many samples a payload of speech holds; 0 if it is not in this format. *@is_good, if given,
  * says whether none of its frames is marked as damaged. */
 guint rtp_format_count_samples (

@@ -143,6 +143,16 @@ sip_value_parameter (const char *value, const char *name)
   return NULL;
 }
 
+gboolean
+sip_is_plain_uri (const char *uri)
+{
+  for (const char *at = uri; at && *at; at++) {
+    if (!g_ascii_isgraph (*at) || strchr ("<>\"?", *at))
+      return FALSE;
+  }
+  return uri && g_uri_peek_scheme (uri);
+}
+
 char *
 sip_bare_id (const char *text)
 {

@@ -23,6 +23,9 @@ char *sip_value_uri (const char *value);
 /* Without its quotes; "" if it has no value, and NULL if it is absent. */
 char *sip_value_parameter (const char *value, const char *name);
 
+/* Whether it has a scheme, and nothing that would end a header or its "<>". */
+gboolean sip_is_plain_uri (const char *uri);
+
 /* A Content-ID, or a reference to one, without "<>", "cid:" and percent signs (RFC 2392). */
 char *sip_bare_id (const char *text);
 

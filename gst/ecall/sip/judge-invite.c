@@ -182,7 +182,7 @@ sip_judge_invite (const SipLog *log, const SipRules *rules, GPtrArray *results)
     sip_service_of_uri (to, &is_to_misspelt) };
   SipVerdict verdict;
 
-  sip_verdict_begin (&verdict, log, rules, "invite", "RFC 8147 6", "INVITE of the IVS");
+  sip_verdict_begin (&verdict, log, rules, "invite", "RFC 8147", "INVITE of the IVS");
   add_details (&verdict, message);
   if (is_uri_misspelt || is_to_misspelt)
     sip_verdict_misspelt (&verdict, "the URN %s", is_uri_misspelt ? message->uri : to);

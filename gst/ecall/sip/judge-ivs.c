@@ -132,7 +132,7 @@ judge_call (const SipLog *log, const SipRules *rules, GPtrArray *results)
   const SipMessage *answer = find_answer (log);
   SipVerdict verdict;
 
-  sip_verdict_begin (&verdict, log, rules, "call", "RFC 8147 6", "Conduct of the IVS");
+  sip_verdict_begin (&verdict, log, rules, "call", "RFC 8147", "Conduct of the IVS");
   if (answer)
     gst_ecall_result_set_details (verdict.result, "status", G_TYPE_INT, answer->status, NULL);
   if (sip_message_is_success (answer)) {
@@ -218,7 +218,6 @@ judge_requests (const SipLog *log, const SipRules *rules, gboolean for_msd, GPtr
   const gboolean is_planned =
       (log->steps & (for_msd ? SIP_STEP_REQUEST_MSD : SIP_STEP_REQUEST_NONSENSE)) != 0;
   const char *test = for_msd ? "update" : "nonsense";
-  const char *clause = for_msd ? "RFC 8147 9" : "RFC 8147 9.1.1.2";
   const char *title = for_msd ? "Reply to a request for the MSD" : "Reply to an unknown request";
   const guint before = results->len;
   SipVerdict verdict;
@@ -226,12 +225,12 @@ judge_requests (const SipLog *log, const SipRules *rules, gboolean for_msd, GPtr
   for (const SipMessage *info = NULL; (info = sip_log_find_request (log, info, "INFO", FALSE));) {
     if (count_requests (info, for_msd) == 0 || !(for_msd || is_planned))
       continue;
-    sip_verdict_begin (&verdict, log, rules, test, clause, title);
+    sip_verdict_begin (&verdict, log, rules, test, "RFC 8147", title);
     check_request (&verdict, info, for_msd);
     sip_verdict_end (&verdict, results);
   }
   if (is_planned && results->len == before && sip_message_is_success (find_answer (log))) {
-    sip_verdict_begin (&verdict, log, rules, test, clause, title);
+    sip_verdict_begin (&verdict, log, rules, test, "RFC 8147", title);
     gst_ecall_result_withhold (
         verdict.result, "The call ended before the request was sent. Let it last longer.");
     sip_verdict_end (&verdict, results);
@@ -257,8 +256,7 @@ judge_fall_back (const SipLog *log, const SipRules *rules, GPtrArray *results)
 {
   SipVerdict verdict;
 
-  sip_verdict_begin (
-      &verdict, log, rules, "inband", "TS 26.269 6", "Start of the in-band fall-back");
+  sip_verdict_begin (&verdict, log, rules, "inband", "TS 26.269", "Start of the in-band fall-back");
   gst_ecall_result_set_details (verdict.result, "try", G_TYPE_INT, (int) rules->try, NULL);
   if (had_sync_in_time (log)) {
     if (log->inband_sync_s > log->inband_start_s)

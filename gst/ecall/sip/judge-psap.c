@@ -152,7 +152,7 @@ sip_judge_psap (const SipLog *log, const SipRules *rules, GPtrArray *results)
   const SipMessage *answer = sip_log_find_response (log, sip_log_invite (log));
   SipVerdict verdict;
 
-  sip_verdict_begin (&verdict, log, rules, "answer", "RFC 8147 6", "Conduct of the PSAP");
+  sip_verdict_begin (&verdict, log, rules, "answer", "RFC 8147", "Conduct of the PSAP");
   if (!sip_log_is_call_back (log) && is_reached (&verdict, answer))
     judge_answer (&verdict, answer);
   if (sip_message_is_success (answer))

@@ -87,7 +87,7 @@ judge_msd (const SipLog *log, const SipRules *rules, const SipMessage *message,
   g_autofree char *title = g_strconcat ("MSD in the ", carrier, NULL);
   SipVerdict verdict;
 
-  sip_verdict_begin (&verdict, log, rules, "msd", "RFC 8147 5", title);
+  sip_verdict_begin (&verdict, log, rules, "msd", "RFC 8147", title);
   gst_ecall_result_set_value (verdict.result, (double) g_bytes_get_size (block->bytes), "bytes");
   gst_ecall_result_set_details (verdict.result, "msd-hex", G_TYPE_STRING, hex, "carrier",
       G_TYPE_STRING, carrier, "time-s", G_TYPE_DOUBLE, message->time_s, NULL);

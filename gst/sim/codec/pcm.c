@@ -9,6 +9,7 @@
 #define ALAW_EVEN_BITS 0x55 /* inverted on the line */
 #define ULAW_NEGATIVE 0x80
 #define ULAW_BIAS 33
+#define ULAW_MAX_BIASED 0x1fffU
 
 static void
 linear_encode (gpointer state, const gint16 *samples, SpeechFrame *frame)
@@ -57,6 +58,16 @@ speech_ulaw_expand (guint8 code)
   int magnitude = 4 * (((2 * (bits & 15) + ULAW_BIAS) << (bits >> 4 & 7)) - ULAW_BIAS);
 
   return (gint16) (bits & ULAW_NEGATIVE ? -magnitude : magnitude);
+}
+
+guint8
+speech_ulaw_compress (gint16 sample)
+{
+  guint biased = MIN (((guint) (sample < 0 ? ~sample : sample) >> 2) + ULAW_BIAS, ULAW_MAX_BIASED);
+  guint segment = g_bit_storage (biased) - 6;
+
+  return (guint8) ~(
+      (sample < 0 ? ULAW_NEGATIVE : 0) | segment << 4 | (biased >> (segment + 1) & 15));
 }
 
 static void

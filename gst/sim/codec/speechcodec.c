@@ -81,6 +81,12 @@ speech_codec_register_enum (const char *type_name, int max_rate_hz)
   return g_enum_register_static (type_name, values);
 }
 
+gboolean
+speech_codec_is_built (SpeechCodecId id)
+{
+  return backends[codecs[id].family] != NULL;
+}
+
 SpeechCodec *
 speech_codec_new (SpeechCodecId id, gboolean dtx, GError **error)
 {

@@ -75,6 +75,8 @@ const SpeechCodecInfo *speech_codec_info (SpeechCodecId id);
 /* Registers the codecs up to @max_rate_hz as an enumeration for a property. Call it once a name. */
 GType speech_codec_register_enum (const char *type_name, int max_rate_hz);
 
+gboolean speech_codec_is_built (SpeechCodecId id);
+
 /* Fails, naming the package to install, if the codec's library was absent from the build.
  * Only AMR and AMR-WB have @dtx. */
 SpeechCodec *speech_codec_new (SpeechCodecId id, gboolean dtx, GError **error);
@@ -93,5 +95,6 @@ void speech_codec_process (SpeechCodec *codec, gint16 *samples);
 /* One sample of G.711. */
 gint16 speech_alaw_expand (guint8 code);
 gint16 speech_ulaw_expand (guint8 code);
+guint8 speech_ulaw_compress (gint16 sample);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SpeechCodec, speech_codec_free)

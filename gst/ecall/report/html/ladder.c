@@ -24,6 +24,8 @@ static const Kind kinds[] = {
   { "msd", "MSD decoded", "pass" },
   { "sync-lost", "Sync lost", "fail" },
   { "timeout", "Time-out", "fail" },
+  { "sip", "SIP" },
+  { "rtp", "RTP begins" },
 };
 
 static Kind
@@ -53,12 +55,20 @@ repeats (const GstStructure *a, const GstStructure *b)
 }
 
 static int
-compare_times (gconstpointer a, gconstpointer b)
+compare_fields (gconstpointer a, gconstpointer b, gpointer name)
 {
-  double first = ecall_field_number (a, "time-s");
-  double second = ecall_field_number (b, "time-s");
+  double first = ecall_field_number (a, name);
+  double second = ecall_field_number (b, name);
 
   return (first > second) - (first < second);
+}
+
+static const char *
+style_of (Kind kind)
+{
+  if (g_str_equal (kind.event, "burst"))
+    return " burst";
+  return g_str_equal (kind.event, "rtp") ? " stream" : "";
 }
 
 static void
@@ -70,7 +80,9 @@ write_rung (GString *out, const GstStructure *event, const GstStructure *last, g
       g_str_equal (ecall_field_text (event, "direction"), "uplink") ? "uplink" : "downlink";
   g_autoptr (GString) label = g_string_new (kind.label);
 
-  if (*text)
+  if (g_str_equal (kind.event, "sip"))
+    g_string_append_printf (label, " %s", text);
+  else if (*text)
     g_string_append_printf (label, " (%s)", text);
   else if (g_str_equal (kind.event, "hlack"))
     g_string_append_printf (
@@ -84,8 +96,8 @@ write_rung (GString *out, const GstStructure *event, const GstStructure *last, g
     ecall_markup (out, "<div class=\"mark at-%s\"><span class=\"badge %s\">%s</span></div>",
         direction, kind.tone, label->str);
   else
-    ecall_markup (out, "<div class=\"arrow %s%s\">%s</div>", direction,
-        g_str_equal (kind.event, "burst") ? " burst" : "", label->str);
+    ecall_markup (
+        out, "<div class=\"arrow %s%s\">%s</div>", direction, style_of (kind), label->str);
   g_string_append (out, "</td><td class=\"soft\">");
   if (count > 1)
     ecall_markup (out, "last at %s s ", ecall_fixed (ecall_field_number (last, "time-s"), 3).text);
@@ -95,9 +107,12 @@ write_rung (GString *out, const GstStructure *event, const GstStructure *last, g
 static void
 write_call (GString *out, const GList *events)
 {
-  g_string_append (out,
-      "<table class=\"ladder\"><thead><tr><th></th><th><div class=\"ends\"><span>IVS</span>"
-      "<span>PSAP</span></div></th><th></th></tr></thead>\n");
+  const double number = ecall_field_number (events->data, "call");
+
+  ecall_markup (out,
+      "<table class=\"ladder\"><thead><tr><th>%s%s</th><th><div class=\"ends\"><span>IVS</span>"
+      "<span>PSAP</span></div></th><th></th></tr></thead>\n",
+      isnan (number) ? "" : "Call ", isnan (number) ? "" : ecall_fixed (number, 0).text);
   for (const GList *first = events, *last; first; first = last->next) {
     guint count = 1;
 
@@ -106,6 +121,21 @@ write_call (GString *out, const GList *events)
     write_rung (out, first->data, last->data, count);
   }
   g_string_append (out, "</table>\n");
+}
+
+/* A ladder for each SIP call among sorted @events. */
+static void
+write_calls (GString *out, const GList *events)
+{
+  while (events) {
+    const GstStructure *first = events->data;
+    g_autoptr (GList) call = NULL;
+
+    for (; events && compare_fields (first, events->data, "call") == 0; events = events->next)
+      call = g_list_prepend (call, events->data);
+    call = g_list_reverse (call);
+    write_call (out, call);
+  }
 }
 
 /* Events come in the order in which they were decided, not that of their times. Those of each run
@@ -119,7 +149,8 @@ ecall_html_ladder (GString *out, const GList *events)
 
     for (; events && same_text (first, events->data, "run"); events = events->next)
       call = g_list_prepend (call, events->data);
-    call = g_list_sort (g_list_reverse (call), compare_times);
-    write_call (out, call);
+    call = g_list_sort_with_data (g_list_reverse (call), compare_fields, "time-s");
+    call = g_list_sort_with_data (call, compare_fields, "call");
+    write_calls (out, call);
   }
 }

@@ -84,6 +84,7 @@ const char ecall_html_style[] =
     ".arrow:after{content:'';position:absolute;bottom:-6px;border:5px solid transparent}\n"
     ".uplink{--line:#17559c}.uplink:after{right:-5px;border-left:11px solid var(--line)}\n"
     ".downlink{--line:#2c8c6b}.downlink:after{left:-5px;border-right:11px solid var(--line)}\n"
+    ".stream{border-bottom-style:dashed}\n"
     ".burst{font-weight:700;border-bottom-width:3px}.burst:after{bottom:-6.5px}\n"
     ".mark{margin:4px 6px}.mark.at-uplink{text-align:right}.mark.at-downlink{text-align:left}\n"
     "@page{size:A4;margin:16mm 15mm;@bottom-right{content:counter(page) ' / ' counter(pages);"

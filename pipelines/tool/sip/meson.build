@@ -1,0 +1,2 @@
+tool_sources += files('sip.c')
+tool_commands += 'sip'
