@@ -100,6 +100,7 @@ def test_the_page_stays_under_15_mb_and_says_what_it_left_out(tmp_path):
 def test_a_failure_gives_its_margin_its_requirement_and_what_to_check(tmp_path):
     text = Page(convert(tmp_path, "html", [result(43.5)])).text
     assert re.search(r"Margin: -2.50 dB.*Requirement: At every volume.*Check first: Whether", text)
+    assert "Check first" in Page(convert(tmp_path, "html", [result(1, element="post-crash")])).text
     assert "Check first" not in Page(convert(tmp_path, "html", [result(47)])).text
 
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "guidance.h"
 
+#include <gst/p1140/figures.h>
 #include <math.h>
 
 #define UPLINK "The uplink, as the emergency operator receives it"
@@ -20,8 +21,8 @@
     } \
   }
 #define ROUND_TRIP \
-  "The delays in send and receive together, without the network simulator's, must stay below " \
-  "the limit."
+  "The delays in send and receive together, without the network simulator's, must stay " \
+  "below " G_STRINGIFY (P1140_ROUND_TRIP_LIMIT_MS) " ms."
 #define DELAY_CHECKS \
   "That the rig's system delays are the network simulator's; then the unit's audio buffers, " \
   "jitter buffer and noise reduction."
@@ -146,6 +147,26 @@ static const EcallGuidance table[] = {
       "The vehicle must deliver a correct minimum set of data in time, and follow the protocol.",
       "Where the diagram of the call stops; then that no echo canceller, noise reduction or gain "
       "control is in the modem's path, and that both ends use the standard's tables." },
+  { "ecallsip", NULL, "The call must keep to this rule for an eCall over SIP.",
+      "The message that the check names, in the diagram of the call; then whether a proxy between "
+      "the two ends has changed it." },
+  { "campaign", NULL,
+      "Over the standard's radio conditions, the modem must meet this limit of 3GPP TS 26.269.",
+      "Which conditions have the slow or failed calls; then that both ends use the standard's "
+      "tables, and that no gain or filter lies between modem and codec." },
+  { "ims", NULL, "The modem must synchronise over a packet network in enough of its tries.",
+      "Whether the tries fail only with time warping; then how the receiver follows a changing "
+      "delay." },
+  { "tables", NULL, "With your tables, the modem must reproduce the standard's test sequences.",
+      "That the tables and the sequences come from one release of the standard; then where the "
+      "first difference lies." },
+  { "listening", NULL, "Listeners must rate the silent call at least as high as the limit.",
+      "The silent call's own sound and level curves; then the unit's noise reduction, and the "
+      "level at which the panel listened." },
+  { "post-crash", NULL,
+      "After the crash, the system must still meet this criterion of the regulation.",
+      "That the answers file describes this vehicle and this test; then the unit's power supply, "
+      "antennas and connectors." },
 };
 
 const EcallGuidance *
@@ -155,7 +176,7 @@ ecall_guidance_of (const GstEcallResult *result)
 
   for (gsize i = 0; i < G_N_ELEMENTS (table); i++) {
     if (g_str_equal (table[i].element, gst_ecall_result_get_element (result)) &&
-        g_str_equal (table[i].test, gst_ecall_result_get_test (result)))
+        (!table[i].test || g_str_equal (table[i].test, gst_ecall_result_get_test (result))))
       return &table[i];
   }
   return &none;

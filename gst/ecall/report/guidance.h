@@ -34,7 +34,7 @@ typedef struct {
 } EcallGuide;
 
 typedef struct {
-  const char *element, *test;
+  const char *element, *test; /* a test of NULL stands for all of the element's */
   const char *requirement; /* one sentence */
   const char *first_checks;
   const char *heard; /* what the measured channel carries; NULL where it is not sound */

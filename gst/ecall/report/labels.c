@@ -55,7 +55,7 @@ static const char *const phrases[][2] = {
   { "peak-hz", "Frequency of the highest peak" },
   { "psap-pull-rtt-s", "From the PSAP's first START to the MSD" },
   { "psap-push-rtt-s", "From the vehicle's first SEND to the MSD" },
-  { "rate", "Sample rate" },
+  { "rate", "Sample rate in Hz" },
   { "rate-hz", "Sample rate" },
   { "reference-location", "Reference file" },
   { "residual-dbpa", "Noise left after subtraction" },

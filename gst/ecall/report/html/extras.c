@@ -31,7 +31,7 @@ draw_sound (GstEcallReport *report, const GstEcallResult *result)
     return g_string_free (out, FALSE);
   }
   g_string_append_printf (
-      out, "<div class=\"listen\"><audio controls preload=\"none\" src=\"%s\"></audio>", url);
+      out, "<div class=\"listen\"><audio controls preload=\"metadata\" src=\"%s\"></audio>", url);
   ecall_markup (out,
       "<span>%s. <span class=\"soft\">%s, played with a gain of %s dB. Start with "
       "the volume low.</span></span></div>\n",
