@@ -54,7 +54,7 @@ safe_gain_of_clean_db (DspSignal signal)
   const gsize window = CLAMP (signal.length, 1, N_STEPS * step);
   double energies[N_STEPS] = { 0 }, loudest = 0, peak = 0;
 
-  for (gsize first = 0; first < signal.length; first += step) {
+  for (gsize first = 0, index = 0; first < signal.length; first += step, index++) {
     double energy = 0, sum = 0;
 
     for (gsize i = first; i < MIN (first + step, signal.length); i++) {
@@ -63,7 +63,7 @@ safe_gain_of_clean_db (DspSignal signal)
       energy += square;
       peak = MAX (peak, square);
     }
-    energies[first / step % N_STEPS] = energy;
+    energies[index % N_STEPS] = energy;
     for (int i = 0; i < N_STEPS; i++)
       sum += energies[i];
     loudest = MAX (loudest, sum / (double) window);
