@@ -6,7 +6,6 @@
 
 /* TS 26.267 7.1 */
 #define MIN_ACKNOWLEDGEMENTS 5
-#define STARTS_TO_LOCK 3
 
 /* Time enough for a PSAP to catch up with the monitor, and for its ACK to come back. */
 #define ACK_GRACE_SAMPLES (3 * INBAND_RATE_HZ)

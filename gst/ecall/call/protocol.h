@@ -4,6 +4,9 @@
 
 #include "transfer.h"
 
+/* TS 26.267 7.1: an IVS locks on the third START. */
+#define STARTS_TO_LOCK 3
+
 /* For a monitor that has the MSD. Call it after the other checks: a failure stands even if the
  * recording ends too soon for the rest. */
 void protocol_judge (GstEcallResult *result, const MsdTransfer *transfer, gint64 now);

@@ -5,8 +5,7 @@
 
 #include <inband/signals.h>
 
-/* An IVS locks on the third START. Its burst is then due, and is confirmed well within 2 s. */
-#define STARTS_TO_LOCK 3
+/* Once an IVS has locked, its burst is due, and is confirmed well within 2 s. */
 #define BURST_DUE_SAMPLES (STARTS_TO_LOCK * INBAND_MESSAGE_SAMPLES + 2 * INBAND_RATE_HZ)
 /* As long as an IVS usually waits for START. */
 #define START_DUE_SAMPLES (5 * INBAND_RATE_HZ)

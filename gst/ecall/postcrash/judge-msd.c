@@ -7,6 +7,7 @@
 #include <gst/ecall/msd/msd-private.h>
 #include <gst/ecall/msd/names.h>
 #include <gst/ecall/report/fields.h>
+#include <gst/ecall/report/truth-checks.h>
 #include <gst/ecall/report/truth.h>
 #include <math.h>
 
@@ -111,7 +112,7 @@ new_transfer_result (const GstStructure *heard)
   g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (heard);
 
   if (gst_ecall_result_get_verdict (result) < GST_ECALL_VERDICT_INVALID ||
-      !crash_call_msd_hex (heard) || call_fails_by_content (result))
+      !crash_call_msd_hex (heard) || ecall_msd_truth_is_missed (result))
     return g_steal_pointer (&result);
 
   g_autoptr (GstStructure) fields = gst_structure_copy (heard);

@@ -8,6 +8,7 @@
 #include <gst/ecall/bench/fragment.h>
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/report/fields.h>
+#include <gst/ecall/report/truth-checks.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 #include <gst/ecall/util/settings.h>
@@ -256,21 +257,6 @@ describe_monitor (const Listening *self)
       matrix->str, self->choice.count, self->modem);
 }
 
-gboolean
-call_fails_by_content (const GstEcallResult *result)
-{
-  static const char *const names[] = { "MSD", "VIN", "Position error", "Position trusted",
-    "Time stamp error", NULL };
-  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
-
-  for (const GList *check = checks; check; check = check->next) {
-    if (!gst_ecall_check_is_ok (check->data) &&
-        g_strv_contains (names, gst_ecall_check_get_name (check->data)))
-      return TRUE;
-  }
-  return FALSE;
-}
-
 /* Our doubt is never the unit's fault. But an MSD is guarded by its CRC, so no lost packet excuses
  * what it says. */
 static GstStructure *
@@ -286,7 +272,7 @@ qualify_result (const Listening *self, const GstStructure *structure)
     gst_ecall_result_add_warning (result, code, "%s", message);
     if (ecall_field_flag (item->data, "hides-signal") &&
         gst_ecall_result_get_verdict (result) == GST_ECALL_VERDICT_FAIL &&
-        !call_fails_by_content (result))
+        !ecall_msd_truth_is_missed (result))
       gst_ecall_result_set_invalid (result,
           "The transfer seems to fail, but the capture may be the cause. %s Capture the call "
           "again.",

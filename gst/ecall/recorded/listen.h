@@ -24,6 +24,3 @@ gboolean call_recording_listen (const CallRecording *recording, const char *mode
 
 /* A line for each call of a capture; none for any other file. */
 GStrv call_recording_list_calls (const CallRecording *recording, GError **error);
-
-/* Whether a transfer's MSD is not as the modem's expect- properties say. */
-gboolean call_fails_by_content (const GstEcallResult *result);

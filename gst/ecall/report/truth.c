@@ -2,6 +2,8 @@
 /* Compares an MSD with the truth. The limits are those of EU 2017/79, Annex II, 3.1.1. */
 #include "truth.h"
 
+#include "truth-checks.h"
+
 #include <gst/ecall/msd/msd-private.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -12,6 +14,12 @@
 
 /* The first time stamp of 1973. A smaller number is more likely a date such as 20240501. */
 #define MIN_TIME_S 100000000
+
+#define CHECK_MSD "MSD"
+#define CHECK_VIN "VIN"
+#define CHECK_POSITION "Position error"
+#define CHECK_TRUST "Position trusted"
+#define CHECK_TIME "Time stamp error"
 
 struct GstEcallMsdTruth {
   char vin[MSD_VIN_LENGTH + 1]; /* empty: not checked */
@@ -193,13 +201,12 @@ check_position (const GstEcallMsdTruth *truth, const GstEcallMsd *msd, GstEcallR
     double off_m = distance_m (truth, latitude_deg, longitude_deg);
 
     gst_ecall_result_add_check (
-        result, "Position error", off_m, "m", NAN, truth->limit_m, TRUE, off_m < truth->limit_m);
+        result, CHECK_POSITION, off_m, "m", NAN, truth->limit_m, TRUE, off_m < truth->limit_m);
   } else {
-    gst_ecall_result_add_text_check (
-        result, "Position error", "unknown", "a position", TRUE, FALSE);
+    gst_ecall_result_add_text_check (result, CHECK_POSITION, "unknown", "a position", TRUE, FALSE);
   }
   gst_ecall_result_add_text_check (
-      result, "Position trusted", trusted ? "true" : "false", "true", TRUE, trusted);
+      result, CHECK_TRUST, trusted ? "true" : "false", "true", TRUE, trusted);
 }
 
 static void
@@ -208,10 +215,10 @@ check_time (const GstEcallMsdTruth *truth, const GstEcallMsd *msd, GstEcallResul
   double late_s = msd->fields.timestamp_s - truth->time_s;
 
   if (msd->fields.timestamp_s == MSD_TIMESTAMP_UNKNOWN)
-    gst_ecall_result_add_text_check (result, "Time stamp error", "unknown", "a time", TRUE, FALSE);
+    gst_ecall_result_add_text_check (result, CHECK_TIME, "unknown", "a time", TRUE, FALSE);
   else
-    gst_ecall_result_add_check (result, "Time stamp error", late_s, "s", -truth->limit_s,
-        truth->limit_s, TRUE, fabs (late_s) <= truth->limit_s);
+    gst_ecall_result_add_check (result, CHECK_TIME, late_s, "s", -truth->limit_s, truth->limit_s,
+        TRUE, fabs (late_s) <= truth->limit_s);
 }
 
 /**
@@ -231,14 +238,29 @@ gst_ecall_msd_truth_check (
 
   if (!msd) {
     if (*truth->vin || truth->has_position || truth->has_time)
-      gst_ecall_result_add_text_check (result, "MSD", "does not decode", "an MSD", TRUE, FALSE);
+      gst_ecall_result_add_text_check (result, CHECK_MSD, "does not decode", "an MSD", TRUE, FALSE);
     return;
   }
   if (*truth->vin)
-    gst_ecall_result_add_text_check (result, "VIN", msd->fields.vin, truth->vin, TRUE,
+    gst_ecall_result_add_text_check (result, CHECK_VIN, msd->fields.vin, truth->vin, TRUE,
         g_str_equal (msd->fields.vin, truth->vin));
   if (truth->has_position)
     check_position (truth, msd, result);
   if (truth->has_time)
     check_time (truth, msd, result);
+}
+
+gboolean
+ecall_msd_truth_is_missed (const GstEcallResult *result)
+{
+  static const char *const names[] = { CHECK_MSD, CHECK_VIN, CHECK_POSITION, CHECK_TRUST,
+    CHECK_TIME, NULL };
+  g_autoptr (GList) checks = gst_ecall_result_get_checks (result);
+
+  for (const GList *check = checks; check; check = check->next) {
+    if (!gst_ecall_check_is_ok (check->data) &&
+        g_strv_contains (names, gst_ecall_check_get_name (check->data)))
+      return TRUE;
+  }
+  return FALSE;
 }
