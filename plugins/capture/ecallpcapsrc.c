@@ -11,11 +11,12 @@
  *
  * A file with several calls is refused with a list of them, until `call` chooses one. Before the
  * first buffer, an `ecall-capture` message tells of the call's packets. docs/recorded-calls.md
- * lists its fields.
+ * lists its fields, and those of `sip`, which has the messages of an eCall over SIP.
  */
 #include <gst/audio/audio.h>
 #include <gst/base/gstbasesrc.h>
 #include <gst/ecall/capture/render.h>
+#include <gst/ecall/capture/signalling.h>
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
@@ -25,8 +26,12 @@ ECALL_DEBUG_CATEGORY ("ecallpcapsrc", "The source of captured calls")
 
 #define FRAME_BYTES (CAPTURE_DIRECTIONS * sizeof (gint16))
 #define MAX_CALLS_LISTED 50
-#define PROP_CALLS 1
 #define PARAM (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+
+enum {
+  PROP_CALLS = 1,
+  PROP_SIP,
+};
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
     GST_PAD_ALWAYS,
@@ -43,6 +48,7 @@ struct _GstEcallPcapSrc {
   char *location, *ports;
   guint call;
   GStrv calls;
+  GstStructure *sip;
 
   /* Under the stream lock */
   CallSound *sound;
@@ -82,15 +88,25 @@ set_calls (GstEcallPcapSrc *self, const Capture *capture)
   GST_OBJECT_LOCK (self);
   g_strfreev (self->calls);
   self->calls = calls;
+  gst_clear_structure (&self->sip);
   GST_OBJECT_UNLOCK (self);
 }
 
+static void
+set_sip (GstEcallPcapSrc *self, GstStructure *sip)
+{
+  GST_OBJECT_LOCK (self);
+  self->sip = sip;
+  GST_OBJECT_UNLOCK (self);
+}
+
+/* The only call with sound needs no number, whatever eCalls without sound there are. */
 static const CapturedCall *
 choose_call (const Capture *capture, guint number, GError **error)
 {
   guint count = capture->calls->len;
 
-  if (number <= count && (number > 0 || count == 1))
+  if (number <= count && (number > 0 || count == 1 || capture->calls_with_rtp == 1))
     return capture->calls->pdata[MAX (number, 1) - 1];
 
   g_autoptr (GString) list = g_string_new (NULL);
@@ -120,10 +136,13 @@ load (GstEcallPcapSrc *self, const char *path, const char *ports_text, guint num
     return NULL;
 
   g_autofree char *description = capture_describe_call (capture, call);
-  CallSound *sound = call_sound_new (capture, call, CAPTURE_MAX_CALL_S, error);
+  g_autoptr (GError) fault = NULL;
+  CallSound *sound = call_sound_new (capture, call, CAPTURE_MAX_CALL_S, &fault);
   GST_INFO_OBJECT (self, "the call is %s", description);
+  if (call->ecall)
+    set_sip (self, signalling_for_call (capture, call, fault ? fault->message : NULL));
   if (!sound)
-    g_prefix_error (error, "the call %s: ", description);
+    g_propagate_prefixed_error (error, g_steal_pointer (&fault), "the call %s: ", description);
   return sound;
 }
 
@@ -236,6 +255,8 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
   GST_OBJECT_LOCK (object);
   if (id == PROP_CALLS)
     g_value_set_boxed (value, GST_ECALL_PCAP_SRC (object)->calls);
+  else if (id == PROP_SIP)
+    g_value_set_boxed (value, GST_ECALL_PCAP_SRC (object)->sip);
   else
     ecall_property_get (object, id, value);
   GST_OBJECT_UNLOCK (object);
@@ -249,6 +270,7 @@ finalize (GObject *object)
   g_free (self->location);
   g_free (self->ports);
   g_strfreev (self->calls);
+  gst_clear_structure (&self->sip);
   G_OBJECT_CLASS (gst_ecall_pcap_src_parent_class)->finalize (object);
 }
 
@@ -268,6 +290,10 @@ install_properties (GObjectClass *klass)
       g_param_spec_boxed ("calls", "Calls",
           "A line for each call in the file, once the element has tried to start", G_TYPE_STRV,
           G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+  g_object_class_install_property (klass, PROP_SIP,
+      g_param_spec_boxed ("sip", "SIP",
+          "The SIP messages of the call if it is an eCall, once the element has tried to start",
+          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
 }
 
 static void

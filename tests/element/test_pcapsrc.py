@@ -319,7 +319,7 @@ def test_it_seeks(read):
 
 @pytest.mark.parametrize("packets, words", [
     ([], "no RTP audio among its 0 packets"),
-    (dialog("a"), "no RTP audio among its 2 packets"),
+    (dialog("a"), "no RTP audio of this call"),
     (rtp(frames(UP, kind=98)) + dialog("a", "rtpmap:98 EVS/16000"), "EVS, which is not supported"),
     (rtp(frames(UP, kind=98)), "payload type 98"),
     (rtp(frames(UP, kind=9)), "payload type 9,"),

@@ -10,11 +10,12 @@ from gi.repository import Gio
 from scipy import signal
 
 from support import ROOT, capture, modem
-from support.capture import IVS, PSAP, delayed, dialog, frames, g711, rtp, write
+from support.capture import IVS, PSAP, delayed, frames, g711, rtp, write
 from support.jobs import record, run_example, run_until_cancelled
 from support.launch import run, tool
 from support.msd import EXAMPLE, EXAMPLE_HEX, encode
 from support.report import library
+from support.signalling import Dialog
 
 TABLES = modem.random_tables(3)
 OTHER_HEX = encode({**EXAMPLE, "vin": "ECALLEXAMPLE02021"})
@@ -64,7 +65,7 @@ def assert_read(found, tolerance_s=0.021):
 
 
 def test_a_capture_gives_the_ladder_the_msd_and_the_verdict(tmp_path, call):
-    found = call(packets() + dialog("<b>"))
+    found = call(packets() + [Dialog("<b>", "sip:112@psap.invalid").invite(-0.2, msd=None)])
     assert_read(found, 0.001)
     assert [event["event"] for event in found["events"]].count("nack") == 7
     assert f"VIN: {EXAMPLE['vin']}" in found["said"] and "report.html" in found["said"]

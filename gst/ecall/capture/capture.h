@@ -7,9 +7,12 @@
 typedef struct {
   MediaOffers *offers;
   RtpCollector *collector;
-  GPtrArray *streams;
-  GPtrArray *calls; /* of CapturedCall; at least one */
-  gint64 first_us; /* of the file's first frame */
+  EcallCollector *signalling;
+  GPtrArray *streams, *ecalls;
+  /* Of CapturedCall; at least one. Those with RTP come first, and then the eCalls without. */
+  GPtrArray *calls;
+  guint calls_with_rtp;
+  gint64 first_us, last_us; /* of the file's first frame, and its latest */
   char *damage; /* why the file could not be read to its end, or NULL */
 } Capture;
 
@@ -23,3 +26,5 @@ char *capture_describe_call (const Capture *capture, const CapturedCall *call);
 
 /* "FROM to TO, FORMAT", of a direction that has a stream. */
 char *capture_describe_direction (const GPtrArray *streams);
+/* The FORMAT alone. */
+char *capture_describe_formats (const GPtrArray *streams);

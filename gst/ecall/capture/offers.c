@@ -146,9 +146,8 @@ add_offer (MediaOffers *self, MediaOffer offer, const GstSDPMedia *media)
 }
 
 void
-media_offers_note (const CapturedSip *message, gpointer data)
+media_offers_note (MediaOffers *self, const CapturedSip *message)
 {
-  MediaOffers *self = data;
   g_autofree char *call_id = sip_header_get (message->head, "Call-ID");
   gsize size = 0;
   g_autoptr (GstSDPMessage) sdp = call_id ? parse_sdp (message, &size) : NULL;

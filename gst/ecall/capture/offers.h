@@ -30,8 +30,7 @@ typedef struct MediaOffers MediaOffers;
 MediaOffers *media_offers_new (void);
 void media_offers_free (MediaOffers *offers);
 
-/* A CapturedSipFunc, whose @data is the offers. */
-void media_offers_note (const CapturedSip *message, gpointer data);
+void media_offers_note (MediaOffers *self, const CapturedSip *message);
 
 /* Roughly how much memory they take. */
 gsize media_offers_get_bytes (const MediaOffers *offers);

@@ -120,6 +120,22 @@ join_only_partners (Pairing *self)
   }
 }
 
+CapturedCall *
+captured_call_new (gint64 first_us, gint64 last_us)
+{
+  CapturedCall call = { { g_ptr_array_new (), g_ptr_array_new () }, first_us, last_us };
+
+  return g_memdup2 (&call, sizeof call);
+}
+
+const SipDialog *
+captured_call_get_dialog (const CapturedCall *call)
+{
+  const GPtrArray *streams = call->streams[call->streams[1]->len > 0];
+
+  return streams->len > 0 ? ((const RtpStream *) streams->pdata[0])->dialog : NULL;
+}
+
 static void
 call_free (gpointer data)
 {
@@ -145,9 +161,8 @@ gather (const Pairing *self, guint index)
 {
   const Member *first = &self->members[index];
   int turn = first->direction ^ find_direction (self, first->stream);
-  CapturedCall *call = g_new (CapturedCall, 1);
+  CapturedCall *call = captured_call_new (first->stream->first_us, 0);
 
-  *call = (CapturedCall){ { g_ptr_array_new (), g_ptr_array_new () }, first->stream->first_us };
   for (const Member *member = first; member < self->members + self->count; member++) {
     if (member->call == index) {
       g_ptr_array_add (call->streams[member->direction ^ turn], (gpointer) member->stream);

@@ -2,6 +2,7 @@
 /* Which RTP streams make up one call. */
 #pragma once
 
+#include "ecalls.h"
 #include "streams.h"
 
 #define CAPTURE_DIRECTIONS 2
@@ -11,7 +12,14 @@ typedef struct {
    * tells, and otherwise the one that began. A direction may have none. */
   GPtrArray *streams[CAPTURE_DIRECTIONS];
   gint64 first_us, last_us;
+  const CapturedEcall *ecall; /* or NULL */
 } CapturedCall;
+
+/* With no streams yet. */
+CapturedCall *captured_call_new (gint64 first_us, gint64 last_us);
+
+/* The dialog of its streams, or NULL. */
+const SipDialog *captured_call_get_dialog (const CapturedCall *call);
 
 /* Gives an array of CapturedCall, by their start. With @ports, only the streams to these count, and
  * the port gives the direction. */

@@ -120,6 +120,12 @@ call_sound_new (const Capture *capture, const CapturedCall *call, int max_s, GEr
   Timeline timelines[CAPTURE_DIRECTIONS];
   gint64 origin;
 
+  if (call->streams[0]->len + call->streams[1]->len == 0) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_PARSE,
+        "there is no RTP audio of this call. If it was answered, capture whole packets where the "
+        "audio passes, outside any IPsec tunnel");
+    return NULL;
+  }
   for (int direction = 0; direction < CAPTURE_DIRECTIONS; direction++)
     timeline_init (&timelines[direction], call->streams[direction], call->first_us);
   if (render (self, capture, timelines, max_s, &origin, error))

@@ -20,6 +20,8 @@ typedef struct {
   guint32 next_sequence;
   GByteArray *stream; /* from the start of a message on */
   GPtrArray *early; /* of TcpSegment: those that came before their turn */
+  gint64 last_us;
+  gboolean has_gap; /* since the last message */
 } TcpStream;
 
 struct SipReader {
@@ -42,19 +44,23 @@ starts_message (const guint8 *data, gsize size)
 }
 
 /* Gives the message at the start of @data, and returns its size; 0 if it is not yet whole. A
- * datagram's body is all that follows the headers. */
+ * datagram's body is all that follows the headers. @message has where and when it was seen. */
 static gsize
-give_message (SipReader *self, const CapturePacket *packet, const guint8 *data, gsize size)
+give_message (SipReader *self, CapturedSip message, const guint8 *data, gsize size)
 {
-  gsize head_bytes = sip_head_size (data, size);
-  g_autofree char *head = g_strndup ((const char *) data, head_bytes);
-  CapturedSip message = { packet->time_us, packet->flow, head, data + head_bytes,
-    size - head_bytes };
-
-  if (head_bytes == 0)
+  message.head_size = sip_head_size (data, size);
+  if (message.head_size == 0 && !message.is_cut)
     return 0;
-  if (packet->is_tcp) {
-    g_autofree char *length = sip_header_get (head, "Content-Length");
+  /* Half a header would be misread. */
+  if (message.head_size == 0)
+    size = message.head_size = (const guint8 *) memrchr (data, '\n', size) + 1 - data;
+
+  g_autofree char *head = g_strndup ((const char *) data, message.head_size);
+  message.head = head;
+  message.body = data + message.head_size;
+  message.body_size = size - message.head_size;
+  if (message.is_tcp) {
+    g_autofree char *length = message.is_cut ? NULL : sip_header_get (head, "Content-Length");
     guint64 stated = length ? g_ascii_strtoull (length, NULL, 10) : 0;
 
     if (stated > message.body_size)
@@ -62,12 +68,26 @@ give_message (SipReader *self, const CapturePacket *packet, const guint8 *data, 
     message.body_size = stated;
   }
   self->func (&message, self->data);
-  return head_bytes + message.body_size;
+  return message.head_size + message.body_size;
+}
+
+static gsize
+give_from_stream (SipReader *self, TcpStream *tcp, gsize at, gboolean is_cut)
+{
+  const CapturedSip seen = { tcp->last_us, tcp->flow, .is_tcp = TRUE, .is_cut = is_cut,
+    .follows_gap = tcp->has_gap };
+  const gsize left = tcp->stream->len - at;
+  const gsize taken = left > 0 && starts_message (tcp->stream->data + at, left)
+      ? give_message (self, seen, tcp->stream->data + at, left)
+      : 0;
+
+  tcp->has_gap &= taken == 0;
+  return taken;
 }
 
 /* Lines that begin no message are keep-alives, or the rest of one whose start is missing. */
 static void
-give_messages (SipReader *self, TcpStream *tcp, const CapturePacket *packet)
+give_messages (SipReader *self, TcpStream *tcp)
 {
   gsize at = 0;
 
@@ -75,7 +95,7 @@ give_messages (SipReader *self, TcpStream *tcp, const CapturePacket *packet)
     const guint8 *data = tcp->stream->data + at;
     gsize left = tcp->stream->len - at;
     const guint8 *line_end = memchr (data, '\n', left);
-    gsize taken = starts_message (data, left) ? give_message (self, packet, data, left) : 0;
+    gsize taken = give_from_stream (self, tcp, at, FALSE);
 
     if (taken == 0 && left <= MAX_MESSAGE_BYTES && (!line_end || starts_message (data, left)))
       break;
@@ -97,6 +117,8 @@ append (SipReader *self, TcpStream *tcp, const CapturePacket *packet)
   gint64 repeated = -(gint64) bytes_ahead (tcp, packet);
 
   if (repeated < 0) {
+    give_from_stream (self, tcp, 0, TRUE);
+    tcp->has_gap = TRUE;
     g_byte_array_set_size (tcp->stream, 0);
     repeated = 0;
   }
@@ -104,7 +126,8 @@ append (SipReader *self, TcpStream *tcp, const CapturePacket *packet)
     return;
   g_byte_array_append (tcp->stream, packet->data + repeated, packet->size - repeated);
   tcp->next_sequence = packet->tcp_sequence + packet->size;
-  give_messages (self, tcp, packet);
+  tcp->last_us = packet->time_us;
+  give_messages (self, tcp);
 }
 
 /* Appends the segments whose turn has come, and jumps over holes until at most @keep wait. */
@@ -148,6 +171,7 @@ static void
 forget (SipReader *self, GList *link)
 {
   drain (self, link->data, 0);
+  give_from_stream (self, link->data, 0, TRUE);
   tcp_stream_free (link->data);
   g_queue_delete_link (&self->streams, link);
 }
@@ -180,9 +204,11 @@ find_stream (SipReader *self, const CapturePacket *packet)
 gboolean
 sip_reader_take (SipReader *reader, const CapturePacket *packet)
 {
+  const CapturedSip seen = { packet->time_us, packet->flow, .is_cut = packet->is_cut };
+
   if (!packet->is_tcp)
     return starts_message (packet->data, packet->size) &&
-        give_message (reader, packet, packet->data, packet->size) > 0;
+        give_message (reader, seen, packet->data, packet->size) > 0;
 
   TcpStream *tcp = packet->size > 0 || packet->opens_tcp ? find_stream (reader, packet) : NULL;
   if (tcp && packet->size > 0) {

@@ -94,8 +94,11 @@ crash_call_read_recording (CrashCall *call, const CrashSource *source, EcallWork
     GCancellable *cancellable, GError **error)
 {
   g_autofree char *modem = crash_source_describe_modem (source, "role=monitor");
+  CallRecording recording = source->recording;
 
-  if (!call_recording_listen (&source->recording, modem, call->heard, &call->source, work,
+  /* The MSD's version is a criterion of its own here. */
+  recording.leeway = (SipLeeway){ .lowest_msd_version = 1, .timeout_s = SIP_DEFAULT_TIMEOUT_S };
+  if (!call_recording_listen (&recording, modem, call->heard, &call->source, work,
           CALL_PROGRESS_SHARE, cancellable, error))
     return FALSE;
   for (guint i = 0; i < call->heard->len; i++)

@@ -6,7 +6,7 @@
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/recorded/listen.h>
 
-/* The name, in a pipeline, of the modem whose messages count. */
+/* The name, in a pipeline, of the ecallmodem or ecallsip whose messages count. */
 #define CALL_MODEM "post-crash-modem"
 /* Brings any audio to the modem's format. No dither, so that silence stays silent. */
 #define CALL_CONVERT "audioconvert dithering=none ! audioresample quality=10"
@@ -16,13 +16,14 @@
 
 typedef struct {
   GBytes *msd; /* the first that arrived, or NULL */
-  GPtrArray *heard; /* the modem's results and events, as GstStructure */
+  GPtrArray *heard; /* the results and events, as GstStructure */
   char *recording; /* its path, or NULL */
   char *source; /* which call or channels of it, or NULL */
   char *sha256; /* of the recording, or NULL */
   char *fault; /* why the call broke off, or NULL */
   /* Only a live call knows these. */
   gboolean is_live;
+  gboolean never_came; /* nobody called over SIP */
   double voice_start_s, voice_s;
   gboolean vehicle_spoke, operator_spoke;
 } CrashCall;
@@ -30,11 +31,18 @@ typedef struct {
 /* Where the call comes from. */
 typedef struct {
   CallRecording recording;
-  char *modem; /* "PROP=VALUE ..." for ecallmodem, or NULL */
+  char *modem; /* "PROP=VALUE ..." for ecallmodem, or with @sip for ecallsip; or NULL */
+  char *sip; /* the ADDRESS:PORT to take a call on, or NULL */
   char *line_in, *line_out, *operator_in, *operator_out; /* gst-launch fragments */
   int line_in_channel, line_out_channel; /* -1: the device as a whole */
   double wait_s, voice_s; /* 0: until the testers say so */
 } CrashSource;
+
+static inline gboolean
+crash_source_is_live (const CrashSource *source)
+{
+  return source->line_in || source->sip;
+}
 
 /* A fragment: ecallmodem with the user's properties, but with @role ("role=psap") whatever they
  * say. GStreamer refuses a property that is given twice. */
@@ -54,7 +62,7 @@ void crash_call_note_fault (CrashCall *call, const GError *fault);
 /* Moves samples out of @queue, and makes up with zeros for those that it lacks. */
 void crash_call_pop_samples (GstAdapter *queue, gint16 *samples, gsize n_samples);
 
-/* The 140 bytes in a result of the modem, or NULL. */
+/* The bytes of the MSD in a result, or NULL. */
 const char *crash_call_msd_hex (const GstStructure *structure);
 
 gboolean crash_call_read_recording (CrashCall *call, const CrashSource *source, EcallWork *work,

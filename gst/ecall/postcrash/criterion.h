@@ -30,6 +30,9 @@ gboolean criterion_needs (const CrashJudge *judge, GstEcallResult *result, FormI
 void criterion_check_flag (
     GstEcallResult *result, const char *name, gboolean flag, gboolean binding);
 
+/* The SIP checklist is no criterion: this adds its faults to @result, as one warning. */
+void crash_judge_warn_of_sip (const CrashJudge *judge, GstEcallResult *result);
+
 /* The two parts. */
 void crash_judge_msds (const CrashJudge *judge, const GPtrArray *other_msds);
 void crash_judge_answers (const CrashJudge *judge);

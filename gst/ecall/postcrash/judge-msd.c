@@ -3,6 +3,7 @@
  * in at least one of the test calls (Annex II, 3.1.1). */
 #include "criterion.h"
 
+#include <gst/ecall/call/content.h>
 #include <gst/ecall/msd/hex.h>
 #include <gst/ecall/msd/msd-private.h>
 #include <gst/ecall/msd/names.h>
@@ -25,6 +26,8 @@ typedef struct {
   const Form *form;
   GArray *received; /* of ReceivedMsd, in their order */
   int calls;
+  gboolean is_over_sip; /* so all that was heard is of one call */
+  gboolean has_msd_in_sip; /* one that decodes */
 } MsdJudge;
 
 typedef gboolean (*MsdTest) (const MsdJudge *self, const Msd *fields);
@@ -56,9 +59,51 @@ receive (MsdJudge *self, GBytes *bytes, gboolean is_own_call)
       g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), &received.error);
   if (self->calls == 0 ||
       (form_is_eu (self->form) &&
-          (is_own_call || (received.msd && received.msd->fields.message_id == 1))))
+          (is_own_call ||
+              (!self->is_over_sip && received.msd && received.msd->fields.message_id == 1))))
     received.call = ++self->calls;
   g_array_append_val (self->received, received);
+}
+
+static GBytes *
+get_heard_bytes (const GstStructure *heard)
+{
+  const char *hex = crash_call_msd_hex (heard);
+
+  return hex ? gst_ecall_msd_parse_hex (hex, NULL) : NULL;
+}
+
+static gboolean
+has_good_msd (const GstStructure *heard)
+{
+  g_autoptr (GBytes) bytes = get_heard_bytes (heard);
+  guint8 padded[INBAND_PAYLOAD_BYTES] = { 0 };
+
+  if (bytes)
+    memcpy (padded, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
+  return bytes && call_content_is_msd (padded);
+}
+
+/* The in-band fall-back is there to replace an MSD that came broken in SIP. */
+static void
+receive_heard (MsdJudge *self, const GPtrArray *heard)
+{
+  gboolean has_inband_msd = FALSE;
+
+  for (guint i = 0; i < heard->len; i++) {
+    const gboolean is_of_sip = call_result_is_of_sip (heard->pdata[i]);
+
+    self->is_over_sip |= is_of_sip;
+    *(is_of_sip ? &self->has_msd_in_sip : &has_inband_msd) |= has_good_msd (heard->pdata[i]);
+  }
+  for (guint i = 0; i < heard->len; i++) {
+    g_autoptr (GBytes) bytes = get_heard_bytes (heard->pdata[i]);
+
+    if (bytes &&
+        !(has_inband_msd && call_result_is_of_sip (heard->pdata[i]) &&
+            !has_good_msd (heard->pdata[i])))
+      receive (self, bytes, FALSE);
+  }
 }
 
 static void
@@ -66,13 +111,7 @@ receive_all (MsdJudge *self, const GPtrArray *other_msds)
 {
   const CrashCall *call = self->judge->call;
 
-  for (guint i = 0; i < call->heard->len; i++) {
-    const char *hex = crash_call_msd_hex (call->heard->pdata[i]);
-    g_autoptr (GBytes) bytes = hex ? gst_ecall_msd_parse_hex (hex, NULL) : NULL;
-
-    if (bytes)
-      receive (self, bytes, FALSE);
-  }
+  receive_heard (self, call->heard);
   if (call->msd && self->received->len == 0)
     receive (self, call->msd, TRUE);
   for (guint i = 0; i < other_msds->len; i++)
@@ -127,26 +166,39 @@ new_transfer_result (const GstStructure *heard)
   return withheld;
 }
 
-/* In the EU a call that failed does not count where another brought its MSD. */
+/* Of the SIP checklist's results, only that of an MSD which misses the --modem's truth counts. */
+static void
+add_sip_result (const MsdJudge *self, const GstStructure *heard)
+{
+  g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (heard);
+
+  if (has_good_msd (heard) && ecall_msd_truth_is_missed (result))
+    criterion_add (self->judge, g_steal_pointer (&result));
+}
+
+/* A transfer that failed does not count where SIP brought the MSD, or in the EU another call did.
+ */
 static void
 add_transfers (const MsdJudge *self, GstEcallResult *emission)
 {
   const GPtrArray *heard = self->judge->call->heard;
-  gboolean may_fail = form_is_eu (self->form) && find_call (self, NULL);
+  gboolean may_fail = self->has_msd_in_sip || (form_is_eu (self->form) && find_call (self, NULL));
   guint left_out = 0;
 
   for (guint i = 0; i < heard->len; i++) {
     if (!gst_structure_has_name (heard->pdata[i], GST_ECALL_RESULT_NAME))
       continue;
-    if (may_fail && !crash_call_msd_hex (heard->pdata[i]))
+    if (call_result_is_of_sip (heard->pdata[i]))
+      add_sip_result (self, heard->pdata[i]);
+    else if (may_fail && !crash_call_msd_hex (heard->pdata[i]))
       left_out++;
     else
       criterion_add (self->judge, new_transfer_result (heard->pdata[i]));
   }
   if (left_out > 0)
     gst_ecall_result_add_warning (emission, "transfer-failed",
-        "%u of the recorded transfers brought no MSD. Another call did, so they do not count.",
-        left_out);
+        "%u of the recorded transfers brought no MSD. %s did, so they do not count.", left_out,
+        self->has_msd_in_sip ? "SIP" : "Another call");
 }
 
 static double
@@ -317,6 +369,15 @@ describe_msd (const MsdJudge *self, const GstEcallMsd *msd, GstEcallResult *resu
         "a real emergency call.");
 }
 
+static const char *
+explain_no_msd (const CrashCall *call)
+{
+  if (call->never_came)
+    return "no call came. Check that the network sends eCalls to the address of --sip.";
+  return call->recording ? "no MSD was decoded from the call."
+                         : "give --msd, --recording, --sip, or --line-in and --line-out.";
+}
+
 static GstEcallResult *
 judge_emission (const MsdJudge *self)
 {
@@ -325,9 +386,7 @@ judge_emission (const MsdJudge *self)
   gboolean is_eu = form_is_eu (self->form);
 
   if (self->received->len == 0) {
-    criterion_mark_open (result,
-        self->judge->call->recording ? "no MSD was decoded from the call."
-                                     : "give --msd, --recording, or --line-in and --line-out.");
+    criterion_mark_open (result, explain_no_msd (self->judge->call));
     return result;
   }
 
@@ -484,6 +543,7 @@ crash_judge_msds (const CrashJudge *judge, const GPtrArray *other_msds)
 
   GstEcallResult *emission = judge_emission (&self);
   add_transfers (&self, emission);
+  crash_judge_warn_of_sip (judge, emission);
   criterion_add (judge, emission);
   for (gsize i = 0; i < G_N_ELEMENTS (contents); i++) {
     if (form_text (judge->form, contents[i].truth) || form_is_open (judge->form, contents[i].truth))

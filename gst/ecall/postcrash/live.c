@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A live call. The line runs through the modem alone, so that nothing disturbs the transfer.
  * Probes on the modem's pads record both directions, and put the operator in its place once it has
- * finished. */
+ * finished. Over SIP, ecallsip stands where the modem does, with its pads the other way round. */
 #include "headset.h"
 
 #include <gst/ecall/bench/device.h>
 #include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/report/fields.h>
 #include <gst/ecall/tables/tables.h>
 #include <gst/ecall/util/debug.h>
 #include <inband/modem.h>
@@ -18,6 +19,8 @@ ECALL_DEBUG_CATEGORY ("ecallpostcrash", "The post-crash test")
  */
 #define MODEM_DONE_SAMPLES (INBAND_RATE_HZ / 2)
 #define DRAIN_US (2 * G_USEC_PER_SEC)
+/* ecallsip first waits up to 2 s for the answer to its BYE. */
+#define SIP_DRAIN_US (2 * DRAIN_US)
 #define PROGRESS_INTERVAL_US G_USEC_PER_SEC
 
 typedef enum {
@@ -31,6 +34,7 @@ typedef struct {
   const CrashSource *source;
   EcallWork *work;
   EcallPipeline *pipeline;
+  GstElement *modem; /* in the pipeline */
   Headset *headset;
   gint wanted_phase; /* atomic: how far the testers have moved the call on */
 
@@ -80,19 +84,39 @@ has_passed (double elapsed_s, double limit_s)
   return limit_s > 0 && elapsed_s >= limit_s;
 }
 
+static gboolean
+is_sip_state (const LiveCall *live, const char *state)
+{
+  g_autoptr (GstStructure) status = NULL;
+
+  g_object_get (live->modem, "call", &status, NULL);
+  return status && g_str_equal (ecall_field_text (status, "state"), state);
+}
+
+/* ecallsip itself knows whether the in-band modem is needed, and when that has finished. */
+static gboolean
+is_msd_phase_over (const LiveCall *live, double now_s)
+{
+  if (live->source->sip)
+    return is_sip_state (live, "voice") || has_passed (now_s, live->source->wait_s);
+  return live->n_silent >= MODEM_DONE_SAMPLES ||
+      (live->n_silent < 0 && has_passed (now_s, live->source->wait_s));
+}
+
 static void
 advance_phase (LiveCall *live)
 {
   double now_s = (double) live->n_samples / INBAND_RATE_HZ;
   LivePhase wanted = g_atomic_int_get (&live->wanted_phase);
   gboolean is_due = live->phase == PHASE_MSD
-      ? live->n_silent >= MODEM_DONE_SAMPLES ||
-          (live->n_silent < 0 && has_passed (now_s, live->source->wait_s))
+      ? is_msd_phase_over (live, now_s)
       : has_passed (live->call->voice_s, live->source->voice_s);
 
   if (live->phase == PHASE_ENDED || (!is_due && wanted <= live->phase))
     return;
-  if (++live->phase == PHASE_VOICE)
+  /* With nobody on the line there is no voice check. */
+  live->phase = live->source->sip && is_sip_state (live, "idle") ? PHASE_ENDED : live->phase + 1;
+  if (live->phase == PHASE_VOICE)
     live->call->voice_start_s = now_s;
   GST_INFO ("%s at %.2f s, %s", live->phase == PHASE_VOICE ? "voice check" : "end of the call",
       now_s, is_due ? "by the modem or a time limit" : "as asked");
@@ -129,10 +153,10 @@ exchange (LiveCall *live, gint16 *downlink, gsize n_samples)
   }
 }
 
-/* At the end of its stream the modem says what became of an unfinished transfer. That end is made
- * here, because sending it through a source that is stuck would block. */
+/* At the end of its stream the modem says what became of an unfinished transfer, and ecallsip hangs
+ * up. That end is made here, because sending it through a source that is stuck would block. */
 static GstPadProbeReturn
-on_uplink (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+on_input (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const LiveCall *live = data;
 
@@ -140,6 +164,14 @@ on_uplink (GstPad *pad, GstPadProbeInfo *info, gpointer data)
     gst_pad_send_event (pad, gst_event_new_eos ());
     return GST_PAD_PROBE_DROP;
   }
+  return GST_PAD_PROBE_OK;
+}
+
+static GstPadProbeReturn
+on_uplink (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const LiveCall *live = data;
+
   gst_adapter_push (live->uplink, gst_buffer_copy_deep (GST_PAD_PROBE_INFO_BUFFER (info)));
   return GST_PAD_PROBE_OK;
 }
@@ -173,12 +205,13 @@ on_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 static void
 add_probes (LiveCall *live)
 {
-  GstElement *modem = ecall_pipeline_get (live->pipeline, CALL_MODEM);
-  g_autoptr (GstPad) in = gst_element_get_static_pad (modem, "sink");
-  g_autoptr (GstPad) out = gst_element_get_static_pad (modem, "src");
+  g_autoptr (GstPad) in = gst_element_get_static_pad (live->modem, "sink");
+  g_autoptr (GstPad) out = gst_element_get_static_pad (live->modem, "src");
+  const gboolean is_sip = live->source->sip != NULL;
 
-  gst_pad_add_probe (in, GST_PAD_PROBE_TYPE_BUFFER, on_uplink, live, NULL);
-  gst_pad_add_probe (out, GST_PAD_PROBE_TYPE_BUFFER, on_downlink, live, NULL);
+  gst_pad_add_probe (in, GST_PAD_PROBE_TYPE_BUFFER, on_input, live, NULL);
+  gst_pad_add_probe (is_sip ? out : in, GST_PAD_PROBE_TYPE_BUFFER, on_uplink, live, NULL);
+  gst_pad_add_probe (is_sip ? in : out, GST_PAD_PROBE_TYPE_BUFFER, on_downlink, live, NULL);
   gst_pad_add_probe (out, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, live, NULL);
 }
 
@@ -188,7 +221,7 @@ want_phase (LiveCall *live, LivePhase phase)
 {
   g_atomic_int_set (&live->wanted_phase, MAX ((int) phase, g_atomic_int_get (&live->wanted_phase)));
   if (phase == PHASE_ENDED && !live->drain_end_us)
-    live->drain_end_us = g_get_monotonic_time () + DRAIN_US;
+    live->drain_end_us = g_get_monotonic_time () + (live->source->sip ? SIP_DRAIN_US : DRAIN_US);
 }
 
 /* A phase with no time limit has no known end, so it stays at its start. */
@@ -268,15 +301,27 @@ follow_testers (LiveCall *live, GCancellable *cancellable)
 static void
 warn_of_stand_in_tables (const LiveCall *live)
 {
-  GstElement *modem = ecall_pipeline_get (live->pipeline, CALL_MODEM);
   g_autofree char *path = NULL;
 
-  g_object_get (modem, "tables-location", &path, NULL);
+  g_object_get (live->modem, "tables-location", &path, NULL);
   g_autoptr (EcallTables) tables = ecall_tables_load (path, NULL);
   if (tables && tables->stand_in)
     ecall_work_notice (live->work,
         "Warning: the modem has only stand-in tables, so it cannot read a real vehicle's "
-        "MSD. " ECALL_TABLES_CURE);
+        "MSD%s. " ECALL_TABLES_CURE,
+        live->source->sip ? " if that comes in-band" : "");
+}
+
+static void
+tell_address (const LiveCall *live)
+{
+  g_autofree char *address = NULL;
+
+  g_object_get (live->modem, "address", &address, NULL);
+  ecall_work_notice (live->work,
+      "Listening on %s for an eCall over SIP. This belongs on a lab network, behind an IMS core or "
+      "a network simulator.",
+      address);
 }
 
 /* The call goes on without the operator: the MSD and the vehicle's words can still be had. */
@@ -306,6 +351,8 @@ run (LiveCall *live, GCancellable *cancellable)
   live->pipeline->on_message = on_message;
   live->pipeline->message_data = live;
   if (ecall_pipeline_start (live->pipeline, &fault) && !live->call->msd) {
+    if (live->source->sip)
+      tell_address (live);
     warn_of_stand_in_tables (live);
     announce (live, PHASE_MSD);
   }
@@ -357,11 +404,46 @@ launch_line (const CrashSource *source, gboolean has_msd, GError **error)
   return ecall_pipeline_new (description, error);
 }
 
+/* The probes put the operator's speech in place of the silence. */
+static EcallPipeline *
+launch_sip (const CrashSource *source, GError **error)
+{
+  g_autoptr (GstElementFactory) factory = gst_element_factory_find ("ecallsip");
+  g_autofree char *psap = g_strconcat ("ecallsip ", source->modem, NULL);
+
+  if (!factory) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_FAILED,
+        "This build has no SIP. Install libsofia-sip-ua-dev and build gst-ecall again.");
+    return NULL;
+  }
+  ecall_fragment_override (&psap, "ecallsip", "role=psap calls=1 lowest-msd-version=1");
+
+  g_autofree char *description =
+      g_strdup_printf ("audiotestsrc wave=silence samplesperbuffer=%d ! " CALL_CAPS
+                       ",channels=1 ! %s name=" CALL_MODEM " ! fakesink async=false",
+          INBAND_FRAME_SAMPLES, psap);
+  EcallPipeline *pipeline = ecall_pipeline_new (description, error);
+  if (pipeline)
+    g_object_set (ecall_pipeline_get (pipeline, CALL_MODEM), "listen", source->sip, NULL);
+  return pipeline;
+}
+
+static gboolean
+has_event (const CrashCall *call)
+{
+  for (guint i = 0; i < call->heard->len; i++) {
+    if (gst_structure_has_name (call->heard->pdata[i], GST_ECALL_MODEM_EVENT_NAME))
+      return TRUE;
+  }
+  return FALSE;
+}
+
 gboolean
 crash_call_answer_live (CrashCall *call, const CrashSource *source, const char *path,
     EcallWork *work, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (EcallPipeline) pipeline = launch_line (source, call->msd != NULL, error);
+  g_autoptr (EcallPipeline) pipeline =
+      source->sip ? launch_sip (source, error) : launch_line (source, call->msd != NULL, error);
   g_autoptr (Headset) headset =
       pipeline ? headset_new (source->operator_in, source->operator_out, error) : NULL;
   g_autoptr (GstAdapter) uplink = gst_adapter_new ();
@@ -369,6 +451,7 @@ crash_call_answer_live (CrashCall *call, const CrashSource *source, const char *
     .source = source,
     .work = work,
     .pipeline = pipeline,
+    .modem = pipeline ? ecall_pipeline_get (pipeline, CALL_MODEM) : NULL,
     .headset = headset,
     .wanted_phase = call->msd ? PHASE_VOICE : PHASE_MSD,
     .file = headset ? open_recording (path, error) : NULL,
@@ -391,6 +474,7 @@ crash_call_answer_live (CrashCall *call, const CrashSource *source, const char *
     return FALSE;
   }
   call->is_live = TRUE;
+  call->never_came = source->sip && !has_event (call);
   call->recording = g_strdup (path);
   return TRUE;
 }

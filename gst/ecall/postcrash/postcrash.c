@@ -32,6 +32,8 @@ find_conflict (const GstEcallPostCrash *check)
 
   if (!source->line_in != !source->line_out)
     return "a live call needs both --line-in and --line-out";
+  if (source->sip && (source->line_in || source->recording.path || check->msd))
+    return "--sip takes the call and its MSD: leave out --line-in and --recording, and set no MSD";
   if (source->recording.path && (check->msd || source->line_in))
     return "--recording holds the call and its MSD: leave out --line-in, and set no MSD";
   if (!source->recording.path &&
@@ -39,9 +41,9 @@ find_conflict (const GstEcallPostCrash *check)
     return "--call, --ports and --channels choose within a --recording";
   if (!source->line_in && MAX (source->line_in_channel, source->line_out_channel) >= 0)
     return "--line-in-channel and --line-out-channel need --line-in and --line-out";
-  if (!source->line_in &&
+  if (!crash_source_is_live (source) &&
       (source->operator_in || source->operator_out || source->wait_s != 0 || source->voice_s != 0))
-    return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out";
+    return "the operator's devices, --wait-s and --voice-s need --line-in and --line-out, or --sip";
   return NULL;
 }
 
@@ -79,7 +81,8 @@ get_call (const GstEcallPostCrash *twin, EcallWork *work, GCancellable *cancella
     return NULL;
   if (source->recording.path && !crash_call_read_recording (call, source, work, cancellable, error))
     return NULL;
-  if (source->line_in && !crash_call_answer_live (call, source, path, work, cancellable, error))
+  if (crash_source_is_live (source) &&
+      !crash_call_answer_live (call, source, path, work, cancellable, error))
     return NULL;
   call->sha256 = call->recording ? ecall_file_sha256 (call->recording, NULL) : NULL;
   return g_steal_pointer (&call);
@@ -189,7 +192,15 @@ add_channel (GObjectClass *class, gsize offset, const char *name, const char *bl
 /**
  * GstEcallPostCrash:modem:
  *
- * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...".
+ * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...". With
+ * #GstEcallPostCrash:sip they are those of `ecallsip`.
+ */
+
+/**
+ * GstEcallPostCrash:sip:
+ *
+ * For a live call over SIP: the numeric ADDRESS:PORT to answer it on. That belongs on a lab
+ * network, behind an IMS core or a network simulator.
  */
 
 /**
@@ -258,6 +269,8 @@ install_properties (GObjectClass *class)
   call_recording_install_choice (class, FIELD (source.recording));
   ecall_settings_add_text (
       class, FIELD (source.modem), "modem", "\"PROPERTY=VALUE ...\" for ecallmodem");
+  ecall_settings_add_text (class, FIELD (source.sip), "sip",
+      "For a live call over SIP: the ADDRESS:PORT on a lab network to answer it on");
   ecall_settings_add_text (class, FIELD (source.line_in), "line-in",
       "For a live call: a gst-launch fragment that gives the audio from the vehicle");
   ecall_settings_add_text (

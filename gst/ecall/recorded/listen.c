@@ -3,6 +3,7 @@
 #include "listen.h"
 
 #include "directions.h"
+#include "sipcall.h"
 
 #include <gst/audio/audio.h>
 #include <gst/ecall/bench/fragment.h>
@@ -34,7 +35,9 @@ typedef struct {
   double share;
 
   const char *source;
-  GstStructure *account; /* of a capture */
+  GstStructure *account; /* of a captured call with sound */
+  GstStructure *sip; /* of a captured eCall */
+  guint other_ecalls; /* without sound, which the user may not know of */
   ChannelChoice choice;
 
   /* The streaming thread's, while the channels are surveyed. */
@@ -48,6 +51,7 @@ static void
 listening_clear (Listening *self)
 {
   g_clear_pointer (&self->account, gst_structure_free);
+  g_clear_pointer (&self->sip, gst_structure_free);
   g_clear_pointer (&self->finder, direction_finder_free);
   g_clear_error (&self->fault);
 }
@@ -151,6 +155,23 @@ on_samples (const float *samples, gsize count, GstBuffer *buffer, gpointer data)
   return GST_FLOW_OK;
 }
 
+static void
+ask_capture (Listening *self, GstElement *source)
+{
+  g_auto (GStrv) calls = NULL;
+
+  g_object_get (source, "sip", &self->sip, "calls", &calls, NULL);
+  if (self->recording->call == 0 && calls && calls[0])
+    self->other_ecalls = g_strv_length (calls) - 1;
+}
+
+/* An eCall has its SIP to be judged by, even so. */
+static gboolean
+is_soundless_ecall (const Listening *self)
+{
+  return self->sip && gst_structure_has_field (self->sip, "no-audio");
+}
+
 static gboolean
 survey (Listening *self, const char *source, GError **error)
 {
@@ -164,7 +185,15 @@ survey (Listening *self, const char *source, GError **error)
   self->source = source;
   self->tap = ecall_pipeline_get (pipeline, "tap");
   ecall_pipeline_tap (pipeline, "tap", on_samples, self);
-  if (!play (self, pipeline, 0, error))
+
+  const gboolean has_played = play (self, pipeline, 0, error);
+  if (g_str_equal (source, CAPTURE_SOURCE))
+    ask_capture (self, ecall_pipeline_get (pipeline, "source"));
+  if (is_soundless_ecall (self)) {
+    g_clear_error (error);
+    return !g_cancellable_set_error_if_cancelled (self->cancellable, error);
+  }
+  if (!has_played)
     return FALSE;
   for (guint i = 0; i < pipeline->messages->len && !self->account; i++) {
     if (gst_structure_has_name (pipeline->messages->pdata[i], "ecall-capture"))
@@ -304,6 +333,8 @@ describe_source (const Listening *self)
 {
   const guint *channels = self->choice.channels;
 
+  if (self->sip)
+    return g_strdup (ecall_field_text (self->sip, "description"));
   if (self->choice.count == 0)
     return g_strdup ("all channels");
   if (self->account)
@@ -334,10 +365,44 @@ find_call (Listening *self, GError **error)
   }
   if (!survey_any (self, error))
     return FALSE;
-  if (choose_channels (self, error))
+  if (is_soundless_ecall (self) || choose_channels (self, error))
     return TRUE;
   g_prefix_error (error, "%s: ", name);
   return FALSE;
+}
+
+static gboolean
+monitor (Listening *self, GPtrArray *heard, GError **error)
+{
+  g_autofree char *rest = describe_monitor (self);
+  g_autoptr (EcallPipeline) pipeline = new_pipeline (self->recording, self->source, rest, error);
+
+  if (!pipeline || !play (self, pipeline, 1, error))
+    return FALSE;
+  collect (self, pipeline->messages, heard);
+  return TRUE;
+}
+
+static gboolean
+judge_sip (const Listening *self, GPtrArray *heard, GError **error)
+{
+  const CapturedSipCall call = { self->sip, self->account, self->choice.count == 2,
+    MAX (self->recording->call, 1), self->modem, self->recording->leeway };
+
+  return captured_sip_call_judge (&call, heard, error);
+}
+
+/* The report's note on the call says so too. */
+static void
+tell_of_other_ecalls (const Listening *self, char **source)
+{
+  g_autofree char *chosen = *source;
+
+  *source = g_strdup_printf ("%s. Not judged: %u more eCall%s with no RTP in this capture. Choose "
+                             "from the --list with --call",
+      chosen, self->other_ecalls, self->other_ecalls == 1 ? "" : "s");
+  ecall_work_notice (self->work, "Warning: only the first of the capture's %u calls is judged.",
+      self->other_ecalls + 1);
 }
 
 gboolean
@@ -346,15 +411,13 @@ call_recording_listen (const CallRecording *recording, const char *modem, GPtrAr
 {
   g_auto (Listening) self = { recording, modem, work, cancellable, share };
 
-  if (!ecall_fragment_check (modem, error) || !find_call (&self, error))
+  if (!ecall_fragment_check (modem, error) || !find_call (&self, error) ||
+      (!is_soundless_ecall (&self) && !monitor (&self, heard, error)) ||
+      (self.sip && !judge_sip (&self, heard, error)))
     return FALSE;
-
-  g_autofree char *monitor = describe_monitor (&self);
-  g_autoptr (EcallPipeline) pipeline = new_pipeline (recording, self.source, monitor, error);
-  if (!pipeline || !play (&self, pipeline, 1, error))
-    return FALSE;
-  collect (&self, pipeline->messages, heard);
   *source = describe_source (&self);
+  if (self.other_ecalls > 0)
+    tell_of_other_ecalls (&self, source);
   GST_INFO ("%u results and events in %s", heard->len, *source);
   return TRUE;
 }
@@ -379,4 +442,10 @@ call_recording_list_calls (const CallRecording *recording, GError **error)
     return g_steal_pointer (&calls);
   g_propagate_error (error, g_steal_pointer (&fault));
   return NULL;
+}
+
+gboolean
+call_result_is_of_sip (const GstStructure *result)
+{
+  return g_str_equal (ecall_field_text (result, "element"), "ecallsip");
 }

@@ -35,29 +35,42 @@ prepare (GstEcallJob *job, GError **error)
   return check_location (call, error) ? ecall_settings_twin (job) : NULL;
 }
 
-static void
-add_heard (GstEcallReport *report, const GPtrArray *heard)
+/* Returns how many there are. */
+static guint
+add_results (GstEcallReport *report, const GPtrArray *heard, gboolean of_sip)
 {
-  gboolean has_result = FALSE;
+  guint count = 0;
 
   for (guint i = 0; i < heard->len; i++) {
-    if (gst_structure_has_name (heard->pdata[i], GST_ECALL_RESULT_NAME)) {
+    if (gst_structure_has_name (heard->pdata[i], GST_ECALL_RESULT_NAME) &&
+        call_result_is_of_sip (heard->pdata[i]) == of_sip) {
       g_autoptr (GstEcallResult) result = gst_ecall_result_new_from_structure (heard->pdata[i]);
 
       gst_ecall_report_add_result (report, result);
-      has_result = TRUE;
-    } else {
-      gst_ecall_report_add_event (report, heard->pdata[i]);
+      count++;
     }
   }
-  if (has_result)
+  return count;
+}
+
+/* Programs take the first result for the modem's, so those of SIP come after. */
+static void
+add_heard (GstEcallReport *report, const GPtrArray *heard)
+{
+  const guint transfers = add_results (report, heard, FALSE);
+
+  for (guint i = 0; i < heard->len; i++) {
+    if (gst_structure_has_name (heard->pdata[i], GST_ECALL_MODEM_EVENT_NAME))
+      gst_ecall_report_add_event (report, heard->pdata[i]);
+  }
+  if (transfers + add_results (report, heard, TRUE) > 0)
     return;
 
   g_autoptr (GstEcallResult) result = gst_ecall_result_new ("call", "signal", NULL, "TS 26.267");
   gst_ecall_result_set_title (result, "Modem signal");
   gst_ecall_result_set_invalid (result,
-      "The recording has no signal of the in-band modem. Record the call from its start. An MSD "
-      "that came in SIP is not read.");
+      "The recording has no signal of the in-band modem, and no eCall in SIP. Record the call from "
+      "its start.");
   gst_ecall_report_add_result (report, result);
 }
 
@@ -149,7 +162,27 @@ dispose (GObject *object)
 /**
  * GstEcallRecordedCall:modem:
  *
- * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...".
+ * Properties for the `ecallmodem` that hears the call, as "PROPERTY=VALUE ...". Its `expect-`
+ * properties hold for an MSD in SIP too.
+ */
+
+/**
+ * GstEcallRecordedCall:behind-gateway:
+ *
+ * Whether a gateway lies between the vehicle and the point of capture. It may have rewritten the
+ * Request-URI and the codecs of an eCall over SIP, so faults there only warn.
+ */
+
+/**
+ * GstEcallRecordedCall:lowest-msd-version:
+ *
+ * The oldest version that passes for an MSD in SIP. The EU asks for 3.
+ */
+
+/**
+ * GstEcallRecordedCall:timeout-s:
+ *
+ * After how many seconds an ACK, a response or a new MSD is overdue in an eCall over SIP.
  */
 
 static void
@@ -168,6 +201,8 @@ gst_ecall_recorded_call_class_init (GstEcallRecordedCallClass *class)
   ecall_settings_add_text (
       object_class, FIELD (modem), "modem", "\"PROPERTY=VALUE ...\" for ecallmodem");
   call_recording_install_choice (object_class, FIELD (recording));
+  sip_leeway_install (object_class, FIELD (recording.leeway),
+      G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS);
 }
 
 static void

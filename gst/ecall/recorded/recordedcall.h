@@ -11,7 +11,7 @@ G_BEGIN_DECLS
  *
  * Reads the modem's ladder, the MSD and the verdict out of a recorded call: a sound file with any
  * number of channels, or a pcap or pcapng capture. It finds the channels or the RTP streams, and
- * never prompts.
+ * never prompts. In a captured eCall over SIP it also judges both ends by the SIP checklist.
  *
  * With #GstEcallRecordedCall:out-dir it writes the reports there. An earlier report is first moved
  * to `superseded/N` in that folder.

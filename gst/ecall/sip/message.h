@@ -63,6 +63,14 @@ sip_message_is_success (const SipMessage *message)
   return message && message->status >= 200 && message->status < 300;
 }
 
+/* Whether the request is to be sent again, amended: with a password (RFC 3261 22), an extension
+ * (421), a longer session (422) or a security agreement (494). */
+static inline gboolean
+sip_status_is_challenge (int status)
+{
+  return status == 401 || status == 407 || status == 421 || status == 422 || status == 494;
+}
+
 /* The first of that kind, or NULL. These take a @message of NULL. */
 const SipBlock *sip_message_get_block (const SipMessage *message, SipBlockKind kind);
 guint sip_message_count_blocks (const SipMessage *message, SipBlockKind kind);

@@ -2,11 +2,14 @@
 /* gst-ecall call: the options of a GstEcallRecordedCall. */
 #include "../campaign/job.h"
 
+#include <math.h>
+
 #define SUMMARY "Read the MSD and the verdict out of a recorded call"
 
 typedef struct {
-  char *out, *call, *ports, *channels, *modem;
-  gboolean list, require_complete;
+  char *out, *call, *ports, *channels, *modem, *lowest_msd_version;
+  double timeout_s;
+  gboolean list, behind_gateway, require_complete;
 } CallOptions;
 
 static ToolExit
@@ -46,10 +49,12 @@ read_call (const char *path, const CallOptions *options)
   g_autoptr (GstEcallRecordedCall) call = gst_ecall_recorded_call_new (path);
   g_autoptr (GError) error = NULL;
 
-  if (!job_set_count (call, "call", options->call, 1))
+  if (!job_set_count (call, "call", options->call, 1) ||
+      !job_set_count (call, "lowest-msd-version", options->lowest_msd_version, 1) ||
+      (!isnan (options->timeout_s) && !job_set_number (call, "timeout-s", options->timeout_s)))
     return TOOL_EXIT_ERROR;
   g_object_set (call, "out-dir", options->out, "ports", options->ports, "channels",
-      options->channels, "modem", options->modem, NULL);
+      options->channels, "modem", options->modem, "behind-gateway", options->behind_gateway, NULL);
   if (options->list)
     return list_calls (call);
   console_run (call, &(ConsoleOptions){ 0 }, &error);
@@ -63,7 +68,7 @@ read_call (const char *path, const CallOptions *options)
 static ToolExit
 run (int argc, char **argv)
 {
-  CallOptions options = { NULL };
+  CallOptions options = { .timeout_s = NAN };
   const GOptionEntry entries[] = {
     { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out, "Folder for the reports", "DIR" },
     { "list", 0, 0, G_OPTION_ARG_NONE, &options.list, "List the calls of a capture, and stop",
@@ -71,6 +76,12 @@ run (int argc, char **argv)
     JOB_OPTIONS_CALL_CHOICE (&options),
     { "modem", 0, 0, G_OPTION_ARG_FILENAME, &options.modem, "Properties for ecallmodem",
         "'PROP=VALUE ...'" },
+    { "behind-gateway", 0, 0, G_OPTION_ARG_NONE, &options.behind_gateway,
+        "SIP: a gateway may have rewritten the Request-URI and the codecs", NULL },
+    { "lowest-msd-version", 0, 0, G_OPTION_ARG_STRING, &options.lowest_msd_version,
+        "SIP: the oldest version of the MSD that passes (default: 3)", "N" },
+    { "timeout-s", 0, 0, G_OPTION_ARG_DOUBLE, &options.timeout_s,
+        "SIP: when an answer is overdue (default: 5)", "SECONDS" },
     TOOL_OPTION_REQUIRE_COMPLETE (&options.require_complete),
     TOOL_OPTION_PROGRESS,
     G_OPTION_ENTRY_NULL,
@@ -78,7 +89,8 @@ run (int argc, char **argv)
   ToolExit status = TOOL_EXIT_ERROR;
 
   if (tool_parse_options (&argc, &argv, entries, "FILE",
-          SUMMARY ".\nThe file is a sound file with any number of channels, or a pcap or pcapng.",
+          SUMMARY ".\nThe file is a sound file with any number of channels, or a pcap or pcapng.\n"
+                  "In a captured eCall over SIP, both ends are also judged by the SIP checklist.",
           "  gst-ecall call call.wav --out call\n"
           "  gst-ecall call day.pcapng --list\n"
           "  gst-ecall call day.pcapng --call 2 --modem expect-vin=ECALLEXAMPLE02020 --out call\n"))

@@ -12,7 +12,7 @@ typedef struct {
   char **msds;
   char *recording, *modem, *answers, *out;
   char *call, *ports, *channels;
-  char *line_in, *line_out, *operator_in, *operator_out;
+  char *sip, *line_in, *line_out, *operator_in, *operator_out;
   int line_in_channel, line_out_channel;
   double wait_s, voice_s;
   gboolean prompt, template, require_complete;
@@ -35,7 +35,7 @@ fill_form (GstEcallPostCrash *check, const CrashOptions *options, GError **error
   return TRUE;
 }
 
-/* A recording brings the first MSD itself. */
+/* A recording or a call over SIP brings the first MSD itself. */
 static gboolean
 give_msds (GstEcallPostCrash *check, const CrashOptions *options, GError **error)
 {
@@ -44,7 +44,7 @@ give_msds (GstEcallPostCrash *check, const CrashOptions *options, GError **error
 
     if (!msd)
       return FALSE;
-    if (i == 0 && !options->recording)
+    if (i == 0 && !options->recording && !options->sip)
       gst_ecall_post_crash_set_msd (check, msd);
     else
       gst_ecall_post_crash_add_msd (check, msd);
@@ -63,7 +63,8 @@ call_and_ask (GstEcallPostCrash *check, const CrashOptions *options)
   g_object_set (check, "ask-items", FALSE, NULL);
   console_run (check, &console, &error);
   if (gst_ecall_post_crash_get_report (check) &&
-      (options->line_in || !g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))) {
+      (options->line_in || options->sip ||
+          !g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))) {
     g_clear_error (&error);
     g_object_set (check, "ask-items", options->prompt, NULL);
     console_run (check, &console, &error);
@@ -97,7 +98,8 @@ run_test (const CrashOptions *options)
 
   if (!job_set_count (check, "call", options->call, 1))
     return TOOL_EXIT_ERROR;
-  g_object_set (check, "ports", options->ports, "channels", options->channels, NULL);
+  g_object_set (
+      check, "ports", options->ports, "channels", options->channels, "sip", options->sip, NULL);
   g_object_set (check, "out-dir", options->out, "recording-location", options->recording, "modem",
       options->modem, "line-in", options->line_in, "line-out", options->line_out, "operator-in",
       options->operator_in, "operator-out", options->operator_out, "wait-s",
@@ -118,6 +120,8 @@ list_entries (CrashOptions *options)
     { "recording", 0, 0, G_OPTION_ARG_FILENAME, &options->recording,
         "Take the MSD from a sound file or a packet capture of the call", "FILE" },
     JOB_OPTIONS_CALL_CHOICE (options),
+    { "sip", 0, 0, G_OPTION_ARG_STRING, &options->sip,
+        "Take the call live over SIP, on a lab network only", "ADDRESS:PORT" },
     { "line-in", 0, 0, G_OPTION_ARG_STRING, &options->line_in,
         "Take the call live: the audio from the vehicle", "FRAGMENT" },
     { "line-out", 0, 0, G_OPTION_ARG_STRING, &options->line_out, "The audio to the vehicle",
@@ -134,8 +138,8 @@ list_entries (CrashOptions *options)
         "Go on without the MSD after this long (default: at Enter)", "SECONDS" },
     { "voice-s", 0, 0, G_OPTION_ARG_DOUBLE, &options->voice_s,
         "End the voice check after this long (default: at Enter)", "SECONDS" },
-    { "modem", 0, 0, G_OPTION_ARG_STRING, &options->modem, "Properties for ecallmodem",
-        "'PROP=VALUE ...'" },
+    { "modem", 0, 0, G_OPTION_ARG_STRING, &options->modem,
+        "Properties for ecallmodem, or with --sip for ecallsip", "'PROP=VALUE ...'" },
     { "answers", 0, 0, G_OPTION_ARG_FILENAME, &options->answers,
         "Read the items below from a file; an option wins", "FILE" },
     { "template", 0, 0, G_OPTION_ARG_NONE, &options->template, "Print such a file, and stop",
@@ -177,6 +181,7 @@ run (int argc, char **argv)
           SUMMARY ".\nAn item that nobody answers is open, and the test does not pass.",
           "  gst-ecall post-crash --template > car.ini\n"
           "  gst-ecall post-crash --answers car.ini --recording call.wav --out crash\n"
+          "  gst-ecall post-crash --answers car.ini --sip 192.0.2.1:5060 --out crash\n"
           "  gst-ecall post-crash --answers car.ini --out crash \\\n"
           "    --line-in 'alsasrc device=hw:1' --line-out 'alsasink device=hw:1' \\\n"
           "    --operator-in autoaudiosrc --operator-out autoaudiosink\n"))
