@@ -1,0 +1,1 @@
+<!-- a --><c:EmergencyCallData.Control xmlns:c="urn:ietf:params:xml:ns:EmergencyCallData:control"><c:capabilities><c:request action="send-data" supported-values="eCall.MSD"/></c:capabilities><x xmlns="urn:x"><![CDATA[<]]></x><c:ack ref='a&amp;&#98;' received="1"/></c:EmergencyCallData.Control>
