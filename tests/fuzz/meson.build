@@ -12,13 +12,15 @@ fuzz_targets = {
   'post-crash': [],
   'report': [],
   'rig': [],
+  'sip-control': [],
+  'sip-message': [],
   'sound-file': [],
   'sequence': [],
   'tables': [],
 }
 fuzz_deps = [campaign_private_dep]
 if pcap_dep.found()
-  fuzz_targets += {'capture': []}
+  fuzz_targets += {'capture': files('../../gst/ecall/recorded/siplog.c')}
   fuzz_deps += ecall_capture_dep
 endif
 
