@@ -252,6 +252,15 @@ def test_ecalls_without_rtp_come_last_and_are_never_passed_over(tmp_path, read):
         read(BUSY + [copy for packet in BUSY for copy in again(packet, 100)])
 
 
+def test_a_scripted_unit_that_sends_the_same_messages_twice(tmp_path):
+    """The RTP of both calls is read as one, and the second INVITE must not vanish in it."""
+    later = rtp(frames(g711(np.zeros(8000))), start_s=10.2, ssrc=2)
+    path = write(tmp_path / "c.pcap", [*SIP, *voice(), *later,
+                                       *(copy for packet in SIP for copy in again(packet, 10))])
+    lines = library()[1].RecordedCall.new(str(path)).list_calls()
+    assert [line[:9] for line in lines] == ["at 0.2 s ", "at 10.0 s"]
+
+
 def test_a_plain_call_has_no_checklist(read):
     plain = Dialog(uri="sip:112@psap.invalid")
     packets = [plain.invite(msd=None), *plain.answer(parts=PLAIN_ANSWER), *plain.bye(1.5)]

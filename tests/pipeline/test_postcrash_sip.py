@@ -5,6 +5,7 @@ import re
 import signal
 import socket
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -102,6 +103,8 @@ def test_ctrl_c_hangs_up_and_keeps_the_msd(tmp_path):
 @pytest.mark.parametrize("words", [["--wait-s=0.2"], []], ids=["time is up", "ctrl-c"])
 def test_no_call_comes(tmp_path, words):
     with called(tmp_path, None, *words) as process:
+        while (tmp_path / "call.wav").stat().st_size < 100:
+            time.sleep(0.02)
         if not words:
             process.send_signal(signal.SIGINT)
         assert process.wait(60) == 1
@@ -111,10 +114,10 @@ def test_no_call_comes(tmp_path, words):
 
 @pytest.mark.long
 def test_the_msd_comes_in_band(tmp_path):
-    with called(tmp_path, f"msd={EXAMPLE_HEX}", "--modem=ack=none", "--voice-s=0.2") as process:
+    with called(tmp_path, "msd-in-invite=false", "--voice-s=0.2") as process:
         assert process.wait(100) == 0
     results, _ = read_report(tmp_path)
-    assert results["transfer"]["details"]["msd-hex"] == EXAMPLE_HEX.ljust(280, "0")
+    assert results["msd"]["details"]["msd-hex"] == EXAMPLE_HEX.ljust(280, "0")
     assert results["voice-send"]["details"]["recorded-from-s"] > 1.3 + results["transfer"]["value"]
 
 

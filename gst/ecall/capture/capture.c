@@ -102,14 +102,17 @@ find_ecall (const Capture *capture, const SipDialog *dialog, gint64 first_us)
 
 /* An eCall whose RTP the choice of ports leaves out is not listed. */
 static void
-add_ecalls (Capture *capture)
+add_ecalls (Capture *capture, gboolean has_ports)
 {
   for (guint i = 0; i < capture->calls->len; i++) {
     CapturedCall *call = capture->calls->pdata[i];
+    CapturedEcall *ecall = find_ecall (capture, captured_call_get_dialog (call), call->first_us);
 
-    call->ecall = find_ecall (capture, captured_call_get_dialog (call), call->first_us);
+    call->ecall = ecall;
+    if (ecall)
+      ecall->has_audio = TRUE;
   }
-  for (guint i = 0; i < capture->streams->len; i++) {
+  for (guint i = 0; has_ports && i < capture->streams->len; i++) {
     const RtpStream *stream = capture->streams->pdata[i];
     CapturedEcall *ecall = find_ecall (capture, stream->dialog, stream->first_us);
 
@@ -154,7 +157,7 @@ capture_read (const char *path, const guint16 *ports, GError **error)
   capture->calls_with_rtp = capture->calls->len;
   capture->ecalls = ecall_collector_finish (capture->signalling);
   if (capture->calls_with_rtp > 0 || capture->streams->len == 0)
-    add_ecalls (capture);
+    add_ecalls (capture, ports != NULL);
   if (capture->calls->len > 0)
     return g_steal_pointer (&capture);
 
