@@ -391,6 +391,7 @@ gst_ecall_sip_class_init (GstEcallSipClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
+  sip_stack_prepare ();
   object_class->set_property = ecall_property_set_locked;
   object_class->get_property = gst_ecall_sip_get_property;
   object_class->finalize = gst_ecall_sip_finalize;

@@ -18,20 +18,27 @@ def without_known_leaks(errors):
     return own
 
 
-def run(*command, timeout=300, env=None, **options):
-    """Runs a program and returns how it ended. A crash or a sanitizer's finding fails the test."""
+def environment_for(program, env=None):
     environment = dict(os.environ)
-    if SANITIZED and command[0] in ("gst-launch-1.0", "gst-ecall"):
+    if SANITIZED and program in ("gst-launch-1.0", "gst-ecall"):
         environment["ASAN_OPTIONS"] = "detect_leaks=1:exitcode=0"
-    environment.update(env or {})
-    if "input" not in options:
-        options.setdefault("stdin", subprocess.DEVNULL)
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True,
-                          timeout=timeout, env=environment, **options)
+    return {**environment, **(env or {})}
+
+
+def vetted(done):
+    """A crash or a sanitizer's finding fails the test."""
     done.stderr = without_known_leaks(done.stderr)
     assert done.returncode >= 0 and not re.search("Sanitizer|runtime error", done.stderr), (
         done.stdout + done.stderr)
     return done
+
+
+def run(*command, timeout=300, env=None, **options):
+    """Runs a program and returns how it ended."""
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    return vetted(subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                                 timeout=timeout, env=environment_for(command[0], env), **options))
 
 
 def launch(description, **options):

@@ -21,25 +21,30 @@ sip_compose_abilities (SipDraft *draft, gboolean is_ivs, const SipMessage *asked
     sip_draft_add_header (draft, "Recv-Info", SIP_MSD_NAME);
 }
 
+/* Each part of a process gets an id of its own. They count from 1, so that a scripted peer can know
+ * the first one. */
 static void
-add_block (SipDraft *draft, const char *purpose, const char *type, const char *disposition,
-    gconstpointer data, gsize size)
+add_block (
+    SipDraft *draft, SipBlockKind kind, const char *disposition, gconstpointer data, gsize size)
 {
-  g_autofree char *id = g_strdup_printf ("%08x@ecall.invalid", g_random_int ());
+  static int counts[2];
+  const gboolean is_msd = kind == SIP_BLOCK_MSD;
+  const char *purpose = is_msd ? SIP_MSD_NAME : SIP_CONTROL_NAME;
+  g_autofree char *id = g_strdup_printf (is_msd ? "m%u@ivs.invalid" : "c%u@ecall.invalid",
+      (guint) g_atomic_int_add (&counts[kind], 1) + 1);
   g_autofree char *reference = g_strdup_printf ("<cid:%s>;purpose=%s", id, purpose);
   g_autofree char *head =
       g_strdup_printf ("Content-ID: <%s>\r\nContent-Disposition: %s\r\n", id, disposition);
 
   sip_draft_add_header (draft, "Call-Info", reference);
-  sip_draft_add_part (draft, type, head, data, size);
+  sip_draft_add_part (draft, is_msd ? SIP_MSD_TYPE : SIP_CONTROL_TYPE, head, data, size);
 }
 
 void
 sip_compose_msd (SipDraft *draft, GBytes *msd, gboolean is_optional)
 {
-  add_block (draft, SIP_MSD_NAME, SIP_MSD_TYPE,
-      is_optional ? "by-reference;handling=optional" : "by-reference", g_bytes_get_data (msd, NULL),
-      g_bytes_get_size (msd));
+  add_block (draft, SIP_BLOCK_MSD, is_optional ? "by-reference;handling=optional" : "by-reference",
+      g_bytes_get_data (msd, NULL), g_bytes_get_size (msd));
 }
 
 void
@@ -47,7 +52,7 @@ sip_compose_control (SipDraft *draft, const SipItem *items, gsize count)
 {
   g_autofree char *xml = sip_control_format (items, count);
 
-  add_block (draft, SIP_CONTROL_NAME, SIP_CONTROL_TYPE, "by-reference", xml, strlen (xml));
+  add_block (draft, SIP_BLOCK_CONTROL, "by-reference", xml, strlen (xml));
 }
 
 SipDraft *

@@ -9,6 +9,7 @@
 #define TRANSFER_LIMIT_S 60
 /* As EN 16062's T5. */
 #define START_LIMIT_S 5
+#define HLACK_ACCEPTED 0
 
 struct SipInband {
   ModemSetup setup; /* borrows all that it points to */
@@ -79,6 +80,7 @@ sip_inband_new (const ModemSetup *base, CallRole role, SipInbandTask task, GByte
   self->setup.role = task == SIP_INBAND_WATCH ? CALL_ROLE_MONITOR : role;
   self->setup.confirms_valid_only = TRUE;
   self->setup.settings = inband_settings_default ();
+  self->setup.settings.hlack = HLACK_ACCEPTED;
   self->setup.settings.push = (role == CALL_ROLE_IVS) == (task == SIP_INBAND_BEGIN);
   self->setup.settings.t5_ms = task == SIP_INBAND_BEGIN ? 1000 * START_LIMIT_S : 0;
   self->setup.settings.t7_ms = self->setup.settings.t8_ms = 1000 * TRANSFER_LIMIT_S;

@@ -8,11 +8,13 @@
 #include <gst/ecall/util/address.h>
 #include <gst/ecall/util/debug.h>
 #include <sofia-sip/msg_addr.h>
+#include <sofia-sip/msg_header.h>
 #include <sofia-sip/nta.h>
 #include <sofia-sip/nta_tport.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_status.h>
 #include <sofia-sip/su_log.h>
+#include <sofia-sip/su_uniqueid.h>
 #include <sofia-sip/tport.h>
 
 ECALL_DEBUG_CATEGORY ("ecallsipstack", "SIP messages, and the log of sofia-sip")
@@ -50,22 +52,51 @@ log_to_gstreamer (void *unused, const char *format, va_list arguments)
   GST_DEBUG ("%s", g_strchomp (text));
 }
 
+/* At exit, sofia-sip 1.12.11 deletes the thread key of its random numbers. If it never made one,
+ * that is key 0, which is GLib's, and the process aborts. */
+void
+sip_stack_prepare (void)
+{
+  su_log_redirect (NULL, log_to_gstreamer, NULL);
+  su_random ();
+}
+
+/* Each header as it came. sofia-sip's own encoder would drop or mend those that it finds wrong. */
+static GBytes *
+copy_text (msg_t *msg)
+{
+  GString *text = g_string_new (NULL);
+
+  for (const msg_header_t *header = *msg_chain_head (msg); header; header = header->sh_succ) {
+    if (sip_is_payload ((const sip_header_t *) header)) {
+      g_string_append_len (text, header->sh_payload->pl_data, header->sh_payload->pl_len);
+    } else if (header->sh_data) {
+      g_string_append_len (text, header->sh_data, header->sh_len);
+    } else {
+      const issize_t size = MAX (msg_header_e (NULL, 0, header, 0), 0);
+      g_autofree char *line = g_malloc0 (size + 2);
+
+      msg_header_e (line, size + 1, header, 0);
+      g_string_append (text, line);
+    }
+  }
+  return g_string_free_to_bytes (text);
+}
+
 /* Takes the reference to @msg. */
 static SipMessage *
 convert (msg_t *msg)
 {
-  size_t size = 0;
-  char *text = msg ? msg_as_string (NULL, msg, NULL, 0, &size) : NULL;
-  g_autoptr (GBytes) bytes = text ? g_bytes_new (text, size) : NULL;
-  SipMessage *message = bytes ? sip_message_new (bytes) : NULL;
+  if (!msg)
+    return NULL;
+  msg_serialize (msg, NULL);
 
-  if (message) {
-    const sip_via_t *via = sip_object (msg)->sip_via;
+  g_autoptr (GBytes) bytes = copy_text (msg);
+  SipMessage *message = sip_message_new (bytes);
+  const sip_via_t *via = sip_object (msg)->sip_via;
 
-    message->is_tcp = via && !sip_same_word (via->v_protocol, "SIP/2.0/UDP");
-    GST_LOG ("%s", message->head);
-  }
-  su_free (NULL, text);
+  message->is_tcp = via && !sip_same_word (via->v_protocol, "SIP/2.0/UDP");
+  GST_LOG ("%s", message->head);
   msg_destroy (msg);
   return message;
 }
@@ -196,11 +227,14 @@ open_agent (SipStack *self, GInetSocketAddress *address)
       ? g_strconcat ("sip:", wanted, NULL)
       : g_strconcat ("sip:", host, ":*", NULL);
 
-  /* The copy keeps each header as it came. No peer is shunned for having failed once. */
+  /* The copy keeps each header as it came. Only a fault in the headers of the transaction itself
+   * stops a message. No peer is shunned for having failed once. */
   self->agent = nta_agent_create (self->root, URL_STRING_MAKE (uri), NULL, NULL, NTATAG_UA (1),
-      NTATAG_SIPFLAGS (MSG_DO_EXTRACT_COPY), NTATAG_MAXSIZE (SIP_MAX_MESSAGE_BYTES),
-      NTATAG_CANCEL_487 (0), NTATAG_MERGE_482 (1), NTATAG_USE_NAPTR (0), NTATAG_USE_SRV (0),
-      NTATAG_GRAYLIST (0), NTATAG_BLACKLIST (0), TAG_END ());
+      NTATAG_CLIENT_RPORT (1), NTATAG_SIPFLAGS (MSG_DO_EXTRACT_COPY),
+      NTATAG_MAXSIZE (SIP_MAX_MESSAGE_BYTES), NTATAG_CANCEL_487 (0), NTATAG_MERGE_482 (1),
+      NTATAG_USE_NAPTR (0), NTATAG_USE_SRV (0), NTATAG_BAD_REQ_MASK (sip_mask_request),
+      NTATAG_BAD_RESP_MASK (sip_mask_response), NTATAG_GRAYLIST (0), NTATAG_BLACKLIST (0),
+      TAG_END ());
   if (!self->agent)
     return FALSE;
 
@@ -216,7 +250,6 @@ sip_stack_new (GInetSocketAddress *address, GError **error)
 {
   SipStack *self = g_new0 (SipStack, 1);
 
-  su_log_redirect (NULL, log_to_gstreamer, NULL);
   su_init ();
   self->root = su_root_create (NULL);
   if (self->root && open_agent (self, address))
@@ -273,10 +306,11 @@ sip_stack_next (SipStack *stack, SipArrival *arrival)
 guint
 sip_stack_count_rejected (SipStack *stack)
 {
-  usize_t messages = 0;
+  usize_t messages = 0, requests = 0, responses = 0;
 
-  nta_agent_get_stats (stack->agent, NTATAG_S_BAD_MESSAGE_REF (messages), TAG_END ());
-  return messages;
+  nta_agent_get_stats (stack->agent, NTATAG_S_BAD_MESSAGE_REF (messages),
+      NTATAG_S_BAD_REQUEST_REF (requests), NTATAG_S_BAD_RESPONSE_REF (responses), TAG_END ());
+  return messages + requests + responses;
 }
 
 SipLeg *

@@ -24,6 +24,9 @@ typedef struct {
   gboolean is_failure; /* a response of the stack's own making: no answer, or no connection */
 } SipArrival;
 
+/* Call it as soon as sofia-sip is loaded, even if no stack follows. */
+void sip_stack_prepare (void);
+
 /* Listens on UDP and TCP. Port 0 takes any. */
 SipStack *sip_stack_new (GInetSocketAddress *address, GError **error);
 void sip_stack_free (SipStack *stack);
