@@ -101,6 +101,10 @@ def test_a_failure_gives_its_margin_its_requirement_and_what_to_check(tmp_path):
     text = Page(convert(tmp_path, "html", [result(43.5)])).text
     assert re.search(r"Margin: -2.50 dB.*Requirement: At every volume.*Check first: Whether", text)
     assert "Check first" in Page(convert(tmp_path, "html", [result(1, element="post-crash")])).text
+    advice = {re.search("Requirement: [^.]*", Page(convert(tmp_path, "html", [
+        result(1, element="ecallsip", test=test)])).text)[0]
+        for test in ("invite", "msd", "call", "update", "nonsense", "inband", "answer")}
+    assert len(advice) == 7
     assert "Check first" not in Page(convert(tmp_path, "html", [result(47)])).text
 
 
@@ -138,8 +142,11 @@ def test_a_stored_report_gets_plain_words_and_its_unverified_methods(tmp_path):
     above, below = text.split("Summary")
     assert "alsasrc" in below and "alsasrc" not in above
     assert "G.122" in above and "P.79" not in above
-    assert [entry["code"] for entry in read_report(convert(tmp_path, "json", [result()]))[
-        "unverified"]] == ["g122-sum"]
+    for fields, code in (({}, "g122-sum"),
+                         (dict(element="intelligibility", test="send"), "stoi-method"),
+                         (dict(element="intelligibility", test="receive"), "sii-method")):
+        report = read_report(convert(tmp_path, "json", [result(**fields)]))
+        assert [entry["code"] for entry in report["unverified"]] == [code]
 
 
 def test_the_table_has_each_warning_once(tmp_path):

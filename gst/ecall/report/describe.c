@@ -166,7 +166,7 @@ ecall_describe_failed_margins (const GstEcallResult *result)
 
     if (*margin && gst_ecall_check_is_binding (item->data) && !gst_ecall_check_is_ok (item->data))
       g_string_append_printf (
-          text, "%s%s for %s", text->len ? "; " : "", margin, ecall_describe_check (item->data));
+          text, "%s%s (%s)", text->len ? "; " : "", margin, ecall_describe_check (item->data));
   }
   return g_string_free (text, FALSE);
 }

@@ -43,6 +43,10 @@ const EcallUnverifiedMethod ecall_unverified_methods[] = {
       "The analysis of double talk was not checked against ITU-T P.502." },
   { ECALL_UNVERIFIED_G122, "g122-sum",
       "The sum for the coupling loss was not checked against ITU-T G.122." },
+  { ECALL_UNVERIFIED_STOI, "stoi-method",
+      "STOI and ESTOI follow open implementations, and were not checked against their papers." },
+  { ECALL_UNVERIFIED_SII, "sii-method",
+      "The SII follows open implementations, and was not checked against ANSI S3.5." },
   { 0 },
 };
 
@@ -86,10 +90,13 @@ static const EcallGuidance table[] = {
       "That the ears are equalised once, by the head or by the rig; then the loudspeaker's "
       "enclosure and the unit's receive equaliser.",
       EARS },
-  { "intelligibility", "send", INTELLIGIBLE, SEND_CLARITY_CHECKS, UPLINK },
-  { "intelligibility", "send-in-noise", INTELLIGIBLE, SEND_CLARITY_CHECKS, UPLINK },
-  { "intelligibility", "receive", INTELLIGIBLE, RECEIVE_CLARITY_CHECKS, EARS },
-  { "intelligibility", "receive-in-noise", INTELLIGIBLE, RECEIVE_CLARITY_CHECKS, EARS },
+  { "intelligibility", "send", INTELLIGIBLE, SEND_CLARITY_CHECKS, UPLINK, ECALL_UNVERIFIED_STOI },
+  { "intelligibility", "send-in-noise", INTELLIGIBLE, SEND_CLARITY_CHECKS, UPLINK,
+      ECALL_UNVERIFIED_STOI },
+  { "intelligibility", "receive", INTELLIGIBLE, RECEIVE_CLARITY_CHECKS, EARS,
+      ECALL_UNVERIFIED_SII },
+  { "intelligibility", "receive-in-noise", INTELLIGIBLE, RECEIVE_CLARITY_CHECKS, EARS,
+      ECALL_UNVERIFIED_SII },
   { "idlenoise", "send",
       "While nobody speaks, the uplink's noise must be low, and no tone may stand out of it.",
       "Hum from a ground loop to the network simulator, and noise in the cabin; then the "
@@ -147,9 +154,30 @@ static const EcallGuidance table[] = {
       "The vehicle must deliver a correct minimum set of data in time, and follow the protocol.",
       "Where the diagram of the call stops; then that no echo canceller, noise reduction or gain "
       "control is in the modem's path, and that both ends use the standard's tables." },
-  { "ecallsip", NULL, "The call must keep to this rule for an eCall over SIP.",
-      "The message that the check names, in the diagram of the call; then whether a proxy between "
-      "the two ends has changed it." },
+  { "ecallsip", "invite",
+      "The INVITE must ask for the eCall service, carry one MSD, and point to it as RFC 8147 says.",
+      "Whether a proxy or gateway between the two ends has rewritten the address or the body; then "
+      "the unit's settings for eCall over IMS." },
+  { "ecallsip", "msd", "Each MSD must decode, be of a current version, and tell the truth.",
+      "That the expected VIN, place and time are right; then the unit's MSD version, its satellite "
+      "fix and its clock." },
+  { "ecallsip", "call",
+      "The unit must confirm the answer, send sound, and answer a hang-up and a call-back.",
+      "Whether a firewall or an address translation stops the sound or the later messages; then "
+      "where the diagram of the call stops." },
+  { "ecallsip", "update", "On request, the unit must send a new MSD in an INFO of its own.",
+      "Whether the IMS core passes INFO requests and their bodies; then the unit's INFO package." },
+  { "ecallsip", "nonsense", "The unit must refuse a request that it does not know, with a reason.",
+      "Whether the IMS core passes INFO requests and their bodies; then the unit's INFO package." },
+  { "ecallsip", "inband",
+      "Without a positive ack, the unit must begin to send its MSD in-band within 20 s.",
+      "That both ends use the standard's tables, and that the call's codec is AMR 12.2; then "
+      "whether the unit's in-band modem is switched on for calls over IMS." },
+  { "ecallsip", "answer",
+      "The PSAP must answer or refuse the call with an ack of the MSD, and make its requests as "
+      "RFC 8147 says.",
+      "Whether a proxy or gateway has dropped the MSD or the control part; then the PSAP's "
+      "settings for eCall over IMS." },
   { "campaign", NULL,
       "Over the standard's radio conditions, the modem must meet this limit of 3GPP TS 26.269.",
       "Which conditions have the slow or failed calls; then that both ends use the standard's "

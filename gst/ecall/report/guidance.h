@@ -10,6 +10,8 @@ typedef enum {
   ECALL_UNVERIFIED_P79 = 1 << 0,
   ECALL_UNVERIFIED_P502 = 1 << 1,
   ECALL_UNVERIFIED_G122 = 1 << 2,
+  ECALL_UNVERIFIED_STOI = 1 << 3,
+  ECALL_UNVERIFIED_SII = 1 << 4,
 } EcallUnverified;
 
 typedef struct {

@@ -26,6 +26,7 @@ static const NamedUnit units[] = {
   { "-ppm", "ppm", "rate" },
   { "-percent", "%", "share" },
   { "-m", "m", "distance" },
+  { "-bytes", "bytes", "size" },
 };
 
 /* Names that their own words do not explain. */

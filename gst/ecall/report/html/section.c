@@ -73,7 +73,7 @@ write_checks (GString *out, const GList *checks)
 
     ecall_markup (out,
         "<tr class=\"%s\"><td>%s<span class=\"soft\">%s</span></td><td class=\"number\">%s</td>"
-        "<td class=\"tight\">%s</td><td>%s</td><td class=\"number tight\">%s</td>"
+        "<td class=\"tight\">%s</td><td class=\"words\">%s</td><td class=\"number tight\">%s</td>"
         "<td class=\"tight\">%s</td></tr>\n",
         binding && !gst_ecall_check_is_ok (check) ? "fail" : "info", ecall_describe_check (check),
         binding ? "" : " (not binding)", found, gst_ecall_check_get_unit (check), limit, margin,

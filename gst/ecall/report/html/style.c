@@ -33,7 +33,7 @@ const char ecall_html_style[] =
     "th,td{padding:4px 8px;text-align:left;vertical-align:top;"
     "border-bottom:1px solid var(--rule)}\n"
     "tr,figure,dl>div,.keep{break-inside:avoid}tr.fail,tr.invalid{background:var(--tint)}\n"
-    "tr.none{color:var(--soft)}th,.tight{overflow-wrap:normal}.tight{white-space:nowrap}\n"
+    "tr.none{color:var(--soft)}th,.tight,.words{overflow-wrap:normal}.tight{white-space:nowrap}\n"
     ".number{text-align:right;overflow-wrap:normal}td small{display:block;color:var(--soft)}\n"
     "sup{color:#8a5200;font-weight:700;line-height:0}\n"
     "dl{margin:0;columns:2;column-gap:28px}dl>div{display:flex;gap:10px;padding:2px 0;"
