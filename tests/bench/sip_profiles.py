@@ -1,5 +1,8 @@
 #!/usr/bin/python3
-"""Times the in-band fall-back through 3GPP's delay profiles. Usage: sip_profiles.py [CALLS [OPTION...]]"""
+"""Times the in-band fall-back through 3GPP's delay profiles.
+
+Usage: sip_profiles.py [CALLS [OPTION...]]
+"""
 import statistics
 import sys
 import tempfile

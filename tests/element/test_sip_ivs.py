@@ -13,11 +13,12 @@ ROOT = f"(</?){CONTROL}"
 ANSWERS = {
     "good": (200, "", [], [], None),
     "busy": (486, "", [], [], None),
-    "1, and unknown parts": (200, '<x><ack ref="a"/></x><ack a="b" received="1" ref="REF"/>', [], [],
-                             None),
+    "1, and unknown parts": (200, '<x><ack ref="a"/></x><ack a="b" received="1" ref="REF"/>', [],
+                             [], None),
     "prefix": (200, "", [("xmlns=", "xmlns:c="), (f"(</?)({CONTROL}|ack)", r"\1c:\2")], [], None),
-    "declaration": (200, "", [(f"<{CONTROL}", f'\xef\xbb\xbf<?xml version="1.0"?><!-- a --><{CONTROL}')],
-                    [], None),
+    "declaration": (
+        200, "", [(f"<{CONTROL}", f'\xef\xbb\xbf<?xml version="1.0"?><!-- a --><{CONTROL}')], [],
+        None),
     "3GPP's root": (200, "", [(ROOT, r"\1EmergencyCallData.control")], [], "misspelt"),
     "unmatched root": (200, "", [("</E", "</e")], [], "misspelt"),
     "3GPP's type": (200, "", [(r"Data.Control\+", "Data.eCall.Control+")], [], "misspelt"),
@@ -115,7 +116,8 @@ def test_a_broken_msd(tmp_path):
 
 def test_it_sends_nothing_to_anyone_but_its_peer(tmp_path):
     with Far() as far, Far() as other, ivs(tmp_path, far.address, "--calls", 3, "--hang-up-s", 0,
-                                           "--request-uri", f"sip:a@{sip.join(other.address)}") as end:
+                                           "--request-uri",
+                                           f"sip:a@{sip.join(other.address)}") as end:
         elsewhere = [(r"Contact: \S*", f"Contact: <sip:a@{sip.join(other.address)}>\r\n"
                       f"Record-Route: <sip:{sip.join(other.address)};lr>")]
         for status in 302, 407, 200:
@@ -158,6 +160,7 @@ def test_a_peer_that_is_not_there_is_not_judged(tmp_path, transport):
 def test_a_wrong_option_names_its_cure_and_replaces_no_report(tmp_path, options, cure):
     (tmp_path / "report.json").write_text("earlier")
     with Far() as far:
-        done = tool("sip", *options.replace("TAKEN", sip.join(far.address)).split(), "--out", tmp_path)
+        done = tool("sip", *options.replace("TAKEN", sip.join(far.address)).split(),
+                    "--out", tmp_path)
     assert done.returncode == 2 and cure in done.stderr, done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["report.json"]

@@ -109,7 +109,8 @@ def test_an_invite_is_answered_and_then_judged(invited, name):
 def test_the_ack_tells_a_good_msd_from_a_broken_one(invited):
     report, answers, folder = invited
     (tag, ack), = items(answers["good"])
-    assert (tag, ack["received"]) == ("ack", "true") and re.fullmatch(r"p\d+@far.invalid", ack["ref"])
+    assert (tag, ack["received"]) == ("ack", "true")
+    assert re.fullmatch(r"p\d+@far.invalid", ack["ref"])
     assert answers["good"]["Recv-Info"] == PACKAGE and not answers["no Recv-Info"]["Recv-Info"]
     assert items(answers["cut at its zero"])[0][1]["received"] == "false"
     assert items(answers["markup"])[0][1]["ref"] == '"/&x@far.invalid'
@@ -142,7 +143,8 @@ def test_a_gateway_and_an_older_approval_can_be_declared(tmp_path):
 def sample_invites(shared, far):
     for number, path in enumerate(sorted((shared / "sip").glob("invite-*.sip"))):
         data = path.read_bytes().replace(b"z9hG4bKa1", b"z9hG4bKs%d" % number)
-        data = data.replace(b": c1\r", b": s%d\r" % number).replace(b"25062", b"%d" % far.address[1])
+        data = data.replace(b": c1\r", b": s%d\r" % number)
+        data = data.replace(b"25062", b"%d" % far.address[1])
         yield path.stem[len("invite-"):], data
 
 
@@ -268,7 +270,8 @@ def test_the_course_of_a_call(tmp_path):
 @pytest.mark.parametrize("status, ack, acknowledges", [
     (486, "true", True), (600, "false", True), (603, "none", False)])
 def test_a_refusal_after_ringing(tmp_path, status, ack, acknowledges):
-    with psap(tmp_path, "--refuse", status, "--ack", ack, "--ring-s", 0.1, "--timeout-s", 0.4) as end:
+    with psap(tmp_path, "--refuse", status, "--ack", ack, "--ring-s", 0.1,
+              "--timeout-s", 0.4) as end:
         with Far(end.address) as far:
             far.invite()
             assert not far.expect(180).body
@@ -295,7 +298,8 @@ def test_a_cancelled_call_keeps_its_msd_and_does_not_pass(tmp_path):
                                                    (603, False, [19])])
 def test_a_call_back(tmp_path, status, sends, failed):
     with psap(tmp_path, "--call-back-s", 0, "--timeout-s", 0.5) as end, Far(end.address) as far:
-        far.call(edits=[("Max-F", "P-Asserted-Identity: <sip:+4912@ims.invalid>, <tel:+4912>\r\nMax-F")])
+        far.call(edits=[
+            ("Max-F", "P-Asserted-Identity: <sip:+4912@ims.invalid>, <tel:+4912>\r\nMax-F")])
         far.hang_up()
         invite = far.expect("INVITE")
         assert (invite.uri, invite["Priority"], invite["Recv-Info"]) == (

@@ -40,8 +40,8 @@ class Element:
     def heard(self):
         """From the start until now, and 0.1 s more."""
         until = self.pipeline.get_clock().get_time() - self.pipeline.get_base_time() + 10**8
-        data = b""
-        while (buffer := self.pipeline.get_by_name("out").emit("pull-sample").get_buffer()).pts < until:
+        data, sink = b"", self.pipeline.get_by_name("out")
+        while (buffer := sink.emit("pull-sample").get_buffer()).pts < until:
             data += buffer.extract_dup(0, buffer.get_size())
         return np.frombuffer(data, np.int16) / 32768
 
@@ -55,7 +55,8 @@ class Element:
 def tone_db(samples, rate, frequency):
     """Re a sine of amplitude 0.25."""
     window = np.hanning(len(samples))
-    found = np.sum(window * samples * np.exp(-2j * np.pi * frequency / rate * np.arange(len(samples))))
+    phases = 2 * np.pi * frequency / rate * np.arange(len(samples))
+    found = np.sum(window * samples * np.exp(-1j * phases))
     return 20 * np.log10(abs(found) * 2 / window.sum() / 0.25 + 1e-9)
 
 
@@ -84,8 +85,9 @@ def decode(folder, name, payloads):
     return np.fromfile(folder / "plain", np.int16) / 32768
 
 
-@pytest.mark.parametrize("name, rate", [*((name, 16000 if "wb" in name else 8000) for name in FORMATS),
-                                        ("pcma", 16000), ("amr-wb-efficient", 8000)])
+@pytest.mark.parametrize("name, rate", [
+    *((name, 16000 if "wb" in name else 8000) for name in FORMATS),
+    ("pcma", 16000), ("amr-wb-efficient", 8000)])
 def test_a_tone_passes_each_codec_both_ways(tmp_path, name, rate):
     wide, (kind, attributes) = "wb" in name, FORMATS[name]
     codec_rate = 16000 if wide else 8000
@@ -115,7 +117,8 @@ def test_the_buffer_has_its_fixed_delay_and_counts_what_goes_wrong():
         port = far.call(sdp=far.sdp("8", ""), talks=False).rtp_port()
         with socket.socket(type=socket.SOCK_DGRAM) as stranger:
             stranger.bind(("127.0.0.2", 0))
-            stranger.sendto(struct.pack(">BBHII", 0x80, 8, 0, 0, 9) + codes[20], ("127.0.0.1", port))
+            stranger.sendto(struct.pack(">BBHII", 0x80, 8, 0, 0, 9) + codes[20],
+                            ("127.0.0.1", port))
         before = time.monotonic()
         far.send_rtp(port, codes[1], 65531, 8, 80)
         after = time.monotonic()
@@ -198,7 +201,8 @@ def test_the_fall_back_through_3gpps_profiles(shared, tmp_path):
 @pytest.mark.long
 def test_a_unit_that_does_not_fall_back(tmp_path):
     def test(name, tries, *units):
-        with psap(tmp_path / name, "--ack", "false", "--tries", tries, "--set", "idle-s=0") as end:
+        with sip.End(tmp_path / name, "--role", "psap", "--listen", "127.0.0.1:0", "--ack", "false",
+                     "--tries", tries, "--set", "idle-s=0") as end:
             for uses_modem in units:
                 with sip.ivs(tmp_path / f"{name}-ivs", end.address,
                              "--set", f"inband={uses_modem}") as car:
@@ -221,7 +225,8 @@ def test_a_modem_after_a_positive_ack_gets_a_warning(tmp_path):
                   cwd=tmp_path).returncode == 0
     codes = (tmp_path / "send").read_bytes()
     with psap(tmp_path, "--hang-up-s", 2.5) as end, Far(end.address) as far:
-        port = far.call(sdp=far.sdp("8 97"), edits=[("AMR/8000", "AMR/8000/2")], talks=False).rtp_port()
+        port = far.call(sdp=far.sdp("8 97"), edits=[("AMR/8000", "AMR/8000/2")],
+                        talks=False).rtp_port()
         for number in range(100):
             far.send_rtp(port, codes[160 * number:160 * number + 160], number, 8)
         far.respond(far.expect("BYE"))

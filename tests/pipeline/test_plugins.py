@@ -23,7 +23,8 @@ def test_the_licence_follows_from_what_is_loaded(name):
 
 @pytest.mark.parametrize("path", ["gst/ecall/libgstecall-1.0.so", "plugins/libgstecallmeasure.so"])
 def test_measuring_loads_no_codec_and_no_radio_model(path):
-    assert not re.search(r"libgsm\.|amr|libosmo|libspeexdsp|libpcap", loaded_by(BUILD / path))
+    assert not re.search(r"libgsm\.|amr|libosmo|libspeexdsp|libpcap|libsofia",
+                         loaded_by(BUILD / path))
 
 
 @pytest.mark.parametrize("pipeline, categories", [

@@ -1,4 +1,5 @@
 """ecallsip against programs that are not ours: SIPp, baresip and tshark, on the loopback."""
+import contextlib
 import socket
 import subprocess
 import time
@@ -19,8 +20,10 @@ def free_port():
     while True:
         with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
             tcp.bind(("127.0.0.1", 0))
-            if (port := tcp.getsockname()[1]) < 65000 and udp.connect_ex(("127.0.0.1", port)) == 0:
-                return port
+            with contextlib.suppress(OSError):
+                udp.bind(tcp.getsockname())
+                if (port := tcp.getsockname()[1]) < 65000:
+                    return port
 
 
 def sipp(scenario, transport, port, *peer):
@@ -36,7 +39,8 @@ def test_sipp_sends_an_msd_and_its_update(shared, tmp_path, transport):
                    cwd=tmp_path)
         report = end.finish()
     assert done.returncode == 0, done.stderr
-    assert [bytes.fromhex(each["details"]["msd-hex"]) for each in results(report, "msd")] == [MSD] * 2
+    received = [bytes.fromhex(each["details"]["msd-hex"]) for each in results(report, "msd")]
+    assert received == [MSD] * 2
     # That scenario sends the same MSD twice, and no RTP.
     assert (outcome(report).failed - {12}, outcome(report).warned) == (set(), {15})
 
@@ -69,13 +73,14 @@ def psap_scenario(busy):
         '<recv request="INVITE"><action><ereg regexp=".*" search_in="hdr" header="From:" '
         'assign_to="from"/><ereg regexp="cid:([a-z0-9@.]*)" search_in="hdr" header="Call-Info:" '
         'check_it="true" assign_to="all,id"/></action></recv>',
-        response("486 Busy Here" if busy else "200 OK", "[last_To:];tag=psap", f"Recv-Info: {PACKAGE}",
-                 "Contact: <sip:psap@[local_ip]:[local_port]>", *headers, body=body),
+        response("486 Busy Here" if busy else "200 OK", "[last_To:];tag=psap",
+                 f"Recv-Info: {PACKAGE}", "Contact: <sip:psap@[local_ip]:[local_port]>",
+                 *headers, body=body),
         '<recv request="ACK"/>']
     if not busy:
         headers, body = with_control('<request action="send-data" datatype="eCall.MSD"/>')
-        steps += [request("INFO", 1, f"Info-Package: {PACKAGE}", "Content-Disposition: Info-Package",
-                          *headers, body=body),
+        steps += [request("INFO", 1, f"Info-Package: {PACKAGE}",
+                          "Content-Disposition: Info-Package", *headers, body=body),
                   '<recv request="INFO"/>', response("200 OK", "[last_To:]"), request("BYE", 2)]
     return ('<?xml version="1.0"?>\n<scenario name="PSAP">\n' + "\n".join(steps)
             + '\n<Reference variables="all,from"/></scenario>\n')
@@ -110,23 +115,26 @@ def test_our_ivs_reads_the_ack_of_the_sample_486(shared, tmp_path):
 
 def test_baresip_holds_a_call_in_amr(tmp_path):
     port, rate = free_port(), 8000
-    soundfile.write(tmp_path / "in.wav", 0.25 * np.sin(2 * np.pi * 700 / rate * np.arange(5 * rate)),
-                    rate)
+    tone = 0.25 * np.sin(2 * np.pi * 700 / rate * np.arange(5 * rate))
+    soundfile.write(tmp_path / "in.wav", tone, rate)
     (tmp_path / "accounts").write_text("<sip:ua@127.0.0.1>;regint=0\n")
     (tmp_path / "config").write_text(
         f"sip_listen 127.0.0.1:{free_port()}\nnet_interface 127.0.0.1\naudio_source aufile,in.wav\n"
         "audio_player aubridge,a\naudio_alert aubridge,b\nmodule_path /usr/lib/baresip/modules\n"
-        "snd_path .\n" + "".join(f"module {name}.so\n" for name in ("amr", "aufile", "aubridge", "sndfile"))
+        "snd_path .\n"
+        + "".join(f"module {name}.so\n" for name in ("amr", "aufile", "aubridge", "sndfile"))
         + "module_tmp account.so\nmodule_app menu.so\n")
     with subprocess.Popen(
-            f"gst-launch-1.0 -q audiotestsrc freq=1000 volume=0.25 ! audio/x-raw,rate={rate} ! ecallsip "
-            f"listen=127.0.0.1:{port} calls=1 ! wavenc ! filesink location=heard.wav".split(),
+            f"gst-launch-1.0 -q audiotestsrc freq=1000 volume=0.25 ! audio/x-raw,rate={rate} "
+            f"! ecallsip listen=127.0.0.1:{port} calls=1 ! wavenc "
+            "! filesink location=heard.wav".split(),
             cwd=tmp_path) as ours:
         try:
             while f"0100007F:{port:04X} " not in open("/proc/net/tcp").read():
                 assert ours.poll() is None
                 time.sleep(0.01)
-            run("baresip", "-4", "-f", ".", "-t", 2, "-e", f"/dial sip:lab@127.0.0.1:{port}", cwd=tmp_path)
+            run("baresip", "-4", "-f", ".", "-t", 2, "-e", f"/dial sip:lab@127.0.0.1:{port}",
+                cwd=tmp_path)
             assert ours.wait(20) == 0
         finally:
             ours.kill()
@@ -145,7 +153,8 @@ def test_tshark_reads_our_messages(tmp_path):
         messages.append(far.expect("INFO"))
         far.hang_up()
         end.finish()
-    with sip.psap(tmp_path / "psap", "--request-msd", "--set", "idle-s=0") as end, Far(end.address) as far:
+    with sip.psap(tmp_path / "psap", "--request-msd", "--set", "idle-s=0") as end, \
+            Far(end.address) as far:
         messages += [far.call(talks=False), far.expect("INFO")]
         far.respond(messages[-1], 469)
         messages.append(far.expect("BYE"))

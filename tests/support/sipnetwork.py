@@ -18,7 +18,7 @@ class Port(asyncio.DatagramProtocol):
 
 
 async def relay(psap_address, delays_ms, meanwhile):
-    """Each line of a profile is a packet's delay, or -1. The two directions are half of it apart."""
+    """Each line of a profile is a packet's delay, or -1. The directions are half of it apart."""
     loop, ends, media = asyncio.get_running_loop(), {True: psap_address}, {}
     delays = {side: itertools.islice(itertools.cycle(delays_ms), side * len(delays_ms) // 2, None)
               for side in (False, True)}

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import BUILD, ROOT, interface
+from support import BUILD, ROOT, interface, sip
 from support.launch import launch, run, tool
 from support.msd import EXAMPLE_HEX
 
@@ -118,8 +118,8 @@ def _fields(value, path):
 
 
 def make_reports(folder):
-    """One JSON report each of the speech tests, a modem call, a post-crash test and a listening
-    test, and stored ones with a qualified verdict, a cover or limits."""
+    """One JSON report each of the speech tests, a modem call, a post-crash test, a listening test
+    and either end of a SIP call, and stored ones with a qualified verdict, a cover or limits."""
     tool("run", "--rig", "sim", "--out", folder / "run")
     launch(f"ecallloopsrc loop=call duration-s=10 ! ecallmodem role=ivs msd={EXAMPLE_HEX} "
            "! ecallmodem role=psap ! tee name=t ! ecallloopsink loop=call "
@@ -128,6 +128,10 @@ def make_reports(folder):
          "--out", folder / "crash", "--regulation=un")
     panel = shutil.copytree(SAMPLES / "4/listening", folder / "panel")
     tool("listening", "--judge", panel, panel / "answers.csv")
+    with sip.psap(folder / "unit", "--request-msd", "--request-nonsense") as psap:
+        with sip.ivs(folder / "centre", psap.address) as ivs:
+            ivs.finish()
+        psap.finish()
     stored = ["2/incomplete.json", "2/noisy-lab.json", "4/repeated/report.json",
               "4/unreported.json"]
     qualified = [name.replace("/", "-") for name in stored]
@@ -135,7 +139,7 @@ def make_reports(folder):
         tool("report", SAMPLES / name, "--out", folder / copy)
     return [folder / name
             for name in ("run/report.json", "call.json", "crash/report.json", "panel/report.json",
-                         *qualified)]
+                         "unit/report.json", "centre/report.json", *qualified)]
 
 
 def results():
