@@ -140,6 +140,7 @@ def test_audio_that_cannot_be_decoded(read, codec, profile, name):
                   *A.answer(parts=[sdp(PSAP, [codec], profile), ACK]), *SIP[3:], *voice(kind=98)])
     assert found.verdicts == ALL_PASS and name in found.results["call"]["details"]["codec"]
     assert "not listened for" in found.warning("call", "audio-not-read")
+    assert not any(check["name"].startswith("13.") for check in found.results["call"]["checks"])
 
 
 def test_rtp_that_is_one_way_or_not_as_agreed_passes_nothing(read):
@@ -269,11 +270,11 @@ def test_a_plain_call_has_no_checklist(read):
         read(packets)
 
 
-def fall_back(hexadecimal):
+def fall_back(hexadecimal, parts=PLAIN_ANSWER):
     """The first START is at 0.7 s of the call, and the burst at 2.3 s."""
     burst = modem.burst(modem.channel_bits(bytes.fromhex(hexadecimal), TABLES)[:3])
     messages = modem.messages(*["start"] * 5, *["nack"] * 7, *["ack"] * 5)
-    return A.answer(parts=PLAIN_ANSWER) + voice(*(
+    return A.answer(parts=parts) + voice(*(
         np.pad(part, (start, 72000))[:72000] for part, start in ((burst, 16800), (messages, 4000))))
 
 
@@ -284,6 +285,17 @@ def test_the_fall_back_is_on_the_same_time_axis(read, rom):
     first = {event["event"]: event["time-s"] for event in reversed(found.report["events"])}
     assert [first[kind] for kind in ("sip", "rtp", "start", "burst")] == pytest.approx(
         [0, 0.2, 0.7, 2.3], abs=0.002)
+
+
+@pytest.mark.parametrize("ack, verdict", [
+    (None, "info"), ('received="false" ref="m1@ivs.invalid"', "info"),
+    ('received="true" ref="m9@ivs.invalid"', "fail")])
+def test_a_psap_may_choose_the_modem_but_not_garble_its_ack(read, rom, ack, verdict):
+    parts = PLAIN_ANSWER + ([control(f"<ack {ack}/>")] if ack else [])
+    found = read([A.invite(), *fall_back(EXAMPLE_HEX, parts)], modem=rom)
+    assert found.verdicts["answer"] == verdict
+    if verdict == "info":
+        assert found.warning("answer", "psap-inband") and found.report["verdict"] == "pass"
 
 
 @pytest.mark.parametrize("starts, pause_s, lacks_uplink, verdict", [

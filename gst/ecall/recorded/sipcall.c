@@ -125,6 +125,32 @@ has_reached_psap (const SipLog *log)
           answer->status != 487);
 }
 
+/* RFC 8147 6 and TS 26.269 6.3: a PSAP behind a gateway, or one that tests the fall-back, gives no
+ * positive ack on purpose. A capture shows that by its STARTs. */
+static gboolean
+has_chosen_inband (const SipLog *log)
+{
+  const SipMessage *answer = sip_log_find_response (log, sip_log_invite (log));
+  const SipBlock *msd = sip_message_get_block (sip_log_invite (log), SIP_BLOCK_MSD);
+
+  return sip_log_falls_back (log) && !isnan (log->inband_start_s) &&
+      (!sip_message_get_block (answer, SIP_BLOCK_CONTROL) ||
+          (msd && !msd->msd_fault && sip_message_get_ack (answer, msd) == SIP_FLAG_FALSE));
+}
+
+static void
+add_inband_psap (const SipCallJudge *self)
+{
+  SipVerdict verdict;
+
+  sip_verdict_begin (
+      &verdict, self->captured->log, &self->rules, "answer", "RFC 8147", "Conduct of the PSAP");
+  gst_ecall_result_add_warning (verdict.result, "psap-inband",
+      "The PSAP did not confirm an MSD in SIP, and asked for it in-band. That is right for a PSAP "
+      "without eCall over IMS, and for a test of the fall-back, so its SIP is not judged.");
+  sip_verdict_end (&verdict, self->results);
+}
+
 static void
 warn_of_audio (const SipCallJudge *self, GstEcallResult *result)
 {
@@ -165,11 +191,13 @@ judge_end (SipCallJudge *self)
   const SipLog *log = self->captured->log;
   const guint first = self->results->len;
 
-  self->rules.judges_psap = has_reached_psap (log);
+  self->rules.judges_psap = has_reached_psap (log) && !has_chosen_inband (log);
   if (self->captured->doubt)
     self->rules.leeway.timeout_s = INFINITY;
   sip_judge_end (log, &self->rules, self->results);
-  if (!self->rules.judges_psap)
+  if (has_chosen_inband (log))
+    add_inband_psap (self);
+  else if (!self->rules.judges_psap)
     add_withheld (self, "answer", "Conduct of the PSAP",
         "The capture has no answer from a PSAP: it ends first, or the call was cancelled, "
         "redirected or asked for a password.");

@@ -157,7 +157,7 @@ decode_more (RtpPlayout *self)
   RtpArrival *next = g_queue_peek_head (&self->waiting);
   const gint32 ahead = next ? samples_ahead (self, next) : frame;
 
-  if (ahead > 0) {
+  if (!next || ahead > 0) {
     gint16 *hole = extend (self, MIN (ahead, frame));
 
     if (self->has_stream && self->concealed < MAX_CONCEALED_S * self->rate_hz) {

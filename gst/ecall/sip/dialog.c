@@ -246,12 +246,11 @@ connect_call (SipCall *call)
         call->msd, call->log, call->state_s, &call->station->findings);
 }
 
+/* The wait begins after the BYE, so that the checklist finds a missing answer overdue. */
 static void
 say_bye (SipCall *call)
 {
-  enter (call, SIP_CALL_CLOSING);
-  if (!sip_call_send (call, "BYE", NULL))
-    enter (call, SIP_CALL_OVER);
+  enter (call, sip_call_send (call, "BYE", NULL) ? SIP_CALL_CLOSING : SIP_CALL_OVER);
 }
 
 static void
@@ -460,11 +459,9 @@ sip_call_conclude (SipCall *call)
   publish (call, results);
 
   const gboolean is_retried =
-      rules.judges_ivs && sip_judge_missed_sync (call->log) && rules.try < rules.tries;
+      rules.judges_ivs && sip_judge_missed_sync (call->log) && rules.attempt < rules.tries;
   if (sip_log_falls_back (call->log))
-    station->failed_tries = is_retried ? rules.
-    try:
-      0;
+    station->failed_tries = is_retried ? rules.attempt : 0;
   call_free (call);
   return is_retried;
 }

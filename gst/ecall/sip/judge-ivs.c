@@ -87,7 +87,8 @@ check_quiet (SipVerdict *verdict)
   }
   if (log->heard_inband)
     sip_verdict_fault (verdict, "the in-band modem was heard");
-  sip_verdict_close (verdict, SIP_LINE_QUIET);
+  if (verdict->faults->len > 0 || !log->inband_doubt)
+    sip_verdict_close (verdict, SIP_LINE_QUIET);
 }
 
 static void
@@ -257,18 +258,18 @@ judge_fall_back (const SipLog *log, const SipRules *rules, GPtrArray *results)
   SipVerdict verdict;
 
   sip_verdict_begin (&verdict, log, rules, "inband", "TS 26.269", "Start of the in-band fall-back");
-  gst_ecall_result_set_details (verdict.result, "try", G_TYPE_INT, (int) rules->try, NULL);
+  gst_ecall_result_set_details (verdict.result, "try", G_TYPE_INT, (int) rules->attempt, NULL);
   if (had_sync_in_time (log)) {
     if (log->inband_sync_s > log->inband_start_s)
       gst_ecall_result_set_value (verdict.result, log->inband_sync_s - log->inband_start_s, "s");
     sip_verdict_close (&verdict, SIP_LINE_INBAND);
   } else if (sip_judge_missed_sync (log)) {
-    sip_verdict_fault (&verdict, "no burst in try %u of %u", rules->try, rules->tries);
-    if (rules->try < rules->tries)
+    sip_verdict_fault (&verdict, "no burst in try %u of %u", rules->attempt, rules->tries);
+    if (rules->attempt < rules->tries)
       sip_verdict_close_mildly (&verdict, SIP_LINE_INBAND);
     else
       sip_verdict_close (&verdict, SIP_LINE_INBAND);
-    if (rules->try >= rules->tries && rules->tries < SIP_SYNC_TRIES)
+    if (rules->attempt >= rules->tries && rules->tries < SIP_SYNC_TRIES)
       gst_ecall_result_add_warning (verdict.result, "few-tries",
           "TS 26.269 fails a unit only after %d such calls in a row, or %d with time-warping. "
           "\"gst-ecall sip --tries %d\" makes that test.",

@@ -20,7 +20,7 @@ typedef struct {
   gboolean judges_ivs, judges_psap;
   SipLeeway leeway;
   const GstEcallMsdTruth *truth;
-  guint try, tries; /* of the in-band fall-back: which one this call is, from 1, of how many */
+  guint attempt, tries; /* of the in-band fall-back: which one this call is, from 1, of how many */
 } SipRules;
 
 /* These add GstEcallResults to @results. */

@@ -282,7 +282,7 @@ sip_service_of_uri (const char *uri, gboolean *is_misspelt)
     if (!sip_same_word (dotted, urns[service]))
       continue;
     if (is_misspelt)
-      *is_misspelt = !g_str_equal (dotted, uri);
+      *is_misspelt = g_strcmp0 (dotted, uri) != 0;
     return service;
   }
   return SIP_SERVICE_NONE;

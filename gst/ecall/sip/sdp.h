@@ -10,7 +10,7 @@ typedef struct {
 } SipCodecs;
 
 /* A list such as "amr-wb,pcma". NULL gives all that this build has. */
-gboolean sip_codecs_parse (SipCodecs *codecs, const char *text, GError **error);
+gboolean sip_codecs_parse (SipCodecs *list, const char *text, GError **error);
 
 /* Our end of the stream. */
 typedef struct {
