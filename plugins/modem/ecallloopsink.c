@@ -16,7 +16,7 @@ ECALL_DEBUG_CATEGORY ("ecallloopsink", "The end of a closed call")
 
 struct _GstEcallLoopSink {
   GstElement parent;
-  GstEcallLoopSrc *source; /* from PAUSED up */
+  GstEcallLoopSrc *source; /* from PAUSED up; changed under the object lock */
 
   /* Under the object lock. */
   char *loop;
@@ -29,8 +29,8 @@ GST_ELEMENT_REGISTER_DECLARE (ecallloopsink);
 GST_ELEMENT_REGISTER_DEFINE (
     ecallloopsink, "ecallloopsink", GST_RANK_NONE, GST_TYPE_ECALL_LOOP_SINK);
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
-    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (LINE_CAPS ("1")));
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (LOOP_CAPS));
 
 static GstFlowReturn
 chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
@@ -81,12 +81,39 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 }
 
 static gboolean
+sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  GstEcallLoopSink *self = GST_ECALL_LOOP_SINK (parent);
+  g_autoptr (GstEcallLoopSrc) source = NULL;
+  GstCaps *filter;
+
+  GST_OBJECT_LOCK (self);
+  g_set_object (&source, self->source);
+  GST_OBJECT_UNLOCK (self);
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS || !source)
+    return gst_pad_query_default (pad, parent, query);
+  gst_query_parse_caps (query, &filter);
+
+  g_autoptr (GstCaps) caps = gst_ecall_loop_src_get_caps (source, filter);
+  gst_query_set_caps_result (query, caps);
+  return TRUE;
+}
+
+static void
+set_source (GstEcallLoopSink *self, GstElement *source)
+{
+  GST_OBJECT_LOCK (self);
+  g_set_object (&self->source, GST_ECALL_LOOP_SRC (source));
+  GST_OBJECT_UNLOCK (self);
+}
+
+static gboolean
 find_source (GstEcallLoopSink *self)
 {
-  gst_clear_object (&self->source);
-  self->source =
-      GST_ECALL_LOOP_SRC (loop_find_partner (GST_ELEMENT (self), GST_TYPE_ECALL_LOOP_SRC));
-  return self->source != NULL;
+  g_autoptr (GstElement) source = loop_find_partner (GST_ELEMENT (self), GST_TYPE_ECALL_LOOP_SRC);
+
+  set_source (self, source);
+  return source != NULL;
 }
 
 static GstStateChangeReturn
@@ -108,7 +135,7 @@ gst_ecall_loop_sink_change_state (GstElement *element, GstStateChange transition
       GST_ELEMENT_CLASS (gst_ecall_loop_sink_parent_class)->change_state (element, transition);
 
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
-    gst_clear_object (&self->source);
+    set_source (self, NULL);
   return outcome;
 }
 
@@ -146,6 +173,7 @@ gst_ecall_loop_sink_init (GstEcallLoopSink *self)
 
   gst_pad_set_chain_function (pad, chain);
   gst_pad_set_event_function (pad, sink_event);
+  gst_pad_set_query_function (pad, sink_query);
   gst_element_add_pad (GST_ELEMENT (self), pad);
   GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_SINK);
 }

@@ -21,7 +21,8 @@
 
 ECALL_DEBUG_CATEGORY ("ecallloopsrc", "The start of a closed call")
 
-#define MAX_WAITING_BYTES (3600 * INBAND_RATE_HZ * sizeof (gint16))
+#define MAX_WAITING_S 3600
+#define BUFFER_S 0.02
 #define WAIT_STEP_US (G_USEC_PER_SEC / 10)
 #define FLAGS \
   (G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
@@ -32,6 +33,7 @@ struct _GstEcallLoopSrc {
   /* All under the object lock. */
   char *loop;
   double delay_ms, duration_s, timeout_s;
+  int rate_hz;
   GCond arrival;
   GstAdapter *waiting;
   gboolean closed, flushing;
@@ -43,13 +45,39 @@ GST_ELEMENT_REGISTER_DECLARE (ecallloopsrc);
 GST_ELEMENT_REGISTER_DEFINE (ecallloopsrc, "ecallloopsrc", GST_RANK_NONE, GST_TYPE_ECALL_LOOP_SRC);
 
 static GstStaticPadTemplate src_template =
-    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (LINE_CAPS ("1")));
+    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (LOOP_CAPS));
+
+/* With the lock held. */
+static guint64
+samples_in (const GstEcallLoopSrc *self, double seconds)
+{
+  return (guint64) (seconds * self->rate_hz + 0.5);
+}
+
+GstCaps *
+gst_ecall_loop_src_get_caps (GstEcallLoopSrc *self, GstCaps *filter)
+{
+  g_autoptr (GstCaps) caps =
+      gst_caps_make_writable (gst_static_pad_template_get_caps (&src_template));
+
+  GST_OBJECT_LOCK (self);
+  gst_caps_set_simple (caps, "rate", G_TYPE_INT, self->rate_hz, NULL);
+  GST_OBJECT_UNLOCK (self);
+  return filter ? gst_caps_intersect (filter, caps) : g_steal_pointer (&caps);
+}
+
+static GstCaps *
+get_caps (GstBaseSrc *base, GstCaps *filter)
+{
+  return gst_ecall_loop_src_get_caps (GST_ECALL_LOOP_SRC (base), filter);
+}
 
 gboolean
 gst_ecall_loop_src_return (GstEcallLoopSrc *self, GstBuffer *buffer)
 {
   GST_OBJECT_LOCK (self);
-  gboolean fits = gst_adapter_available (self->waiting) < MAX_WAITING_BYTES;
+  gboolean fits =
+      gst_adapter_available (self->waiting) < samples_in (self, MAX_WAITING_S) * sizeof (gint16);
 
   /* A copy, since a buffer that is kept may be one that its pool is waiting for. */
   if (fits)
@@ -91,12 +119,6 @@ gst_ecall_loop_src_unlock_stop (GstBaseSrc *base)
   return set_and_wake (self, &self->flushing, FALSE);
 }
 
-static guint64
-samples_in (double seconds)
-{
-  return (guint64) (seconds * INBAND_RATE_HZ + 0.5);
-}
-
 static gboolean
 gst_ecall_loop_src_start (GstBaseSrc *base)
 {
@@ -104,7 +126,7 @@ gst_ecall_loop_src_start (GstBaseSrc *base)
   g_autoptr (GstElement) sink = loop_find_partner (GST_ELEMENT (self), GST_TYPE_ECALL_LOOP_SINK);
 
   GST_OBJECT_LOCK (self);
-  gsize bytes = samples_in (self->delay_ms / 1000) * sizeof (gint16);
+  gsize bytes = samples_in (self, self->delay_ms / 1000) * sizeof (gint16);
 
   gst_adapter_clear (self->waiting);
   gst_adapter_push (self->waiting, gst_buffer_new_wrapped (g_malloc0 (bytes), bytes));
@@ -156,8 +178,8 @@ take_samples (GstEcallLoopSrc *self, gsize wanted)
   gsize bytes = samples * sizeof (gint16);
   GstBuffer *buffer = gst_buffer_new_wrapped (gst_adapter_take (self->waiting, bytes), bytes);
 
-  GST_BUFFER_PTS (buffer) = self->position * LINE_SAMPLE_TIME;
-  GST_BUFFER_DURATION (buffer) = samples * LINE_SAMPLE_TIME;
+  GST_BUFFER_PTS (buffer) = gst_util_uint64_scale_int (self->position, GST_SECOND, self->rate_hz);
+  GST_BUFFER_DURATION (buffer) = gst_util_uint64_scale_int (samples, GST_SECOND, self->rate_hz);
   GST_BUFFER_OFFSET (buffer) = self->position;
   GST_BUFFER_OFFSET_END (buffer) = self->position += samples;
   return buffer;
@@ -169,8 +191,8 @@ gst_ecall_loop_src_create (GstPushSrc *base, GstBuffer **buffer)
   GstEcallLoopSrc *self = GST_ECALL_LOOP_SRC (base);
 
   GST_OBJECT_LOCK (self);
-  guint64 end = self->duration_s > 0 ? samples_in (self->duration_s) : G_MAXUINT64;
-  gsize wanted = MIN (INBAND_FRAME_SAMPLES, end - MIN (end, self->position));
+  guint64 end = self->duration_s > 0 ? samples_in (self, self->duration_s) : G_MAXUINT64;
+  gsize wanted = MIN (samples_in (self, BUFFER_S), end - MIN (end, self->position));
   GstFlowReturn flow = wait_for (self, wanted * sizeof (gint16));
 
   if (flow == GST_FLOW_OK)
@@ -210,6 +232,7 @@ gst_ecall_loop_src_class_init (GstEcallLoopSrcClass *klass)
   object_class->get_property = ecall_property_get_locked;
   object_class->finalize = gst_ecall_loop_src_finalize;
   base_class->start = gst_ecall_loop_src_start;
+  base_class->get_caps = get_caps;
   base_class->unlock = gst_ecall_loop_src_unlock;
   base_class->unlock_stop = gst_ecall_loop_src_unlock_stop;
   GST_PUSH_SRC_CLASS (klass)->create = gst_ecall_loop_src_create;
@@ -221,6 +244,9 @@ gst_ecall_loop_src_class_init (GstEcallLoopSrcClass *klass)
   ecall_property_install (object_class, offsetof (GstEcallLoopSrc, duration_s),
       g_param_spec_double ("duration-s", "Duration",
           "End after this many seconds of audio; 0: never", 0, 1e7, 0, FLAGS));
+  ecall_property_install (object_class, offsetof (GstEcallLoopSrc, rate_hz),
+      g_param_spec_int ("rate", "Rate", "The sample rate at both ends of the loop, in Hz", 8000,
+          16000, INBAND_RATE_HZ, FLAGS));
   ecall_property_install (object_class, offsetof (GstEcallLoopSrc, timeout_s),
       g_param_spec_double ("timeout-s", "Time-out",
           "Seconds of real time without a sample after which the loop counts as stuck", 0.1, 3600,
