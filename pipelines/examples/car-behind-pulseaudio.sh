@@ -5,14 +5,8 @@
 # On a busy computer, raise BUFFER_US, and the rig's max-latency-ms with it.
 set -euo pipefail
 
-add_sink() {
-  [[ $(pactl list short sinks) == *$'\t'"$1"$'\t'* ]] ||
-    pactl load-module module-null-sink "sink_name=$1" format=float32le rate=48000 norewinds=1 \
-      "channels=$2" "channel_map=$3" >/dev/null
-}
-front="front-left,front-right,front-center"
-add_sink ecall-played 3 "$front"
-add_sink ecall-heard 7 "$front,lfe,rear-left,rear-right,front-left-of-center"
+# shellcheck source=pipelines/examples/null-sinks.sh
+source "$(dirname "$0")/null-sinks.sh"
 
 # ivssim works in pascals, which pass full scale. These gains are in the rig's scales.
 gains=mouth:30,downlink:30,noise:30

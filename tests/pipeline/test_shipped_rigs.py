@@ -137,7 +137,8 @@ def calibrate(bench, rig, steps):
 
 
 def test_no_rig_is_left_out():
-    assert {path.stem for path in RIGS.glob("*.rig")} == {*BENCHES, "sim"}
+    """test_sip_bench.py has sip.rig."""
+    assert {path.stem for path in RIGS.glob("*.rig")} == {*BENCHES, "sim", "sip"}
 
 
 @pytest.mark.long

@@ -4,12 +4,18 @@
 #include <gst/app/gstappsrc.h>
 #include <gst/ecall/bench/device.h>
 #include <gst/ecall/bench/fragment.h>
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/bench/pipeline.h>
+#include <gst/ecall/bench/timebase.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
 
 #define FLOATS ",format=F32LE,layout=interleaved"
 #define BLOCK_FRAMES 4096
+/* Beside a call. The card plays silence first, so that the downlink can be timed to it, and in
+ * short blocks, since some sinks know their position only to a block. */
+#define LEAD_IN_S 1.5
+#define CALL_BLOCK_FRAMES 480
 /* Counted in polls, not by the clock, so that a freeze of this process is not taken for it. */
 #define SILENT_POLLS_MAX (10000 / ECALL_PIPELINE_POLL_MS)
 /* What rounding to floats may add to a signal that was limited at the ceiling. */
@@ -19,13 +25,17 @@ typedef struct {
   GstEcallRig *rig;
   const EcallPlayback *playback;
   gboolean is_live;
-  guint rate_hz, outputs, inputs;
+  guint rate_hz, outputs, inputs; /* a call's channels are not among these */
   gsize room; /* frames that the capture holds */
   EcallCapture *capture;
   char *playback_gap; /* what the sink said of one */
+  gsize lead_in; /* frames that are played before the playback, and not kept of the capture */
+  gboolean is_cued; /* the downlink has its time */
+  gint64 playback_origin_us;
 
   GMutex lock; /* over what follows */
-  gsize played, captured;
+  gsize played, captured, skipped;
+  EcallTimeBase *time_base; /* only with a call */
   guint64 buffers;
   gboolean is_armed; /* buffers before that only show that the capture runs */
   gint64 last_arrival_us, longest_wait_us;
@@ -44,9 +54,7 @@ ecall_capture_free (EcallCapture *capture)
 static guint
 count_channels (GstEcallRig *rig, gboolean playback)
 {
-  return MAX (1,
-      playback ? gst_ecall_rig_get_playback_channels (rig)
-               : gst_ecall_rig_get_capture_channels (rig));
+  return MAX (1, ecall_rig_count_card_channels (rig, playback));
 }
 
 static const char *
@@ -99,7 +107,7 @@ ecall_bench_describe_capture (GstEcallRig *rig)
 gboolean
 ecall_bench_check (GstEcallRig *rig, GError **error)
 {
-  static const char *const keys[] = { "device", "capture", "playback" };
+  static const char *const keys[] = { "device", "capture", "playback", "call" };
   const char *fragments[G_N_ELEMENTS (keys)];
   for (gsize i = 0; i < G_N_ELEMENTS (keys); i++) {
     fragments[i] = gst_ecall_rig_get_value (rig, "rig", keys[i]);
@@ -161,8 +169,8 @@ on_need_data (GstAppSrc *source, guint bytes, gpointer data)
 {
   Bench *bench = data;
   gsize first = bench->played;
-  gsize frames =
-      bench->is_live ? BLOCK_FRAMES : MIN (BLOCK_FRAMES, bench->playback->length - first);
+  gsize block = bench->playback->line ? CALL_BLOCK_FRAMES : BLOCK_FRAMES;
+  gsize frames = bench->is_live ? block : MIN (block, bench->playback->length - first);
   if (frames == 0) {
     gst_app_src_end_of_stream (source);
     return;
@@ -171,8 +179,9 @@ on_need_data (GstAppSrc *source, guint bytes, gpointer data)
   float *samples = g_new0 (float, frames * bench->outputs);
   for (guint channel = 0; channel < bench->outputs; channel++) {
     DspSignal signal = bench->playback->channels[channel];
-    for (gsize i = first; i < MIN (first + frames, signal.length); i++)
-      samples[(i - first) * bench->outputs + channel] = signal.samples[i];
+    gsize end = MIN (first + frames, bench->lead_in + signal.length);
+    for (gsize i = MAX (first, bench->lead_in); i < end; i++)
+      samples[(i - first) * bench->outputs + channel] = signal.samples[i - bench->lead_in];
   }
   GstBuffer *buffer = gst_buffer_new_wrapped (samples, frames * bench->outputs * sizeof (float));
   GST_BUFFER_PTS (buffer) = gst_util_uint64_scale_round (first, GST_SECOND, bench->rate_hz);
@@ -190,7 +199,13 @@ on_captured (const float *samples, gsize count, GstBuffer *buffer, gpointer data
   Bench *bench = data;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&bench->lock);
   gint64 now_us = g_get_monotonic_time ();
-  gsize frames = bench->is_armed ? MIN (count / bench->inputs, bench->room - bench->captured) : 0;
+  gsize arrived = bench->is_armed ? count / bench->inputs : 0;
+  gsize skipped = MIN (arrived, bench->lead_in - bench->skipped);
+  gsize frames = MIN (arrived - skipped, bench->room - bench->captured);
+  bench->skipped += skipped;
+  samples += skipped * bench->inputs;
+  if (frames > 0 && bench->time_base)
+    ecall_time_base_note (bench->time_base, bench->captured + arrived - skipped, now_us);
   if (frames > 0 && bench->buffers > 0) {
     bench->longest_wait_us = MAX (bench->longest_wait_us, now_us - bench->last_arrival_us);
     bench->saw_discont |= GST_BUFFER_IS_DISCONT (buffer);
@@ -322,6 +337,18 @@ is_complete (Bench *bench)
   return bench->captured == bench->room;
 }
 
+/* The downlink is to start as the card's lead-in ends, once the sink has shown when that is. */
+static void
+tend_call (Bench *bench, EcallPipeline *playback)
+{
+  ecall_line_watch (bench->playback->line);
+  if (bench->is_cued || !ecall_playback_find_origin (playback->element, &bench->playback_origin_us))
+    return;
+  ecall_line_cue (
+      bench->playback->line, bench->playback_origin_us + (gint64) (LEAD_IN_S * G_USEC_PER_SEC));
+  bench->is_cued = TRUE;
+}
+
 /* Two pipelines, each on its own device's clock: in one, the sink would follow the source's clock
  * by dropping and inserting samples. */
 static gboolean
@@ -343,8 +370,12 @@ play_live (Bench *bench, GCancellable *cancellable, GError **error)
       plays = ecall_pipeline_poll (playback, 0, error);
     else if ((is_playing = arm (bench)))
       plays = ecall_pipeline_start (playback, error);
+    if (is_playing && plays && bench->playback->line)
+      tend_call (bench, playback);
     captures = !plays || watch (bench, capture, &silent_polls, error);
   }
+  if (bench->playback->line)
+    ecall_line_end_recording (bench->playback->line);
   if (!captures || !plays)
     g_prefix_error (error,
         "the %s failed. Check the sound server, the device, and the rate and channels in %s. The "
@@ -368,10 +399,26 @@ find_stall (const Bench *bench)
     return g_strdup ("The capture lost samples. Relieve the computer, or use longer buffers.");
   if (bench->playback_gap)
     return g_strdup (bench->playback_gap);
-  if (bench->played < bench->playback->length)
+  if (bench->played < bench->lead_in + bench->playback->length)
     return g_strdup ("The playback had not finished when the capture did. Check that both run at "
                      "the rig's rate, or raise max-latency-ms.");
   return NULL;
+}
+
+/* Puts the call's channels beside the card's. What befell the call is the first fault to tell. */
+static void
+add_call (const Bench *bench)
+{
+  EcallCapture *capture = bench->capture;
+  char *fault = ecall_line_collect (
+      bench->playback->line, ecall_time_base_get_origin_us (bench->time_base), capture);
+
+  if (fault) {
+    g_free (capture->fault);
+    capture->fault = fault;
+  } else if (!capture->fault) {
+    capture->fault = ecall_time_base_find_slip (bench->time_base);
+  }
 }
 
 EcallCapture *
@@ -382,16 +429,24 @@ ecall_bench_play (
     return NULL;
   g_autoptr (EcallCapture) capture = g_new0 (EcallCapture, 1);
   Bench bench = { rig, playback, gst_ecall_rig_is_live (rig), gst_ecall_rig_get_rate (rig),
-    MAX (gst_ecall_rig_get_playback_channels (rig), 1), gst_ecall_rig_get_capture_channels (rig),
-    playback->length, capture };
+    count_channels (rig, TRUE), count_channels (rig, FALSE), playback->length, capture };
+  const guint n_channels = gst_ecall_rig_get_capture_channels (rig);
   if (bench.is_live)
     bench.room +=
         (gsize) (gst_ecall_rig_get_number (rig, "rig", "max-latency-ms") * bench.rate_hz / 1000);
-  for (guint channel = 0; channel < bench.inputs; channel++) {
+  for (guint channel = 0; channel < n_channels; channel++) {
     if (playback->wanted && !(playback->wanted >> channel & 1))
       continue;
     capture->memory[channel] = g_new0 (float, bench.room);
     capture->channels[channel] = (DspSignal){ capture->memory[channel], bench.room, bench.rate_hz };
+  }
+
+  g_autoptr (EcallTimeBase) time_base = playback->line ? ecall_time_base_new (bench.rate_hz) : NULL;
+  if (playback->line) {
+    bench.time_base = time_base;
+    bench.lead_in = (gsize) (LEAD_IN_S * bench.rate_hz);
+    ecall_line_begin_recording (playback->line,
+        playback->channels[gst_ecall_rig_get_channel (rig, GST_ECALL_ROLE_DOWNLINK)]);
   }
 
   g_mutex_init (&bench.lock);
@@ -401,7 +456,9 @@ ecall_bench_play (
   g_free (bench.playback_gap);
   if (!ok)
     return NULL;
-  for (guint channel = 0; channel < bench.inputs; channel++)
+  for (guint channel = 0; channel < n_channels; channel++)
     capture->channels[channel].length = MIN (capture->channels[channel].length, bench.captured);
+  if (playback->line)
+    add_call (&bench);
   return g_steal_pointer (&capture);
 }

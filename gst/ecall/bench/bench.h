@@ -6,12 +6,17 @@
 #include <gst/dsp/samples.h>
 #include <gst/ecall/rig/roles.h>
 
+typedef struct EcallLine EcallLine;
+
 typedef struct {
   /* By capture channel, and all of one length. One that was not asked for has no samples. */
   DspSignal channels[ECALL_MAX_CHANNELS];
   float *memory[ECALL_MAX_CHANNELS];
   /* Why no figure may be taken from it, or NULL. Playing again may cure it. */
   char *fault;
+  /* With a call: the frame at which its downlink starts, and the samples that 16 bits cut off. */
+  gssize downlink_at;
+  guint clipped_samples;
 } EcallCapture;
 
 void ecall_capture_free (EcallCapture *capture);
@@ -24,6 +29,7 @@ typedef struct {
   DspSignal noise; /* what cabin-mic is to hear, if the noise loudspeakers each play their own */
   guint64 wanted; /* a bit for each capture channel to keep; 0 keeps all */
   const char *device; /* in place of the rig's own, or NULL */
+  EcallLine *line; /* the rig's call; without it, the call's channels are silent */
   /* Optional. Called in the caller's thread, with the number of frames captured so far. */
   void (*progress) (const EcallCapture *capture, gsize captured, gpointer data);
   gpointer data;

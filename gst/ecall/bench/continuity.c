@@ -5,6 +5,7 @@
 #include <gst/dsp/kernels.h>
 #include <gst/dsp/lag.h>
 #include <gst/dsp/spectra.h>
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/util/debug.h>
 #include <gst/ecall/util/number.h>
 #include <math.h>
@@ -25,6 +26,9 @@ ECALL_DEBUG_CATEGORY ("ecallbench", "Playing, capturing and calibrating")
 #define DRIFT_S 0.0005
 #define MEMORY 0.8f
 #define BAD_BLOCKS_IN_A_ROW 2
+
+/* How far the mouth may be from its time against a call's downlink. */
+#define MAX_SKEW_S 0.05
 
 #define MIN_HOLE_S 0.002
 #define HOLE_EDGE_S 0.01
@@ -148,8 +152,8 @@ check_holes (const EcallCapture *capture, GstEcallRig *rig)
     int channel = gst_ecall_rig_get_channel (rig, role);
     if (channel < 0 || ecall_role_is_electrical (role))
       continue;
-    double hole_s =
-        find_hole_s (capture, gst_ecall_rig_get_capture_channels (rig), capture->channels[channel]);
+    double hole_s = find_hole_s (
+        capture, ecall_rig_count_card_channels (rig, FALSE), capture->channels[channel]);
     if (!isnan (hole_s))
       return g_strdup_printf ("The capture has a hole at %s s. Relieve the computer, or use longer "
                               "buffers.",
@@ -158,8 +162,10 @@ check_holes (const EcallCapture *capture, GstEcallRig *rig)
   return NULL;
 }
 
+/* Finds @played on @channel. *@start is left as it is if it is not there. */
 static char *
-follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstEcallRole monitor)
+follow (const EcallCapture *capture, gsize length, DspSignal played, int channel,
+    GstEcallRole monitor, gssize *start)
 {
   const char *name = gst_ecall_role_get_name (monitor);
   DspSignal heard = capture->channels[channel];
@@ -175,12 +181,8 @@ follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstE
                             "\"gst-ecall check-rig\"; a slow bench needs a higher max-latency-ms.",
         name);
 
-  for (guint other = 0; other < ECALL_MAX_CHANNELS; other++) {
-    if (capture->channels[other].samples)
-      capture->channels[other] =
-          dsp_signal_slice (capture->channels[other], lag, lag + (gssize) length);
-  }
-  double slip_s = find_slip_s (played, capture->channels[channel]);
+  *start = lag;
+  double slip_s = find_slip_s (played, dsp_signal_slice (heard, lag, lag + (gssize) length));
   if (isnan (slip_s))
     return NULL;
   return g_strdup_printf (
@@ -189,8 +191,16 @@ follow (EcallCapture *capture, gsize length, DspSignal played, int channel, GstE
       ecall_fixed (slip_s, 1).text, name);
 }
 
-/* The output to find in the capture, or -1. A slip of the sound card is on all its channels, so one
- * will do: the cleanest, unless it sounds only near the end, as a closing probe does. */
+static gboolean
+is_played (GstEcallRig *rig, const EcallPlayback *playback, GstEcallRole output)
+{
+  int channel = gst_ecall_rig_get_channel (rig, output);
+  return channel >= 0 && playback->channels[channel].samples &&
+      energy (playback->channels[channel]) != 0;
+}
+
+/* The card's output to find in the capture, or -1. A slip of the sound card is on all its channels,
+ * so one will do: the cleanest, unless it sounds only near the end, as a closing probe does. */
 static int
 choose_output (const EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
 {
@@ -200,8 +210,8 @@ choose_output (const EcallCapture *capture, GstEcallRig *rig, const EcallPlaybac
   for (gsize i = 0; i < G_N_ELEMENTS (outputs); i++) {
     int from = gst_ecall_rig_get_channel (rig, outputs[i]);
     int to = gst_ecall_rig_get_channel (rig, ecall_role_get_monitor (outputs[i]));
-    if (from < 0 || to < 0 || !capture->channels[to].samples || !playback->channels[from].samples ||
-        energy (playback->channels[from]) == 0)
+    if (to < 0 || !capture->channels[to].samples || ecall_rig_is_in_call (rig, outputs[i]) ||
+        !is_played (rig, playback, outputs[i]))
       continue;
     if (find_onset (playback->channels[from]) < (gssize) playback->length * 3 / 4)
       return (int) outputs[i];
@@ -210,17 +220,48 @@ choose_output (const EcallCapture *capture, GstEcallRig *rig, const EcallPlaybac
   return late;
 }
 
+/* Holds the card's @output, which was heard from @start on, against the call's downlink, and has
+ * the next downlink make up for the difference. The noise may be later, by its filters and the air.
+ */
+static char *
+check_skew (const EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback,
+    GstEcallRole output, gssize start)
+{
+  const double skew_s = (double) (start - capture->downlink_at) / gst_ecall_rig_get_rate (rig);
+  const gboolean is_mouth = output == GST_ECALL_ROLE_MOUTH;
+  const gboolean is_in_step = fabs (skew_s) <= MAX_SKEW_S + (is_mouth ? 0 : AIR_PATH_S);
+
+  GST_DEBUG ("the card is %.1f ms after the downlink", 1000 * skew_s);
+  if (is_mouth || !is_in_step)
+    ecall_line_delay_cues (playback->line, skew_s);
+  if (is_in_step || !is_played (rig, playback, GST_ECALL_ROLE_DOWNLINK))
+    return NULL;
+  return g_strdup_printf ("The %s and the downlink were %.0f ms out of step. The next recording "
+                          "allows for that; if it recurs, relieve the computer.",
+      gst_ecall_role_get_name (output), 1000 * fabs (skew_s));
+}
+
 void
 ecall_capture_align (EcallCapture *capture, GstEcallRig *rig, const EcallPlayback *playback)
 {
   int output = choose_output (capture, rig, playback);
+  gssize start = -1;
   if (!capture->fault && output >= 0) {
     GstEcallRole monitor = ecall_role_get_monitor (output);
     capture->fault = follow (capture, playback->length,
         output == GST_ECALL_ROLE_NOISE && playback->noise.samples
             ? playback->noise
             : playback->channels[gst_ecall_rig_get_channel (rig, output)],
-        gst_ecall_rig_get_channel (rig, monitor), monitor);
+        gst_ecall_rig_get_channel (rig, monitor), monitor, &start);
+    if (!capture->fault && playback->line)
+      capture->fault = check_skew (capture, rig, playback, output, start);
+  }
+  if (playback->line && is_played (rig, playback, GST_ECALL_ROLE_DOWNLINK))
+    start = capture->downlink_at;
+  for (guint channel = 0; start >= 0 && channel < ECALL_MAX_CHANNELS; channel++) {
+    if (capture->channels[channel].samples)
+      capture->channels[channel] =
+          dsp_signal_slice (capture->channels[channel], start, start + (gssize) playback->length);
   }
   if (!capture->fault)
     capture->fault = check_holes (capture, rig);

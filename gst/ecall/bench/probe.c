@@ -3,6 +3,7 @@
 
 #include <gst/dsp/faults.h>
 #include <gst/dsp/level.h>
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/rig/curve.h>
 #include <gst/p1140/figures.h>
 
@@ -34,11 +35,15 @@ ecall_probe_capture (EcallProbeRun *run, const EcallPlayback *playback, GError *
   EcallPlayback watched = *playback;
 
   watched.device = run->device;
+  watched.line = run->line;
   watched.progress = on_captured;
   watched.data = run;
   if (run->start_us == 0)
     run->start_us = g_get_monotonic_time ();
   for (int play = 1; !g_cancellable_set_error_if_cancelled (run->cancellable, error); play++) {
+    if (run->line && !ecall_line_connect (run->line, FALSE, error))
+      break;
+
     g_autoptr (EcallCapture) capture =
         ecall_bench_play (run->rig, &watched, run->cancellable, error);
 

@@ -21,6 +21,7 @@ typedef struct {
   /* For the progress: these probes fill from_s to to_s of the job's total_s. */
   const char *activity;
   double from_s, to_s, total_s;
+  EcallLine *line; /* the rig's call, if the probes need it */
   /* Start at 0. */
   double played_s;
   gint64 start_us, announced_us;

@@ -117,6 +117,13 @@ choose (GstEcallRig *rig, const char *name, guint *chosen, GError **error)
     g_autofree char *lacking = ecall_roles_to_string (lacking_roles (rig, &steps[i]));
 
     *chosen |= 1U << i;
+    if (ecall_rig_is_in_call (rig, steps[i].role)) {
+      g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+          "The step %s does not apply: the rig's call is digital, and its delay is known. Leave it "
+          "out.",
+          name);
+      return FALSE;
+    }
     if (!lacking_roles (rig, &steps[i]))
       return TRUE;
     g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
@@ -142,7 +149,8 @@ ecall_steps_choose (GstEcallRig *rig, char **names, GError **error)
   GPtrArray *chosen = g_ptr_array_new ();
 
   for (gsize i = 0; i < G_N_ELEMENTS (steps); i++)
-    if (named ? named & (1U << i) : !lacking_roles (rig, &steps[i]))
+    if (named ? named & (1U << i)
+              : !lacking_roles (rig, &steps[i]) && !ecall_rig_is_in_call (rig, steps[i].role))
       g_ptr_array_add (chosen, (gpointer) &steps[i]);
   return chosen;
 }

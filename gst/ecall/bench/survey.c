@@ -135,16 +135,17 @@ survey_input (
         survey->paths[output][input].level_dbfs > loudest_dbfs - CROSSTALK_DB;
 }
 
+/* For the outputs from @first up to @end, which start together. */
 static void
-remove_latency (EcallSurvey *survey)
+remove_latency (EcallSurvey *survey, guint first, guint end)
 {
   double earliest_ms = G_MAXDOUBLE;
 
-  for (guint output = 0; output < survey->n_outputs; output++)
+  for (guint output = first; output < end; output++)
     for (guint input = 0; input < survey->n_inputs; input++)
       if (survey->paths[output][input].is_heard)
         earliest_ms = MIN (earliest_ms, survey->paths[output][input].delay_ms);
-  for (guint output = 0; output < survey->n_outputs; output++)
+  for (guint output = first; output < end; output++)
     for (guint input = 0; input < survey->n_inputs; input++)
       survey->paths[output][input].delay_ms -= earliest_ms;
 }
@@ -170,7 +171,10 @@ ecall_survey_make (EcallProbeRun *run, GError **error)
     survey->n_inputs = gst_ecall_rig_get_capture_channels (rig);
     for (guint input = 0; input < survey->n_inputs; input++)
       survey_input (survey, turns, input, capture->channels[input], latency_s);
-    remove_latency (survey);
+
+    const guint on_card = ecall_rig_count_card_channels (rig, TRUE);
+    remove_latency (survey, 0, on_card);
+    remove_latency (survey, on_card, survey->n_outputs);
   }
   for (guint channel = 0; channel < ECALL_MAX_CHANNELS; channel++)
     p1140_sound_clear (&turns[channel].sound);

@@ -179,6 +179,16 @@ exchange (const Wiring *wiring, GstEcallRole role, int channel)
   return changed;
 }
 
+/* A call has no cables to swap. */
+static gboolean
+moves_call (const Wiring *wiring, const Wiring *tried)
+{
+  for (GstEcallRole role = 0; role < ECALL_N_ROLES; role++)
+    if (ecall_rig_is_in_call (wiring->rig, role) && tried->channels[role] != wiring->channels[role])
+      return TRUE;
+  return FALSE;
+}
+
 /* Makes the one exchange that explains most. FALSE if none explains anything. */
 static gboolean
 try_exchanges (Wiring *wiring)
@@ -192,7 +202,7 @@ try_exchanges (Wiring *wiring)
     for (guint channel = 0; has (wiring, role) && channel < n_channels; channel++) {
       const Wiring tried = exchange (wiring, role, (int) channel);
 
-      if (count_misfits (&tried) < count_misfits (&best))
+      if (!moves_call (wiring, &tried) && count_misfits (&tried) < count_misfits (&best))
         best = tried;
     }
   }
@@ -296,7 +306,8 @@ find_input_faults (Wiring *wiring, GstEcallRole input)
   if (state == ECALL_CHANNEL_CLIPPED)
     add_fault (wiring, "clipping: %s (capture channel %d) has flat tops. Turn its gain down.", name,
         channel);
-  else if (state == ECALL_CHANNEL_SOUND && gst_ecall_rig_is_live (wiring->rig) && speech_dbfs > 0)
+  else if (state == ECALL_CHANNEL_SOUND && gst_ecall_rig_is_live (wiring->rig) &&
+      !ecall_rig_is_in_call (wiring->rig, input) && speech_dbfs > 0)
     add_fault (wiring,
         "clipping: speech would overload %s (capture channel %d). Turn its gain down by %.0f dB or "
         "more.",
@@ -346,16 +357,19 @@ find_inversions (Wiring *wiring)
   }
 }
 
-/* By the mouth if possible, which reaches the microphones without passing the call. */
+/* By the mouth if possible, which reaches the microphones without passing the call. A SIP call
+ * has a clock of its own by right. */
 static double
 drift_ppm (const Wiring *wiring, GstEcallRole input)
 {
   const EcallPath *mouth = heard (wiring, ROLE (MOUTH), input);
   const EcallPath *downlink = heard (wiring, ROLE (DOWNLINK), input);
 
+  if (ecall_rig_is_in_call (wiring->rig, input))
+    return NAN;
   if (mouth && !isnan (mouth->drift_ppm))
     return mouth->drift_ppm;
-  return downlink ? downlink->drift_ppm : NAN;
+  return downlink && !ecall_rig_has_call (wiring->rig) ? downlink->drift_ppm : NAN;
 }
 
 static void

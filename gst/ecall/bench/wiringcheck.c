@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "wiringcheck.h"
 
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/bench/wiring.h>
 #include <math.h>
 
@@ -77,6 +78,12 @@ check_wiring (EcallWork *work, gpointer state, GCancellable *cancellable, GError
     .rig = run->rig, .work = work, .cancellable = cancellable, .activity = "Checking the wiring"
   };
 
+  g_autoptr (EcallLine) line = NULL;
+
+  if (ecall_rig_has_call (run->rig) &&
+      !(probe.line = line =
+              ecall_line_new (run->rig, ECALL_LINE_ANY_RATE, work, cancellable, error)))
+    return FALSE;
   run->survey = ecall_survey_make (&probe, error);
   if (!run->survey)
     return FALSE;

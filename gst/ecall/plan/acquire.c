@@ -61,6 +61,7 @@ play (const Attempt *attempt, EcallRecord *record, GError **error)
   const char *kept_before = record_of (attempt)->superseded;
 
   GST_INFO ("playing %s, %" G_GSIZE_FORMAT " frames", acquisition->name, playback.length);
+  playback.line = ecall_operator_get_line (session->operator);
   playback.progress = on_captured;
   playback.data = (gpointer) attempt;
   record->recipe = ecall_recording_recipe (session->schedule, acquisition, error);

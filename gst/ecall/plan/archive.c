@@ -16,6 +16,8 @@ static const struct {
   { "inputs", G_STRUCT_OFFSET (EcallRecord, inputs) },
   { "recipe", G_STRUCT_OFFSET (EcallRecord, recipe) },
   { "scales", G_STRUCT_OFFSET (EcallRecord, scales) },
+  { "codec", G_STRUCT_OFFSET (EcallRecord, codec) },
+  { "jitter-buffer-ms", G_STRUCT_OFFSET (EcallRecord, jitter_buffer_ms) },
   { "unfit", G_STRUCT_OFFSET (EcallRecord, unfit) },
   { "doubted", G_STRUCT_OFFSET (EcallRecord, doubted) },
   { "superseded", G_STRUCT_OFFSET (EcallRecord, superseded) },

@@ -15,6 +15,7 @@ typedef struct {
   char *inputs; /* its channels, as role names */
   char *recipe; /* a digest of all that decides what is played and recorded */
   char *scales; /* those of its inputs when it was made, as "ROLE=DB;..." */
+  char *codec, *jitter_buffer_ms; /* of the rig's SIP call when it was made */
   char *fault; /* why no figure may be taken from it */
   char *unfit; /* the same, for as long as the run has its present plan */
   char *doubted; /* why a resumed run should make it again, though it can be measured */

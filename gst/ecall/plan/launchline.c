@@ -198,6 +198,13 @@ ecall_launch_lines (const EcallSchedule *schedule, GError **error)
   const gboolean plays = !schedule->options.recordings_dir;
   if (plays && !ecall_bench_check (rig, error))
     return NULL;
+  if (plays && ecall_rig_has_call (rig)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "No gst-launch line can keep the SIP call of %s in step with its sound card. Make the run, "
+        "and \"gst-ecall analyse --print\" gives the lines that measure its recordings",
+        gst_ecall_rig_get_path (rig));
+    return NULL;
+  }
   /* A live line needs each acquisition's length, and must not pass a ceiling either. */
   g_autoptr (GPtrArray) acquisitions = plays && gst_ecall_rig_is_live (rig)
       ? ecall_schedule_list_needed (schedule)

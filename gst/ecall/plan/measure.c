@@ -3,6 +3,7 @@
 
 #include <gst/ecall/report/fields.h>
 #include <gst/ecall/report/result.h>
+#include <gst/ecall/report/uncertainty.h>
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/field.h>
 #include <gst/ecall/plan/judging.h>
@@ -11,6 +12,9 @@
 #include <gst/ecall/bench/pipeline.h>
 #include <gst/ecall/rig/rigcopy.h>
 #include <string.h>
+
+/* How well one recording lays a sound card beside a SIP call: docs/sip-bench.md. */
+#define TWO_CLOCKS_MS 1.0
 
 char *
 ecall_measure_rig_path (const EcallSchedule *schedule, const EcallAcquisition *acquisition)
@@ -32,7 +36,8 @@ ecall_measure_prepare (const EcallSchedule *schedule, const EcallAcquisition *ac
   g_auto (GStrv) names = ecall_key_split_list (record->inputs ? record->inputs : "");
   g_autofree char *path = ecall_measure_rig_path (schedule, acquisition);
   return ecall_rig_copy_inputs (schedule->options.rig, names, path, error) &&
-      ecall_recording_restore_scales (record, path, error);
+      ecall_recording_restore_scales (record, path, error) &&
+      ecall_recording_add_call_delays (record, path, error);
 }
 
 gboolean
@@ -142,6 +147,16 @@ add_warnings (GstEcallResult *result, const EcallRecord *record)
   warn (result, "superseded", kept);
 }
 
+static void
+note_two_clocks (GstEcallResult *delay)
+{
+  warn (delay, "two-clocks",
+      "The call and the sound card share no clock. The card's input latency, which is not in the "
+      "uncertainty, makes the send delay read low and the receive delay high. It cancels in the "
+      "round trip.");
+  ecall_uncertainty_widen_method (delay, TWO_CLOCKS_MS);
+}
+
 /* Why no figure may be taken from the two, which may be one, or NULL. */
 static const char *
 find_fault (const EcallRecord *record, const EcallRecord *baseline)
@@ -180,6 +195,8 @@ ecall_measure (const EcallArchive *archive, const EcallSchedule *schedule, const
     name_files (results->pdata[i], item);
     add_warnings (results->pdata[i], record);
     add_warnings (results->pdata[i], baseline);
+    if (record->jitter_buffer_ms && ecall_fragment_has_element (item->meter, "p1140delay"))
+      note_two_clocks (results->pdata[i]);
     if (item->file_reference >= 0)
       warn (results->pdata[i], "reference-not-captured",
           "The rig has no channel for the reference, so the figure trusts the output's "

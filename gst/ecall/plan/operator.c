@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "operator.h"
 
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/rig/hooks.h>
 #include <gst/ecall/rig/rigfile.h>
 #include <gst/ecall/util/number.h>
@@ -20,6 +21,7 @@ struct EcallOperator {
   EcallArrangement arranged, refused;
   gboolean is_known, has_refused, is_assumed;
   gboolean wants_no_redial;
+  EcallLine *line;
 };
 
 EcallOperator *
@@ -48,6 +50,7 @@ ecall_operator_new (const EcallSchedule *schedule, EcallArchive *archive, EcallW
 void
 ecall_operator_free (EcallOperator *self)
 {
+  g_clear_pointer (&self->line, ecall_line_free);
   ecall_hooks_clear (&self->hooks);
   g_free (self);
 }
@@ -56,6 +59,12 @@ gboolean
 ecall_operator_is_needed (const EcallOperator *self)
 {
   return self->is_live || self->has_hooks;
+}
+
+EcallLine *
+ecall_operator_get_line (const EcallOperator *self)
+{
+  return self->line;
 }
 
 static gboolean
@@ -193,8 +202,41 @@ arrange_by_person (
   return TRUE;
 }
 
-gboolean
-ecall_operator_arrange (
+/* A unit may begin each call at its own volume. */
+static void
+forget_volume (EcallOperator *self, const EcallAcquisition *acquisition)
+{
+  self->hooked_volume = NULL;
+  self->is_known &= acquisition->arrangement.volume == 0 || has_hook (self, ECALL_HOOK_SET_VOLUME);
+}
+
+static gboolean
+connect_line (EcallOperator *self, const EcallAcquisition *acquisition, GError **error)
+{
+  const EcallOptions *options = &self->schedule->options;
+  const gboolean is_first = !self->line;
+
+  if (is_first &&
+      !(self->line = ecall_line_new (options->rig, options->band == P1140_BAND_WIDE ? 16000 : 8000,
+            self->work, self->cancellable, error)))
+    return FALSE;
+  if (ecall_line_is_connected (self->line))
+    return TRUE;
+  if (!is_first) {
+    forget_volume (self, acquisition);
+    self->is_known &= self->arranged.volume == 0;
+  }
+
+  const gboolean triggers = has_hook (self, ECALL_HOOK_REDIAL) && ecall_line_is_idle (self->line);
+  const char *reason = is_first ? "There is no call yet." : "The call has ended.";
+  return (!triggers ||
+             run_hook (self, ECALL_HOOK_REDIAL, acquisition,
+                 (const char *[]){ "REASON", reason, NULL }, error)) &&
+      ecall_line_connect (self->line, triggers, error);
+}
+
+static gboolean
+arrange (
     EcallOperator *self, const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
 {
   static const EcallArrangement usual;
@@ -207,6 +249,23 @@ ecall_operator_arrange (
           !arrange_by_person (self, acquisition, record, error)))
     return FALSE;
   return record->skipped || arrange_by_hooks (self, acquisition, error);
+}
+
+gboolean
+ecall_operator_arrange (
+    EcallOperator *self, const EcallAcquisition *acquisition, EcallRecord *record, GError **error)
+{
+  if (!ecall_rig_has_call (self->schedule->options.rig))
+    return arrange (self, acquisition, record, error);
+
+  /* The call may end while a person is at work. A second time, the recording will show it. */
+  for (int round = 0; round < 2; round++) {
+    if (!connect_line (self, acquisition, error) || !arrange (self, acquisition, record, error))
+      return FALSE;
+    if (record->skipped || ecall_line_is_connected (self->line))
+      break;
+  }
+  return TRUE;
 }
 
 gboolean
@@ -228,7 +287,7 @@ ecall_operator_end_test (EcallOperator *self, const EcallAcquisition *acquisitio
 gboolean
 ecall_operator_can_redial (const EcallOperator *self, gboolean is_surely_down)
 {
-  return has_hook (self, ECALL_HOOK_REDIAL) ||
+  return self->line || has_hook (self, ECALL_HOOK_REDIAL) ||
       (self->is_live && is_surely_down && !self->wants_no_redial);
 }
 
@@ -239,12 +298,17 @@ ecall_operator_redial (EcallOperator *self, const EcallAcquisition *acquisition,
   const GstEcallTest *test = ecall_schedule_find_user (self->schedule, acquisition)->test;
   const char *volume = self->schedule->volumes[acquisition->arrangement.volume];
 
-  /* A unit may begin each call at its own volume. */
+  /* The next arrangement sets a SIP call up again. */
+  if (self->line) {
+    ecall_line_drop_if_mute (self->line);
+    *is_up = TRUE;
+    return TRUE;
+  }
+
   self->hooked_volume = NULL;
   *is_up = has_hook (self, ECALL_HOOK_REDIAL);
   if (*is_up) {
-    self->is_known &=
-        acquisition->arrangement.volume == 0 || has_hook (self, ECALL_HOOK_SET_VOLUME);
+    forget_volume (self, acquisition);
     return run_hook (
         self, ECALL_HOOK_REDIAL, acquisition, (const char *[]){ "REASON", reason, NULL }, error);
   }

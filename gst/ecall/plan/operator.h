@@ -3,6 +3,7 @@
  * thread uses it at a time. */
 #pragma once
 
+#include <gst/ecall/bench/bench.h>
 #include <gst/ecall/plan/archive.h>
 #include <gst/ecall/util/work.h>
 
@@ -16,8 +17,11 @@ void ecall_operator_free (EcallOperator *self);
 /* Whether the tests must come one after another. */
 gboolean ecall_operator_is_needed (const EcallOperator *self);
 
-/* Has the acquisition's seat, volume and echo path set. Notes in @record if a person skipped that,
- * or nobody confirmed it. */
+/* The rig's SIP call, from the first arrangement on; else NULL. */
+EcallLine *ecall_operator_get_line (const EcallOperator *self);
+
+/* Has the rig's SIP call set up, and the acquisition's seat, volume and echo path set. Notes in
+ * @record if a person skipped that, or nobody confirmed it. */
 gboolean ecall_operator_arrange (
     EcallOperator *self, const EcallAcquisition *acquisition, EcallRecord *record, GError **error);
 

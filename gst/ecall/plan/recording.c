@@ -4,6 +4,7 @@
 #include <gst/ecall/plan/compose.h>
 #include <gst/ecall/plan/field.h>
 #include <gst/ecall/bench/continuity.h>
+#include <gst/ecall/bench/line.h>
 #include <gst/ecall/bench/wavfile.h>
 #include <gst/ecall/util/file.h>
 #include <gst/ecall/util/number.h>
@@ -83,6 +84,34 @@ ecall_recording_restore_scales (const EcallRecord *record, const char *rig_path,
       return FALSE;
   }
   return rig && gst_ecall_rig_save (rig, error);
+}
+
+gboolean
+ecall_recording_add_call_delays (const EcallRecord *record, const char *rig_path, GError **error)
+{
+  static const char *const keys[] = { "send-system-delay-ms", "receive-system-delay-ms" };
+  double own_ms[] = { 0, ECALL_CALL_FRAME_MS };
+  if (!record->jitter_buffer_ms || !ecall_number_parse (record->jitter_buffer_ms, &own_ms[0]))
+    return TRUE;
+  g_autoptr (GstEcallRig) rig = gst_ecall_rig_new_from_file (rig_path, error);
+  for (gsize i = 0; rig && i < G_N_ELEMENTS (keys); i++) {
+    const double sum_ms = gst_ecall_rig_get_number (rig, "rig", keys[i]) + own_ms[i];
+    if (!gst_ecall_rig_set_value (rig, "rig", keys[i], ecall_exact (sum_ms).text, error))
+      return FALSE;
+  }
+  return rig && gst_ecall_rig_save (rig, error);
+}
+
+static void
+note_call (GstEcallRig *rig, EcallLine *line, const EcallCapture *capture, EcallRecord *record)
+{
+  replace (&record->codec, g_strdup (ecall_line_get_codec (line)));
+  replace (&record->jitter_buffer_ms,
+      g_strdup (ecall_exact (gst_ecall_rig_get_number (rig, "rig", "jitter-buffer-ms")).text));
+  if (capture->clipped_samples > 0)
+    replace (&record->limited,
+        g_strdup_printf ("%u samples of the downlink were limited to the call's full scale.",
+            capture->clipped_samples));
 }
 
 /* Notes what a reader of the results must know about the stimuli, and saves the references. */
@@ -177,6 +206,8 @@ ecall_recording_make (EcallArchive *archive, const EcallSchedule *schedule,
     return FALSE;
   if (!device)
     ecall_capture_align (capture, rig, &playback);
+  if (playback.line)
+    note_call (rig, playback.line, capture, record);
   replace (&record->time, g_date_time_format (now, "%FT%TZ"));
   return (device || ecall_archive_supersede (archive, acquisition, record, error)) &&
       store_stimuli (archive, stimuli, acquisition, record, error) &&
@@ -252,6 +283,13 @@ open_for_export (EcallSchedule *schedule, GError **error)
 gboolean
 ecall_recording_export (EcallSchedule *schedule, GCancellable *cancellable, GError **error)
 {
+  if (ecall_rig_has_call (schedule->options.rig)) {
+    g_set_error (error, GST_ECALL_ERROR, GST_ECALL_ERROR_SETTING,
+        "Other equipment cannot play into the SIP call of %s. Write the stimuli with a rig that "
+        "gives the downlink and the uplink channels of that equipment",
+        gst_ecall_rig_get_path (schedule->options.rig));
+    return FALSE;
+  }
   g_autofree char *played = g_build_filename (schedule->options.out_dir, ECALL_STIMULI, NULL);
   g_autofree char *captures = g_build_filename (schedule->options.out_dir, ECALL_CAPTURES, NULL);
   g_autoptr (GPtrArray) acquisitions = ecall_schedule_list_needed (schedule);

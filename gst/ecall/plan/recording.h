@@ -18,6 +18,11 @@ char *ecall_recording_list_scales (GstEcallRig *rig, const char *inputs);
 gboolean ecall_recording_restore_scales (
     const EcallRecord *record, const char *rig_path, GError **error);
 
+/* Adds what our end of a SIP call took, when the recording was made, to the system delays of the
+ * rig that it is read with. */
+gboolean ecall_recording_add_call_delays (
+    const EcallRecord *record, const char *rig_path, GError **error);
+
 /* How long the bench is busy with it. */
 double ecall_recording_duration_s (const EcallSchedule *schedule, const EcallStimuli *stimuli,
     const EcallAcquisition *acquisition);

@@ -28,7 +28,7 @@ static void
 add_settings (GstEcallReport *report, const EcallSchedule *schedule)
 {
   const EcallOptions *options = &schedule->options;
-  static const char *const rig_keys[] = { "playback", "capture", "device", "rate",
+  static const char *const rig_keys[] = { "playback", "capture", "device", "call", "rate",
     "send-system-delay-ms", "receive-system-delay-ms" };
   g_autofree char *only = schedule->covered ? g_strjoinv (", ", schedule->covered) : NULL;
   set_setting (report, "band", p1140_band_name (options->band));
@@ -37,6 +37,12 @@ add_settings (GstEcallReport *report, const EcallSchedule *schedule)
   set_setting (report, "rig", ecall_rig_name (options->rig));
   for (gsize i = 0; i < G_N_ELEMENTS (rig_keys); i++)
     set_setting (report, rig_keys[i], gst_ecall_rig_get_value (options->rig, "rig", rig_keys[i]));
+  if (ecall_rig_has_call (options->rig)) {
+    set_setting (report, "send-system-delay-ms",
+        ecall_exact (gst_ecall_rig_get_send_system_delay_ms (options->rig)).text);
+    set_setting (report, "receive-system-delay-ms",
+        ecall_exact (gst_ecall_rig_get_receive_system_delay_ms (options->rig)).text);
+  }
   set_setting (report, "sim", options->sim);
 }
 
@@ -114,6 +120,20 @@ add_recordings (
   set_setting (report, "recorded", first_time);
   if (first_time && ecall_day_parse (last_time) != ecall_day_parse (first_time))
     set_setting (report, "recorded-until", last_time);
+}
+
+static void
+add_codecs (
+    GstEcallReport *report, const EcallSchedule *schedule, const EcallRecord *const *records)
+{
+  g_autoptr (GPtrArray) codecs = g_ptr_array_new_null_terminated (1, NULL, TRUE);
+  for (guint i = 0; i < schedule->acquisitions->len; i++) {
+    if (records[i] && records[i]->codec &&
+        !g_ptr_array_find_with_equal_func (codecs, records[i]->codec, g_str_equal, NULL))
+      g_ptr_array_add (codecs, records[i]->codec);
+  }
+  g_autofree char *text = codecs->len ? g_strjoinv ("; ", (char **) codecs->pdata) : NULL;
+  set_setting (report, "codec", text);
 }
 
 /* A bit for each seat at which the run measures this clause. */
@@ -218,6 +238,7 @@ ecall_summary_new (const EcallSchedule *schedule, GPtrArray *const *results,
   add_notes (report, &schedule->options);
   add_calibration (report, schedule->options.rig);
   add_recordings (report, schedule, records);
+  add_codecs (report, schedule, records);
   ecall_state_equipment (report, schedule->options.rig);
   ecall_schedule_pass_limits (schedule, report);
   if (is_simulated)

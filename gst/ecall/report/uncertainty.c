@@ -218,6 +218,17 @@ ecall_uncertainty_assess (GstEcallResult *result, const EcallAccuracy *accuracy)
   finish (result, uncertainty, 1);
 }
 
+void
+ecall_uncertainty_widen_method (GstEcallResult *result, double expanded)
+{
+  if (!ecall_uncertainty_of (result))
+    return;
+
+  GstStructure *uncertainty = ecall_field_ensure_structure ((GstStructure *) result, FIELD);
+  set_part (uncertainty, METHOD, hypot (get_part (uncertainty, METHOD), expanded));
+  finish (result, uncertainty, 1);
+}
+
 static double
 count_repeats (const GstStructure *uncertainty)
 {

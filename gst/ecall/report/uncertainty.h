@@ -14,6 +14,9 @@
 /* For a meter's result, which has its figure, checks and settings. */
 void ecall_uncertainty_assess (GstEcallResult *result, const EcallAccuracy *accuracy);
 
+/* For a figure that has a further error of the method, beyond its meter's own. */
+void ecall_uncertainty_widen_method (GstEcallResult *result, double expanded);
+
 /* For a @sum of two figures that were measured on one bench. */
 void ecall_uncertainty_add (
     GstEcallResult *sum, const GstEcallResult *first, const GstEcallResult *second);

@@ -221,7 +221,7 @@ gst_ecall_rig_get_rate (GstEcallRig *rig)
  *
  * Counts the channels of the playback.
  *
- * Returns: how many channels are played, those without a role included
+ * Returns: how many channels are played, those without a role and that of a SIP call included
  */
 guint
 gst_ecall_rig_get_playback_channels (GstEcallRig *rig)
@@ -236,7 +236,7 @@ gst_ecall_rig_get_playback_channels (GstEcallRig *rig)
  *
  * Counts the channels of the capture.
  *
- * Returns: how many channels are captured, those without a role included
+ * Returns: how many channels are captured, those without a role and those of a SIP call included
  */
 guint
 gst_ecall_rig_get_capture_channels (GstEcallRig *rig)
@@ -249,28 +249,32 @@ gst_ecall_rig_get_capture_channels (GstEcallRig *rig)
  * gst_ecall_rig_get_send_system_delay_ms:
  * @rig: a rig
  *
- * Gets the key `send-system-delay-ms`.
+ * Gets the key `send-system-delay-ms`, plus the jitter buffer if the rig has a SIP call.
  *
  * Returns: the delay that the bench itself adds in the send direction, in ms
  */
 double
 gst_ecall_rig_get_send_system_delay_ms (GstEcallRig *rig)
 {
-  return gst_ecall_rig_get_number (rig, "rig", "send-system-delay-ms");
+  g_return_val_if_fail (GST_ECALL_IS_RIG (rig), NAN);
+  return gst_ecall_rig_get_number (rig, "rig", "send-system-delay-ms") +
+      (ecall_rig_has_call (rig) ? gst_ecall_rig_get_number (rig, "rig", "jitter-buffer-ms") : 0);
 }
 
 /**
  * gst_ecall_rig_get_receive_system_delay_ms:
  * @rig: a rig
  *
- * Gets the key `receive-system-delay-ms`.
+ * Gets the key `receive-system-delay-ms`, plus one frame if the rig has a SIP call.
  *
  * Returns: the delay that the bench itself adds in the receive direction, in ms
  */
 double
 gst_ecall_rig_get_receive_system_delay_ms (GstEcallRig *rig)
 {
-  return gst_ecall_rig_get_number (rig, "rig", "receive-system-delay-ms");
+  g_return_val_if_fail (GST_ECALL_IS_RIG (rig), NAN);
+  return gst_ecall_rig_get_number (rig, "rig", "receive-system-delay-ms") +
+      (ecall_rig_has_call (rig) ? ECALL_CALL_FRAME_MS : 0);
 }
 
 /**

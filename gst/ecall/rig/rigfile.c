@@ -140,6 +140,12 @@ claim_channel (Reader *reader, guint channel)
 static gboolean
 read_channels (Reader *reader, const Key *key)
 {
+  if (g_ascii_strcasecmp (reader->entry->value, "call") == 0) {
+    reader->rig->in_call |= ECALL_ROLE_BIT (reader->role);
+    return ecall_role_is_electrical (reader->role) ||
+        REFUSE (reader, "only downlink, downlink-loopback and uplink can be in the call");
+  }
+
   g_auto (GStrv) items = ecall_key_split_list (reader->entry->value);
   if (!items[0] || (items[1] && reader->role != GST_ECALL_ROLE_NOISE))
     return REFUSE (reader, "expected one channel; only [noise] takes a list");
@@ -179,6 +185,7 @@ static const Key keys[] = {
   { "playback", IN_RIG, read_fragment, 0, 0, NAN },
   { "capture", IN_RIG, read_fragment, 0, 0, NAN },
   { "device", IN_RIG, read_fragment, 0, 0, NAN },
+  { "call", IN_RIG, read_fragment, 0, 0, NAN },
   { "playback-channels", IN_RIG, read_integer, 1, ECALL_MAX_CHANNELS, NAN },
   { "capture-channels", IN_RIG, read_integer, 1, ECALL_MAX_CHANNELS, NAN },
   { "playback-channel-mask", IN_RIG, read_mask, 0, 0, NAN },
@@ -191,6 +198,9 @@ static const Key keys[] = {
   { "double-talk-offset-ms", IN_RIG, read_number, 0, 1000, NAN },
   { "max-latency-ms", IN_RIG, read_number, 50, 10000, 1000 },
   { "max-stall-ms", IN_RIG, read_number, 20, 10000, 180 },
+  { "jitter-buffer-ms", IN_RIG, read_integer, 20, 500, 100 },
+  { "max-send-lateness-ms", IN_RIG, read_number, 1, 1000, 30 },
+  { "call-wait-s", IN_RIG, read_number, 1, 86400, 300 },
   { "channel", IN_ROLE, read_channels, 0, 0, NAN },
   { "scale-db", IN_ROLE, read_number, -100, 100, NAN },
   { "equalisation", IN_ROLE, read_equalisation, 0, 0, NAN },
@@ -304,6 +314,7 @@ read_section (EcallRigFile *rig, const EcallKeySection *section, GError **error)
       return FALSE;
   }
   return reader.role < 0 || rig->channels[reader.role] ||
+      (rig->in_call & ECALL_ROLE_BIT (reader.role)) ||
       ecall_text_fail (error, rig->keys->name, section->line,
           "[%s] needs channel=. Remove the section if the bench lacks this role", section->name);
 }
@@ -325,6 +336,62 @@ count_channels (EcallRigFile *rig, gboolean outputs, guint *count, GError **erro
       REFUSE (&reader, "a role has channel %u, and channels count from 0", needed - 1);
 }
 
+static Reader
+reader_at (EcallRigFile *rig, const char *section, const char *key, GError **error)
+{
+  return (Reader){ rig, ecall_role_from_name (section),
+    ecall_key_section_entry (ecall_key_file_section (rig->keys, section), key), error };
+}
+
+/* Gives a role of the call the next channel after the sound card's. */
+static gboolean
+place_in_call (EcallRigFile *rig, GstEcallRole role, GError **error)
+{
+  static const char *const analogue_keys[] = { "scale-db", "equalisation", "calibration-only" };
+  const char *name = gst_ecall_role_get_name (role);
+  guint *count = ecall_role_is_output (role) ? &rig->playback_channels : &rig->capture_channels;
+
+  for (gsize i = 0; i < G_N_ELEMENTS (analogue_keys); i++) {
+    Reader reader = reader_at (rig, name, analogue_keys[i], error);
+    if (reader.entry)
+      return REFUSE (&reader, "the call is digital and on the G.711 scale. Remove this line");
+  }
+  Reader reader = reader_at (rig, name, "channel", error);
+  if (*count == ECALL_MAX_CHANNELS)
+    return REFUSE (&reader, "the card and the call have more than %d channels", ECALL_MAX_CHANNELS);
+  return claim_channel (&reader, (*count)++);
+}
+
+static gboolean
+check_call (EcallRigFile *rig, GError **error)
+{
+  static const GstEcallRole roles[] = { GST_ECALL_ROLE_DOWNLINK, GST_ECALL_ROLE_DOWNLINK_LOOPBACK,
+    GST_ECALL_ROLE_UPLINK };
+  Reader reader = reader_at (rig, "rig", "call", error);
+
+  if (!reader.entry)
+    return !rig->in_call ||
+        ecall_text_fail (error, rig->keys->name, 0,
+            "channel=call needs a line such as call=ecallsip listen=ADDRESS:PORT in [rig]");
+  if (!reader_at (rig, "rig", "capture", NULL).entry || rig->capture_channels == 0)
+    return REFUSE (&reader, "a call needs a sound card beside it, with capture= and a microphone");
+  if (rig->channels[GST_ECALL_ROLE_MOUTH] &&
+      (!rig->channels[GST_ECALL_ROLE_MRP] ||
+          (rig->calibration_only & ECALL_ROLE_BIT (GST_ECALL_ROLE_MRP))))
+    return REFUSE (&reader, "the tests need [mrp], to keep the mouth in step with the call");
+
+  /* A card without outputs still plays one channel of silence. */
+  rig->playback_channels = MAX (rig->playback_channels, 1);
+  for (gsize i = 0; i < G_N_ELEMENTS (roles); i++) {
+    if (!(rig->in_call & ECALL_ROLE_BIT (roles[i])))
+      return REFUSE (
+          &reader, "a call needs [%s] with channel=call", gst_ecall_role_get_name (roles[i]));
+    if (!place_in_call (rig, roles[i], error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static gboolean
 check_whole (EcallRigFile *rig, GError **error)
 {
@@ -336,6 +403,8 @@ check_whole (EcallRigFile *rig, GError **error)
     return REFUSE (&reader, "a rig has either a device, or playback and capture");
   if (!count_channels (rig, TRUE, &rig->playback_channels, error) ||
       !count_channels (rig, FALSE, &rig->capture_channels, error))
+    return FALSE;
+  if (!check_call (rig, error))
     return FALSE;
   return rig->playback_channels + rig->capture_channels > 0 ||
       ecall_text_fail (error, rig->keys->name, 0,

@@ -10,6 +10,7 @@ typedef struct {
   guint64 channels[ECALL_N_ROLES]; /* a bit for each channel; 0 for a role that the rig lacks */
   char *equalisation[ECALL_N_ROLES]; /* a keyword, the absolute path of a curve, or NULL */
   EcallRoles calibration_only; /* inputs that nothing but a calibration may use */
+  EcallRoles in_call; /* with channel=call; their channels come after the sound card's */
   guint playback_channels, capture_channels;
   GstEcallRole inboard_ear;
 } EcallRigFile;

@@ -36,6 +36,28 @@ ecall_role_hearing_loudspeaker (GstEcallRig *rig)
   return GST_ECALL_ROLE_CABIN_MIC;
 }
 
+gboolean
+ecall_rig_has_call (GstEcallRig *rig)
+{
+  return gst_ecall_rig_get_value (rig, "rig", "call") != NULL;
+}
+
+gboolean
+ecall_rig_is_in_call (GstEcallRig *rig, GstEcallRole role)
+{
+  return ecall_role_is_electrical (role) && ecall_rig_has_call (rig);
+}
+
+guint
+ecall_rig_count_card_channels (GstEcallRig *rig, gboolean playback)
+{
+  if (ecall_rig_has_call (rig))
+    return (guint) gst_ecall_rig_get_channel (
+        rig, playback ? GST_ECALL_ROLE_DOWNLINK : GST_ECALL_ROLE_DOWNLINK_LOOPBACK);
+  return playback ? gst_ecall_rig_get_playback_channels (rig)
+                  : gst_ecall_rig_get_capture_channels (rig);
+}
+
 char *
 ecall_roles_to_string (EcallRoles roles)
 {

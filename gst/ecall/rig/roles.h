@@ -7,6 +7,8 @@
 #define ECALL_N_OUTPUTS (GST_ECALL_ROLE_NOISE + 1)
 #define ECALL_N_ROLES (GST_ECALL_ROLE_CABIN_MIC_8 + 1)
 #define ECALL_MAX_CHANNELS 64
+/* A call sends a frame once it is whole, which delays the downlink by its length. */
+#define ECALL_CALL_FRAME_MS 20
 
 /* A set of roles, one bit each. */
 typedef guint EcallRoles;
@@ -43,6 +45,13 @@ GstEcallRole ecall_role_get_monitor (GstEcallRole output);
 
 /* The rig's best microphone for the unit's loudspeaker. The rig may lack even that. */
 GstEcallRole ecall_role_hearing_loudspeaker (GstEcallRig *rig);
+
+/* Whether the downlink and the uplink are a SIP call of our own, and whether @role is in it. */
+gboolean ecall_rig_has_call (GstEcallRig *rig);
+gboolean ecall_rig_is_in_call (GstEcallRig *rig, GstEcallRole role);
+
+/* The playback or capture channels, without those of a call, which come last. */
+guint ecall_rig_count_card_channels (GstEcallRig *rig, gboolean playback);
 
 /* "mrp, uplink" */
 char *ecall_roles_to_string (EcallRoles roles);

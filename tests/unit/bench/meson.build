@@ -1,4 +1,5 @@
 unit_tests += {
   'continuity': [files('continuity.c'), ecall_private_dep],
+  'timebase': [files('timebase.c'), ecall_private_dep],
   'lag': [files('lag.c'), ecall_private_dep],
 }
