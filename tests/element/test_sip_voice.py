@@ -186,7 +186,8 @@ def test_the_fall_back_with_each_codec(tmp_path):
     codecs = "amr-aligned", "amr-wb", "pcmu"
     with ThreadPoolExecutor() as pool:
         for report in pool.map(lambda codec: sipnetwork.fall_back(
-                tmp_path / codec, [20, 70, 45, -1, *[30] * 50], "--codecs", codec), codecs):
+                tmp_path / codec, [20, 70, 45, -1, *[30] * 50], "--codecs", codec,
+                "--behind-gateway"), codecs):
             check_fall_back(report)
 
 
