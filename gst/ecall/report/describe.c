@@ -164,9 +164,11 @@ ecall_describe_failed_margins (const GstEcallResult *result)
   for (const GList *item = checks; item; item = item->next) {
     g_autofree char *margin = ecall_describe_margin (item->data);
 
-    if (*margin && gst_ecall_check_is_binding (item->data) && !gst_ecall_check_is_ok (item->data))
-      g_string_append_printf (
-          text, "%s%s (%s)", text->len ? "; " : "", margin, ecall_describe_check (item->data));
+    if (!*margin || !gst_ecall_check_is_binding (item->data) || gst_ecall_check_is_ok (item->data))
+      continue;
+    g_string_append_printf (text, "%s%s", text->len ? "; " : "", margin);
+    if (item->data != ecall_judging_check (result))
+      g_string_append_printf (text, " (%s)", ecall_describe_check (item->data));
   }
   return g_string_free (text, FALSE);
 }

@@ -35,7 +35,7 @@ const char *ecall_unit_of_difference (const char *unit);
 /* "-2.31 dB". Empty for a check that has none. */
 char *ecall_describe_margin (const GstEcallCheck *check);
 
-/* That of each binding check that fails: "-2.31 dB for Coupling loss". May be empty. */
+/* That of each binding check that fails, named unless it is the headline's. May be empty. */
 char *ecall_describe_failed_margins (const GstEcallResult *result);
 
 /* "0.62", rounded up. Empty if there is none. */
