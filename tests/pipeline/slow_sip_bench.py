@@ -1,8 +1,9 @@
 """The figures of docs/sip-bench.md: the simulated car behind a SIP call, in real time."""
 import pytest
 
-from support.runs import figures, run_plan, warnings
-from support.sip_bench import car_calls, run_with_car
+from support.launch import tool
+from support.runs import figures, run_plan, warnings, write
+from support.sip_bench import RIG, car_calls, run_with_car, with_keys
 
 RATINGS = "send-loudness_driver,receive-loudness_driver"
 
@@ -34,3 +35,14 @@ def test_check_rig(tmp_path, properties, status, finding):
     with car_calls(tmp_path, ["check-rig"], properties, buffer_ms=120) as running:
         running.finish(status)
     assert finding in " ".join(running.said.split())
+
+
+def test_calibrating_needs_no_call(tmp_path):
+    """A calibrator's 94 dB SPL, which is -0.02 dBPa, reads 20 + 3.01 dB below full scale."""
+    rig = write(tmp_path / "a.rig", with_keys(
+        RIG, playback="fakesink sync=true",
+        capture="audiotestsrc is-live=true freq=1000 volume=0.1"))
+    done = tool("calibrate", "--rig", rig, "mrp", input="\n")
+    assert done.returncode == 0, done.stdout + done.stderr
+    scale_db = rig.read_text().split("[mrp]")[1].split("scale-db=")[1].split()[0]
+    assert float(scale_db) == pytest.approx(23, abs=0.05)

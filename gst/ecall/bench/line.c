@@ -354,7 +354,8 @@ ecall_line_delay_cues (EcallLine *line, double delay_s)
   line->cue_delay_us += (gint64) (delay_s * G_USEC_PER_SEC);
 }
 
-/* What was heard up to now is given out within a frame. */
+/* What was heard up to now is given out within a frame. A packet that is still overdue is late too.
+ */
 void
 ecall_line_end_recording (EcallLine *line)
 {
@@ -362,6 +363,9 @@ ecall_line_end_recording (EcallLine *line)
   line->at_end = get_status (line);
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&line->lock);
+  const double behind_ms =
+      1000.0 * (double) (place_of (line, g_get_monotonic_time ()) - line->heard) / line->rate_hz;
+  line->at_end.lateness_ms = MAX (line->at_end.lateness_ms, behind_ms - ECALL_CALL_FRAME_MS);
   line->is_recording = FALSE;
 }
 

@@ -222,10 +222,8 @@ connect_line (EcallOperator *self, const EcallAcquisition *acquisition, GError *
     return FALSE;
   if (ecall_line_is_connected (self->line))
     return TRUE;
-  if (!is_first) {
+  if (!is_first)
     forget_volume (self, acquisition);
-    self->is_known &= self->arranged.volume == 0;
-  }
 
   const gboolean triggers = has_hook (self, ECALL_HOOK_REDIAL) && ecall_line_is_idle (self->line);
   const char *reason = is_first ? "There is no call yet." : "The call has ended.";
