@@ -364,6 +364,21 @@ def test_its_limits_and_a_kill(tmp_path):
     assert len(results(report, "msd")) == 63 and results(report, "bench") and report["errors"]
 
 
+@pytest.mark.parametrize("name, parameter", [
+    ("Via", "maddr"), ("v", "maddr=127.0.0.2;MADDR"), ("Via", "received")])
+def test_a_response_goes_to_the_sender_whatever_via_names(tmp_path, name, parameter):
+    edits = [(r"Via: ([^;]*)", rf"{name}: \1;{parameter}=127.0.0.2")]
+    with psap(tmp_path) as end, Far(end.address) as far, \
+            socket.socket(type=socket.SOCK_DGRAM) as other:
+        other.bind(("127.0.0.2", far.address[1]))
+        far.call(edits=edits)
+        far.info(edits=edits + [("Info-Package: E", "Info-Package: x")], status=469)
+        far.invite(edits=edits + [("Max-F", "Content-Length: 1\r\nMax-F")])
+        far.expect(400)
+        other.setblocking(False)
+        pytest.raises(BlockingIOError, other.recv, 1)
+
+
 def test_no_call_is_no_pass(tmp_path):
     with psap(tmp_path, "--wait-s", 0.1) as end:
         assert end.finish()["verdict"] == "invalid" and end.status == 1

@@ -7,4 +7,4 @@ ecall_private_sources += files('checklist.c', 'control.c', 'headers.c', 'inspect
 
 # The live end is apart from the rest, so that only its users load sofia-sip and the codecs.
 ecall_sip_sources = files('compose.c', 'dialog.c', 'endpoint.c', 'inband.c', 'info.c', 'media.c',
-  'sdp.c', 'stack.c')
+  'parser.c', 'sdp.c', 'stack.c')

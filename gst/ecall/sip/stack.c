@@ -5,6 +5,8 @@
 
 #include "stack.h"
 
+#include "parser.h"
+
 #include <gst/ecall/util/address.h>
 #include <gst/ecall/util/debug.h>
 #include <sofia-sip/msg_addr.h>
@@ -230,11 +232,11 @@ open_agent (SipStack *self, GInetSocketAddress *address)
   /* The copy keeps each header as it came. Only a fault in the headers of the transaction itself
    * stops a message. No peer is shunned for having failed once. */
   self->agent = nta_agent_create (self->root, URL_STRING_MAKE (uri), NULL, NULL, NTATAG_UA (1),
-      NTATAG_CLIENT_RPORT (1), NTATAG_SIPFLAGS (MSG_DO_EXTRACT_COPY),
-      NTATAG_MAXSIZE (SIP_MAX_MESSAGE_BYTES), NTATAG_CANCEL_487 (0), NTATAG_MERGE_482 (1),
-      NTATAG_USE_NAPTR (0), NTATAG_USE_SRV (0), NTATAG_BAD_REQ_MASK (sip_mask_request),
-      NTATAG_BAD_RESP_MASK (sip_mask_response), NTATAG_GRAYLIST (0), NTATAG_BLACKLIST (0),
-      TAG_END ());
+      NTATAG_MCLASS (sip_parser_get ()), NTATAG_CLIENT_RPORT (1),
+      NTATAG_SIPFLAGS (MSG_DO_EXTRACT_COPY), NTATAG_MAXSIZE (SIP_MAX_MESSAGE_BYTES),
+      NTATAG_CANCEL_487 (0), NTATAG_MERGE_482 (1), NTATAG_USE_NAPTR (0), NTATAG_USE_SRV (0),
+      NTATAG_BAD_REQ_MASK (sip_mask_request), NTATAG_BAD_RESP_MASK (sip_mask_response),
+      NTATAG_GRAYLIST (0), NTATAG_BLACKLIST (0), TAG_END ());
   if (!self->agent)
     return FALSE;
 
