@@ -149,6 +149,14 @@ def test_a_stored_report_gets_plain_words_and_its_unverified_methods(tmp_path):
         assert [entry["code"] for entry in report["unverified"]] == [code]
 
 
+def test_a_warning_that_withholds_the_pass_stands_once_in_its_section(tmp_path):
+    withheld = result(verdict="info", withheld="No scale.", warnings=[
+        {"code": "uncalibrated", "message": "No scale."}, {"code": "other", "message": "More."}])
+    section = convert(tmp_path, "html", [withheld]).read_text().split('id="test-1"')[1]
+    assert section.count("No scale.") == 1 and "<b>Withheld, uncalibrated:</b>" in section
+    assert "<b>other:</b> More." in section
+
+
 def test_the_table_has_each_warning_once(tmp_path):
     results = [result(clause=clause, warnings=[
         {"code": "stand-in", "message": "Other speech."},

@@ -82,21 +82,31 @@ write_checks (GString *out, const GList *checks)
   g_string_append (out, "</table>\n");
 }
 
+static int
+compare_message (gconstpointer warning, gconstpointer text)
+{
+  return g_strcmp0 (ecall_field_text (warning, "message"), text);
+}
+
 static void
 write_remarks (GString *out, const GstEcallResult *result)
 {
+  const char *withheld = gst_ecall_result_get_withheld (result);
   g_autoptr (GList) warnings =
       ecall_field_list (gst_ecall_result_get_structure (result), "warnings");
 
   if (gst_ecall_result_get_reason (result))
     ecall_markup (
         out, "<p class=\"remark invalid\">%s</p>\n", gst_ecall_result_get_reason (result));
-  if (gst_ecall_result_get_withheld (result))
-    ecall_markup (out, "<p class=\"remark incomplete\"><b>Withheld:</b> %s</p>\n",
-        gst_ecall_result_get_withheld (result));
-  for (const GList *item = warnings; item; item = item->next)
-    ecall_markup (out, "<p class=\"remark warning\"><b>%s:</b> %s</p>\n",
+  if (withheld && !g_list_find_custom (warnings, withheld, compare_message))
+    ecall_markup (out, "<p class=\"remark incomplete\"><b>Withheld:</b> %s</p>\n", withheld);
+  for (const GList *item = warnings; item; item = item->next) {
+    const gboolean withholds = compare_message (item->data, withheld) == 0;
+
+    ecall_markup (out, "<p class=\"remark %s\"><b>%s%s:</b> %s</p>\n",
+        withholds ? "incomplete" : "warning", withholds ? "Withheld, " : "",
         ecall_field_text (item->data, "code"), ecall_field_text (item->data, "message"));
+  }
 }
 
 static void
