@@ -42,11 +42,12 @@ struct EcallLine {
   gint64 cue_delay_us;
   CallStatus connected, at_cue, at_end;
   gboolean was_interrupted;
+  DspSignal original; /* the downlink at the rig's rate */
   guint clipped_samples;
 
   GMutex lock; /* over what follows */
   gint64 sent, heard; /* the places of the next samples */
-  float *downlink; /* rounded to 16 bits */
+  gint16 *downlink;
   gsize downlink_length;
   gint64 downlink_place;
   gboolean is_recording;
@@ -99,7 +100,7 @@ on_need_data (GstAppSrc *source, guint bytes, gpointer data)
   for (gint64 i = 0; line->downlink_place != NOT_CUED && i < count; i++) {
     const gint64 at = line->sent + i - line->downlink_place;
     if (at >= 0 && at < (gint64) line->downlink_length)
-      samples[i] = (gint16) (line->downlink[at] * FULL_SCALE);
+      samples[i] = line->downlink[at];
   }
   GST_BUFFER_PTS (buffer) = gst_util_uint64_scale (line->sent, GST_SECOND, line->rate_hz);
   GST_BUFFER_DURATION (buffer) = ECALL_CALL_FRAME_MS * GST_MSECOND;
@@ -305,15 +306,18 @@ void
 ecall_line_begin_recording (EcallLine *line, DspSignal downlink)
 {
   gsize length = 0;
-  float *samples = downlink.length ? dsp_resample (downlink, line->rate_hz, &length) : NULL;
+  g_autofree float *floats =
+      downlink.length ? dsp_resample (downlink, line->rate_hz, &length) : NULL;
+  gint16 *samples = g_new (gint16, length);
 
+  line->original = downlink;
   line->was_interrupted = FALSE;
   line->clipped_samples = 0;
   for (gsize i = 0; i < length; i++) {
-    const float whole = rintf (samples[i] * FULL_SCALE);
+    const float whole = rintf (floats[i] * FULL_SCALE);
 
     line->clipped_samples += fabsf (whole) > FULL_SCALE;
-    samples[i] = CLAMP (whole, -FULL_SCALE, FULL_SCALE - 1) / FULL_SCALE;
+    samples[i] = (gint16) CLAMP (whole, -FULL_SCALE, FULL_SCALE - 1);
   }
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&line->lock);
@@ -433,14 +437,13 @@ char *
 ecall_line_collect (EcallLine *line, gint64 origin_us, EcallCapture *capture)
 {
   const DspSignal uplink = { (const float *) line->uplink->data, line->uplink->len, line->rate_hz };
-  const DspSignal downlink = { line->downlink, line->downlink_length, line->rate_hz };
 
   /* The copy is as late as our encoder's look-ahead makes the downlink, which is not the unit's. */
   capture->downlink_at =
       frame_of (line, line->downlink_place, line->connected.codec_delay_ms, origin_us);
   capture->clipped_samples = line->clipped_samples;
   if (line->downlink_place != NOT_CUED)
-    fill (line, capture, GST_ECALL_ROLE_DOWNLINK_LOOPBACK, downlink, capture->downlink_at);
+    fill (line, capture, GST_ECALL_ROLE_DOWNLINK_LOOPBACK, line->original, capture->downlink_at);
   fill (line, capture, GST_ECALL_ROLE_UPLINK, uplink,
       frame_of (line, line->uplink_place, 0, origin_us));
   GST_DEBUG ("%d packets came; ours left up to %.1f ms late",

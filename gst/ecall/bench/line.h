@@ -32,7 +32,8 @@ void ecall_line_drop_if_mute (EcallLine *line);
 /* Of the call that was connected last. */
 const char *ecall_line_get_codec (const EcallLine *line);
 
-/* One recording takes these steps. @downlink is at the rig's rate, and may be empty. */
+/* One recording takes these steps. @downlink is at the rig's rate, may be empty, and must last
+ * until it is collected. */
 void ecall_line_begin_recording (EcallLine *line, DspSignal downlink);
 void ecall_line_cue (EcallLine *line, gint64 start_us);
 void ecall_line_watch (EcallLine *line); /* again and again */
