@@ -11,7 +11,8 @@ if (($# == 0)); then
   selection=(-m "not long")
 elif [[ $1 == --long ]]; then
   shift
-  (($#)) || set -- -n 4
+  # One test at a time to each worker, so that the longest do not queue up on one.
+  (($#)) || set -- -n 4 --dist loadgroup
   selection=(-m long) folder=long-test-results
 elif [[ $1 == --sanitize ]]; then
   shift

@@ -3,7 +3,7 @@ import pytest
 
 from support.launch import tool
 from support.runs import figures, run_plan, warnings, write
-from support.sip_bench import RIG, car_calls, run_with_car, with_keys
+from support.sip_bench import RIG, car_calls, cars_excess_ms, run_with_car, with_keys
 
 RATINGS = "send-loudness_driver,receive-loudness_driver"
 
@@ -14,12 +14,13 @@ def test_ratings_and_round_trip(tmp_path, band, codecs, offline_codec, look_ahea
     options = ["--band", band, "--only", f"{'8' if band == 'narrow' else '9'}.2,{RATINGS}"]
     live = figures(run_with_car(tmp_path, *options, properties=[f"band={band}"], codecs=codecs))
     offline = figures(run_plan(tmp_path / "offline", *options, "--sim", f"codec={offline_codec}"))
-    print(codecs, live, offline)
+    true_ms = 125 + look_ahead_ms + cars_excess_ms(tmp_path)
+    print(codecs, live, offline, true_ms)
     for (clause, test, condition), value in live.items():
         if clause[1:3] == ".3":
             assert value == pytest.approx(offline[clause, test, condition], abs=0.1)
         elif test == "round-trip":
-            assert value == pytest.approx(125 + look_ahead_ms, abs=2)
+            assert value == pytest.approx(true_ms, abs=2)
 
 
 def test_the_mouth_is_brought_into_step_with_the_downlink(tmp_path):

@@ -50,6 +50,7 @@ def labs(tmp_path_factory):
 
 
 @pytest.mark.parametrize("layout", ["4x1+sub", "4x2"])
+@pytest.mark.long
 def test_the_targets_on_unseen_noise(labs, layout):
     assert not misses(layout, labs(layout).accuracy())
 

@@ -66,6 +66,7 @@ def run_whole_plan(folder, band, car, seats="driver", informs=True):
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("band", BANDS)
 @pytest.mark.parametrize("car", FAILURES)
+@pytest.mark.long
 def test_each_fault_fails_its_own_clause(tmp_path, band, car):
     # For time, intelligibility is measured only where the fault bears on it most.
     informs = car in ("fault=slow-gate", "fault=noise-reduction")

@@ -10,7 +10,7 @@ from support import ROOT, sip
 from support.launch import tool
 from support.report import library, read_report
 from support.runs import figures, refusal, run_plan, warnings, without, write
-from support.sip_bench import LISTEN, RIG, Talker, job, run_with_car, with_keys
+from support.sip_bench import LISTEN, RIG, Talker, cars_excess_ms, job, run_with_car, with_keys
 from support.snapshot import SAMPLES
 
 pytestmark = pytest.mark.unsanitized
@@ -180,8 +180,8 @@ def test_the_car_behind_a_call_agrees_with_the_offline_run(tmp_path):
     live, offline = figures(report), figures(run_plan(tmp_path / "offline", *options))
     for key in ("8.3.2", "send", "driver seat"), ("8.3.3", "receive", "driver seat"):
         assert live[key] == pytest.approx(offline[key], abs=0.1)
-    # A busy computer makes the car's packets late, which counts as its delay.
-    assert -1 < live["8.2.1", "round-trip", None] - (70 + 55) < 10
+    assert live["8.2.1", "round-trip", None] == pytest.approx(
+        70 + 55 + cars_excess_ms(tmp_path), abs=2)
     assert not any("bands-not-excited" in warnings(result) for result in report["results"])
     delays = [result for result in report["results"] if result["clause"].startswith("8.2")]
     assert all("two-clocks" in warnings(result) and result["uncertainty"]["value"] >= 1

@@ -2,6 +2,7 @@
 import contextlib
 import itertools
 import re
+import statistics
 import subprocess
 import threading
 import time
@@ -58,7 +59,8 @@ def car_calls(folder, words, properties=(), buffer_ms=200, codecs="", **keys):
         "double_talk_offset_ms": 2 * buffer_ms + 215, **keys}))
     with pulseaudio() as server, job(*words, "--rig", rig, env=server.env) as running:
         env = {**server.env, "PORT": str(running.port), "BUFFER_MS": str(buffer_ms),
-               "CODECS": codecs}
+               "CODECS": codecs, "GST_DEBUG": "ecallplayout:5",
+               "GST_DEBUG_FILE": str(folder / "car.log")}
         with started(urgent([ROOT / "pipelines/examples/car-behind-sip.sh", *properties]), env=env):
             yield running
 
@@ -68,6 +70,12 @@ def run_with_car(folder, *options, **arguments):
     with car_calls(folder, ["run", "--out", folder / "live", *options], **arguments) as running:
         running.finish()
     return read_report(folder / "live/report.json")
+
+
+def cars_excess_ms(folder):
+    """The car's buffer counts from its first packet. If that was late, the car is slower by it."""
+    found = re.findall(r"packets wait (-?\d+) us", (folder / "car.log").read_text())
+    return statistics.median(map(int, found)) / 1000
 
 
 class Talker:

@@ -3,8 +3,11 @@
 
 #include "decoder.h"
 
+#include <gst/ecall/util/debug.h>
 #include <stdlib.h>
 #include <string.h>
+
+ECALL_DEBUG_CATEGORY ("ecallplayout", "The jitter buffer of a call")
 
 #define MISSES_BEFORE_RESTART 5
 #define MAX_EARLY_S 4
@@ -115,6 +118,24 @@ compare_timestamps (gconstpointer a, gconstpointer b, gpointer unused)
   return (gint32) (((const RtpArrival *) a)->timestamp - ((const RtpArrival *) b)->timestamp);
 }
 
+static int
+compare_waits (gconstpointer a, gconstpointer b)
+{
+  return (*(const int *) a > *(const int *) b) - (*(const int *) a < *(const int *) b);
+}
+
+/* How many samples longer than the delay the latest packets wait, by their median. */
+static int
+find_excess (const RtpPlayout *self)
+{
+  const guint count = MIN (self->n_waits, WAITS_KEPT);
+  int waits[WAITS_KEPT];
+
+  memcpy (waits, self->waits, sizeof waits);
+  qsort (waits, count, sizeof *waits, compare_waits);
+  return count > 0 ? waits[count / 2] - self->delay : 0;
+}
+
 void
 rtp_playout_put (RtpPlayout *playout, const RtpArrival *packet)
 {
@@ -135,6 +156,9 @@ rtp_playout_put (RtpPlayout *playout, const RtpArrival *packet)
   playout->misses = 0;
   playout->waits[playout->n_waits++ % WAITS_KEPT] = (int) ((gint64) playout->decoded->len +
       samples_ahead (playout, packet) - place_of_time (playout, packet->arrival_us));
+  if (playout->n_waits % WAITS_KEPT == 0)
+    GST_DEBUG ("packets wait %d us more than was set",
+        (int) ((gint64) find_excess (playout) * G_USEC_PER_SEC / playout->rate_hz));
 
   RtpArrival *kept = g_memdup2 (packet, sizeof *packet);
   g_bytes_ref (kept->payload);
@@ -197,23 +221,12 @@ rtp_playout_read (RtpPlayout *playout, gint16 *samples, guint count)
   playout->time_us += (gint64) count * G_USEC_PER_SEC / playout->rate_hz;
 }
 
-static int
-compare_waits (gconstpointer a, gconstpointer b)
-{
-  return (*(const int *) a > *(const int *) b) - (*(const int *) a < *(const int *) b);
-}
-
 void
 rtp_playout_resync (RtpPlayout *playout)
 {
-  const guint count = MIN (playout->n_waits, WAITS_KEPT);
-
-  if (count == 0)
-    return;
-  qsort (playout->waits, count, sizeof *playout->waits, compare_waits);
-
   const int most = MAX_EARLY_S * playout->rate_hz;
-  const int excess = CLAMP (playout->waits[count / 2] - playout->delay, -most, most);
+  const int excess = CLAMP (find_excess (playout), -most, most);
+
   if (excess > 0)
     take (playout, NULL, excess);
   else
